@@ -1,0 +1,1 @@
+"""Feeds: the beams that light a lens, and a measured feed as a two-port."""

@@ -1,0 +1,149 @@
+"""The Gaussian feed: a Huygens source at a complex point, which solves Maxwell's equations."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammainc, hankel2e, i0e
+
+from .. import units
+from ..arrays import Complex, Real
+from ..errors import LensError, shown
+from ..spec import quantity_attribute
+from ..units import C0, LENGTH, FrequencyLike, QuantityLike
+from .base import Feed
+
+_DB_PER_NEPER = 20 / math.log(10)
+
+
+class GaussianFeed(Feed):
+    """A y-polarised Gaussian beam whose waist is its reference plane and its phase centre.
+
+    The far-field amplitude is (1 + cos theta) / 2 * exp(kb (cos theta - 1)), where
+    b = pi waist^2 / lambda. The waist stays fixed, so the beam narrows as frequency rises.
+
+    Parameters
+    ----------
+    waist
+        The radius at which the field has fallen to 1/e.
+    edge_taper, angle, frequency
+        Instead of `waist`: the pattern is `edge_taper` down (either sign) at `angle` from the
+        axis at `frequency`.
+
+    Examples
+    --------
+    >>> feed = GaussianFeed(edge_taper="10 dB", angle="30 deg", frequency="10 GHz")
+    >>> print(f"{feed.waist.to('mm'):.1f~}")
+    19.2 mm
+    """
+
+    waist = quantity_attribute(LENGTH)
+
+    def __init__(
+        self,
+        *,
+        waist: QuantityLike | None = None,
+        edge_taper: QuantityLike | None = None,
+        angle: QuantityLike | None = None,
+        frequency: FrequencyLike | None = None,
+    ) -> None:
+        wavelength = None
+        if frequency is not None:
+            wavelength = C0 / units.positive(frequency, "frequency", units.FREQUENCY)
+        if waist is not None and edge_taper is None and angle is None:
+            radius = units.positive(waist, "waist", LENGTH, wavelength)
+        elif waist is None and edge_taper is not None and angle is not None and wavelength:
+            radius = wavelength * _waist_for_taper(edge_taper, angle)
+        else:
+            raise LensError("Give either waist, or all of edge_taper, angle and frequency.")
+        self._freeze({"waist": units.text(radius, LENGTH)}, {"waist": radius})
+
+    def _beam(self, frequency: float) -> "GaussianBeam":
+        k = 2 * math.pi * frequency / C0
+        return GaussianBeam(k, k * self._si["waist"] ** 2 / 2)
+
+    def _line_beam(self, frequency: float, plane: str, wavenumber: float) -> "GaussianLineBeam":
+        return GaussianLineBeam(wavenumber, wavenumber * self._si["waist"] ** 2 / 2)
+
+    def _directivity(self, frequency: float) -> float:
+        return self._beam(frequency).directivity
+
+    def _phase_center(self, frequency: float) -> Real:
+        return np.zeros(3)
+
+
+def _waist_for_taper(edge_taper: QuantityLike, angle: QuantityLike) -> float:
+    """The waist in wavelengths."""
+    taper = abs(units.scalar(edge_taper, "edge_taper", units.LEVEL))
+    theta = abs(units.acute_angle(angle, "angle"))
+    if theta == 0:
+        raise LensError("angle must be more than zero: on the axis the pattern has no taper.")
+    obliquity = -_DB_PER_NEPER * math.log((1 + math.cos(theta)) / 2)
+    if taper <= obliquity:
+        raise LensError(
+            f"edge_taper={shown(edge_taper)} is too little: even a point source is "
+            f"{obliquity:.2f} dB down at angle={shown(angle)}. Ask for more than that."
+        )
+    kb = (taper - obliquity) / _DB_PER_NEPER / (2 * math.sin(theta / 2) ** 2)
+    return math.sqrt(2 * kb) / (2 * math.pi)
+
+
+@dataclass(frozen=True)
+class GaussianBeam:
+    """Crossed electric and magnetic dipoles at z = -jb; `k` in rad/m, `b` in metres."""
+
+    k: float
+    b: float
+
+    @property
+    def directivity(self) -> float:
+        # 2 over the integral of (1 - u/2)^2 exp(-a u) for u = 1 - cos(theta) from 0 to 2.
+        a = max(2 * self.k * self.b, 1e-30)
+        moments = gammainc([1, 2, 3], 2 * a) / a ** np.arange(1.0, 4.0)
+        return 2 / float(moments @ [1, -1, 0.5])
+
+    def far_field(self, directions: Real) -> Complex:
+        x, y, z = np.moveaxis(directions, -1, 0)
+        huygens = np.stack([-x * y, 1 + z - y * y, -y * (1 + z)], axis=-1)
+        taper = 0.5j * math.sqrt(self.directivity) * np.exp(self.k * self.b * (z - 1))
+        return huygens * taper[..., None]
+
+    def field(self, points: Real) -> tuple[Complex, Complex]:
+        x, y, z = points[..., 0], points[..., 1], points[..., 2] + 1j * self.b
+        distance = np.sqrt(x * x + y * y + z * z)
+        inverse = 1 / distance
+        x, y, z = x * inverse, y * inverse, z * inverse
+        near = inverse / (1j * self.k)
+        wave = np.exp(-self.k * (1j * distance + self.b)) * inverse
+        wave *= 0.5j * math.sqrt(self.directivity)
+        along = wave * (1 + near + near * near)
+        radial = wave * (1 + 3 * near + 3 * near * near)
+        curl = wave * (1 + near)
+        xy = radial * x * y
+        tail = radial * z + curl
+        e = np.stack([-xy, along - radial * y * y + curl * z, -y * tail], axis=-1)
+        h = np.stack([radial * x * x - along - curl * z, xy, x * tail], axis=-1)
+        return e, h
+
+
+@dataclass(frozen=True)
+class GaussianLineBeam:
+    """A line current at z = -jb; `k` in rad/m, `b` in metres."""
+
+    k: float
+    b: float
+
+    @property
+    def _peak(self) -> float:
+        return 1 / math.sqrt(i0e(2 * self.k * self.b))
+
+    def far_field(self, angle: Real) -> Complex:
+        return self._peak * np.exp(0.25j * np.pi + self.k * self.b * (np.cos(angle) - 1))
+
+    def field(self, across: Real, z: Real) -> tuple[Complex, Complex, Complex]:
+        shifted = z + 1j * self.b
+        distance = np.sqrt(across**2 + shifted**2)
+        scale = self._peak * math.sqrt(math.pi * self.k / 2)
+        wave = scale * np.exp(-self.k * (1j * distance + self.b))
+        slope = -self.k * wave * hankel2e(1, self.k * distance) / distance
+        return wave * hankel2e(0, self.k * distance), slope * across, slope * shifted

@@ -1,0 +1,1 @@
+"""Solvers: a `Problem` and a frequency go in, a `Solution` comes out."""

@@ -1,0 +1,54 @@
+"""What a solver gives back for one frequency."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Complex, Real
+from ..lenses.geometry import Shape
+from ..units import C0
+
+FarField = Callable[[Real], Complex]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The lens at one frequency.
+
+    `s` (2, 2) has the feed's beam as port 1 and the uniform beam on the flat face as port 2.
+    `far_field` maps unit vectors (direction, 3) to the vector F (direction, 3) of feed and lens
+    together, with its phase taken at the focus; |F|^2 is the gain. `loss` is the budget in dB by
+    cause, and `diagnostics` holds figures of the solve, such as its residual.
+    """
+
+    s: Complex
+    far_field: FarField
+    loss: dict[str, float] = field(default_factory=dict)
+    diagnostics: dict[str, float] = field(default_factory=dict)
+
+
+def extruded(shape: Shape, frequency: float, in_plane: Callable[[Real], Complex]) -> FarField:
+    """The far field of a cylindrical lens, from its two-dimensional one.
+
+    `in_plane` maps angles from +z, in the plane of curvature, to F with |F|^2 the two-dimensional
+    gain. Along its height the lens is a uniform line source that leans by `shape.tilt`.
+    """
+    assert shape.height is not None
+    wavelengths = shape.height * frequency / C0
+    across, along = (0, 1) if shape.curvature == "h" else (1, 0)
+
+    def far_field(directions: Real) -> Complex:
+        angle = np.arctan2(directions[:, across], directions[:, 2])
+        distinct, which = np.unique(angle, return_inverse=True)
+        line = np.sinc(wavelengths * (directions[:, along] - math.sin(shape.tilt)))
+        scale = np.exp(0.25j * np.pi) * math.sqrt(2 * wavelengths)
+        sine, cosine, lean = np.sin(angle), np.cos(angle), directions[:, along]
+        if shape.curvature == "h":
+            polarization = [-lean * sine, np.sqrt(np.maximum(1 - lean**2, 0)), -lean * cosine]
+        else:
+            polarization = [np.zeros_like(angle), cosine, -sine]
+        return (scale * line * in_plane(distinct)[which])[:, None] * np.stack(polarization, axis=-1)
+
+    return far_field
