@@ -1,6 +1,9 @@
 """Design and analysis of metal-plate and dielectric microwave lenses for scikit-rf."""
 
+from . import formulas
 from .errors import LensError, ValidityWarning
 from .feeds.gaussian import GaussianFeed
-
-__all__ = ["GaussianFeed", "LensError", "ValidityWarning"]
+from .lenses.dielectric import DielectricLens
+from .lenses.flat import FlatPlateLens
+from .lenses.plate import PlateLens
+from .media.plates import MetalPlates

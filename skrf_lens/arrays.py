@@ -1,5 +1,6 @@
-"""Names for the array types that the numerical code passes around."""
+"""Names for the array types that the numerical code passes around, and work in blocks."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,3 +11,11 @@ from numpy.typing import NDArray
 Real = NDArray[Any]
 Complex = NDArray[Any]
 Mask = NDArray[np.bool_]
+
+
+def in_blocks(function: Callable[[Any], Complex], points: Complex, width: int) -> Complex:
+    """`function` over `points`, in blocks small enough for it to use `width` numbers on each."""
+    size = max(2**20 // max(width, 1), 1)
+    if len(points) <= size:
+        return function(points)
+    return np.concatenate([function(points[i : i + size]) for i in range(0, len(points), size)])

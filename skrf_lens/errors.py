@@ -2,9 +2,11 @@
 
 import inspect
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from pathlib import Path
+
+from .arrays import Mask, Real
 
 _PACKAGE = str(Path(__file__).parent)
 
@@ -23,6 +25,27 @@ def warn_validity(message: str) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ValidityWarning, stacklevel=level)
+
+
+def warn_doubts(frequency: Real, doubts: Mapping[str, Mask], advice: str = "") -> None:
+    """One warning for all the reasons to doubt a sweep, if there are any."""
+    if sentences := describe_doubts(frequency, doubts):
+        warn_validity(" ".join([*sentences, advice]).strip())
+
+
+def describe_doubts(frequency: Real, doubts: Mapping[str, Mask]) -> list[str]:
+    """A sentence for each reason that applies, with the frequencies (Hz) where it does."""
+    sentences = []
+    for reason, where in doubts.items():
+        gigahertz = frequency[where] / 1e9
+        if gigahertz.size == 1:
+            sentences.append(f"At {gigahertz[0]:.5g} GHz {reason}.")
+        elif gigahertz.size:
+            sentences.append(
+                f"At {gigahertz.size} of {frequency.size} frequencies "
+                f"({gigahertz[0]:.5g} to {gigahertz[-1]:.5g} GHz) {reason}."
+            )
+    return sentences
 
 
 def shown(value: object) -> str:

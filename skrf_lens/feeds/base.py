@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import units
 from ..arrays import Complex, Mask, Real
-from ..errors import LensError, warn_validity
+from ..errors import LensError, warn_doubts
 from ..spec import Spec
 from ..units import FrequencyLike, Quantity
 
@@ -74,7 +74,7 @@ class Feed(Spec, ABC):
     def _doubts(self, frequency: Real) -> dict[str, Mask]:
         """Reasons not to trust the feed, each with the frequencies to which it applies.
 
-        A reason reads on from "at 3 of 201 frequencies, ".
+        A reason reads on from "At 10 GHz".
         """
         return {}
 
@@ -92,7 +92,5 @@ class Feed(Spec, ABC):
         hertz = units.frequencies(frequency)
         if hertz[0] == 0:
             raise LensError("frequency includes 0 Hz, where a feed has no beam. Start above it.")
-        reasons = [reason for reason, where in self._doubts(hertz).items() if where.any()]
-        if reasons:
-            warn_validity(f"At some of these frequencies {'; '.join(reasons)}.")
+        warn_doubts(hertz, self._doubts(hertz))
         return hertz

@@ -5,6 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Real
+from ..media.stack import Stack
+
+
+def incidence_plane(curvature: str) -> str:
+    """The plane in which a tilted line source leans: the one in which its lens is not curved."""
+    return "e" if curvature == "h" else "h"
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +69,24 @@ class PlateStack(Shape):
     def gaps(self) -> Real:
         """The clear width of each channel."""
         return np.diff(self.x) - self.thickness
+
+    def mirrors(self) -> tuple[bool, bool]:
+        """Whether x = 0 is a mirror plane that runs between plates, and whether y = 0 is one."""
+
+        def same(a: Real, b: Real) -> bool:
+            return a.shape == b.shape and bool(np.abs(a - b).max() < 1e-12 * self.diameter)
+
+        pairs = zip(self.outlines, self.outlines[::-1], strict=True)
+        in_x = self.x.size % 2 == 0 and same(self.x, -self.x[::-1])
+        return (
+            in_x and all(a is b or (same(a.y, b.y) and same(a.z, b.z)) for a, b in pairs),
+            all(same(o.y, -o.y[::-1]) and same(o.z, o.z[::-1]) for o in self.outlines),
+        )
+
+    def stack(self, gap: float) -> Stack:
+        """The infinite stack that a channel of this gap belongs to, lit at the tilt."""
+        plane = incidence_plane(self.curvature)
+        return Stack(gap, self.thickness, self.ep_r, self.tan_d, self.rho, self.tilt, plane)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

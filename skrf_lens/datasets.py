@@ -1,0 +1,67 @@
+"""The unit and long name of every variable that we put in a Dataset."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import xarray as xr
+
+VARIABLES = {
+    "frequency": ("Hz", "frequency"),
+    # Geometry
+    "plate": ("1", "plate number"),
+    "radius": ("m", "distance from the axis"),
+    "theta": ("degree", "angle from the axis"),
+    "phi": ("degree", "angle around the axis, from x toward y"),
+    "x": ("m", "position across the plates"),
+    "y": ("m", "position along the plates"),
+    "z_front": ("m", "lit face"),
+    "z_back": ("m", "flat face"),
+    "zone": ("1", "zone"),
+    "spacing": ("m", "clear gap between plates"),
+    "index": ("1", "refractive index"),
+    # Sweeps and patterns
+    "port_out": ("1", "port that the wave leaves"),
+    "port_in": ("1", "port that the wave enters"),
+    "s": ("1", "S-parameters of the lens"),
+    "gain": ("dB", "gain over isotropic"),
+    "peak_gain": ("dB", "gain over isotropic at the peak of the beam"),
+    "aperture_efficiency": ("1", "aperture efficiency"),
+    "beam_angle_e": ("degree", "angle of the beam toward y"),
+    "beam_angle_h": ("degree", "angle of the beam toward x"),
+    "beamwidth_e": ("degree", "E-plane half-power beamwidth"),
+    "beamwidth_h": ("degree", "H-plane half-power beamwidth"),
+    "sidelobe_e": ("dB", "highest E-plane sidelobe, relative to the peak"),
+    "sidelobe_h": ("dB", "highest H-plane sidelobe, relative to the peak"),
+    "cross_polarization": ("dB", "highest cross-polar level near the beam, relative to the peak"),
+    "cause": (None, "cause"),
+    "loss": ("dB", "loss from the aperture limit"),
+    "valid": ("1", "whether the model holds"),
+    "feed_reflection": ("1", "reflection at the feed's connector, without the lens"),
+    "input_reflection": ("1", "reflection at the feed's connector, with the lens"),
+    "realized_gain": ("dB", "realized gain over isotropic"),
+    "co": ("1", "co-polar field (Ludwig 3); its squared magnitude is gain"),
+    "cross": ("1", "cross-polar field (Ludwig 3); its squared magnitude is gain"),
+    # Full wave
+    "cells_per_wavelength": ("1", "grid density along the axis"),
+    "unknowns": ("1", "unknowns of the moment method"),
+    "iterations": ("1", "iterations of the solver; 0 for a direct solve"),
+    "residual": ("1", "relative residual of the solve"),
+    # Tolerances
+    "trial": ("1", "trial"),
+    "nominal_gain": ("dB", "gain of the lens as designed"),
+    "gain_mean": ("dB", "mean gain over the trials"),
+    "gain_std": ("dB", "standard deviation of the gain over the trials"),
+    "gain_low": ("dB", "gain that 95% of the trials reach"),
+    "share": ("1", "share of the mean squared change in gain"),
+}
+
+
+def dataset(
+    variables: Mapping[str, Any], coords: Mapping[str, Any] | None = None, **attrs: Any
+) -> xr.Dataset:
+    """A Dataset whose variables carry their `units` and `long_name`."""
+    result = xr.Dataset(variables, coords, attrs)
+    for name, variable in result.variables.items():
+        unit, long_name = VARIABLES[str(name)]
+        variable.attrs = {"long_name": long_name} | ({"units": unit} if unit else {})
+    return result

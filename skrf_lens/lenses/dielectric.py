@@ -1,0 +1,94 @@
+"""The hyperbolic dielectric lens."""
+
+import math
+
+import numpy as np
+
+from .. import units
+from ..arrays import Real
+from ..errors import LensError, shown
+from ..spec import quantity_attribute
+from ..units import LENGTH, FrequencyLike, QuantityLike
+from .base import Frame, Lens, Profile
+from .conics import ConicFace
+from .geometry import DielectricBody
+
+
+class DielectricLens(Lens):
+    """A solid lens with a hyperbolic face toward the feed and a flat face toward the beam.
+
+    Parameters
+    ----------
+    frequency
+        The design frequency, which also gives "lambda" its size in the other arguments.
+    diameter, focal_length
+        The aperture (a cylinder's width), and the distance from the focus to the lit face.
+    ep_r, tan_d
+        The material; PTFE is about 2.1 and 0.0003.
+    edge_thickness
+        The thickness at the thinnest place: the rim, or the deepest zone step.
+    zoned
+        Step the face back toward the feed wherever that adds a whole wavelength of path.
+    curvature, height
+        ``"both"`` is round. ``"h"`` and ``"e"`` are cylinders curved in that plane, `height` long.
+
+    Examples
+    --------
+    >>> lens = DielectricLens(frequency="60 GHz", diameter="50 mm", focal_length="40 mm", ep_r=2.6)
+    >>> print(f"{lens.center_thickness.to('mm'):.2f~}")
+    10.94 mm
+    """
+
+    edge_thickness = quantity_attribute(LENGTH)
+    center_thickness = quantity_attribute(LENGTH)
+
+    def __init__(
+        self,
+        *,
+        frequency: FrequencyLike,
+        diameter: QuantityLike,
+        focal_length: QuantityLike,
+        ep_r: float,
+        tan_d: float = 0,
+        edge_thickness: QuantityLike = "0.25 lambda",
+        zoned: bool = False,
+        curvature: str = "both",
+        height: QuantityLike | None = None,
+    ) -> None:
+        frame = Frame.parse(frequency, diameter, focal_length, height, curvature, zoned)
+        permittivity, loss = units.number(ep_r, "ep_r"), units.number(tan_d, "tan_d", 0, 1)
+        if not 1.001 <= permittivity <= 1000:
+            raise LensError(
+                f"ep_r={shown(ep_r)} must lie from 1.001 to 1000: a dielectric lens has to slow "
+                "the wave. For an index below 1, use a PlateLens."
+            )
+        edge = frame.depth(edge_thickness, "edge_thickness", or_zero=True)
+        index = math.sqrt(permittivity)
+        face = ConicFace(
+            index, frame.focal_length, frame.wavelength, frame.diameter / 2, frame.zoned
+        )
+        profile = Profile(*face.half_section())
+        shape = DielectricBody(
+            curvature=frame.curvature,
+            diameter=frame.diameter,
+            height=frame.height,
+            z_back=float(profile.z_front.max()) + edge,
+            ep_r=permittivity,
+            tan_d=loss,
+            steps=face.steps,
+            section=face.outline(),
+        )
+        arguments = {
+            "ep_r": permittivity,
+            "tan_d": loss or None,
+            "edge_thickness": units.text(edge, LENGTH),
+        }
+        center = shape.z_back - frame.focal_length
+        si = {"index": index, "edge_thickness": edge, "center_thickness": center}
+        self._build(frame, shape, profile, arguments, si)
+
+    def _axial_index(self, frequency: Real) -> Real:
+        return np.full(frequency.shape, self.index)
+
+    def _path_index(self, frequency: float) -> float:
+        return self.index

@@ -1,0 +1,164 @@
+"""The flat plate lens: equal depths, and gaps that narrow toward the rim."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from .. import units
+from ..arrays import Real
+from ..errors import LensError
+from ..media.stack import checked_stack
+from ..spec import quantity_attribute
+from ..units import C0, LENGTH, FrequencyLike, QuantityLike, mm
+from .base import Frame, Profile, optional_length
+from .geometry import Outline, PlateStack
+from .plated import PlatedLens, plate_thickness, require_a_channel, warn_if_multimode
+
+# Below this index a face reflects two thirds of the field and a gap cannot be held closely enough.
+_LOWEST_INDEX = 0.2
+# The default depth lets the index fall to this share of its value on the axis.
+_INDEX_FALL = 2 / 3
+
+
+class FlatPlateLens(PlatedLens):
+    """A cylindrical lens of plates of one depth, curved in the H-plane by their spacing alone.
+
+    Each gap is chosen so that the wave through the middle of its channel, with the phase of both
+    faces, arrives in step with the wave on the axis. `profile` has a point per channel, and adds
+    its `spacing` and `index`.
+
+    Parameters
+    ----------
+    frequency
+        The design frequency, which also gives "lambda" its size in the other arguments.
+    diameter, focal_length, height
+        The width, the distance from the focus to the lit face, and the length of the plates.
+    index
+        The index on the axis, which is the highest; 0.7 to 0.8 is usual.
+    depth
+        By default, the depth at which the index falls to about two thirds of `index`.
+    thickness
+        The thickness of a plate.
+    zoned
+        Widen the gap again wherever that adds a whole wavelength of path.
+    """
+
+    depth = quantity_attribute(LENGTH)
+
+    def __init__(
+        self,
+        *,
+        frequency: FrequencyLike,
+        diameter: QuantityLike,
+        focal_length: QuantityLike,
+        height: QuantityLike,
+        index: float,
+        depth: QuantityLike | None = None,
+        thickness: QuantityLike = 0,
+        zoned: bool = False,
+    ) -> None:
+        frame = Frame.parse(frequency, diameter, focal_length, height, "h", zoned)
+        center = units.number(index, "index", 1.5 * _LOWEST_INDEX, 0.99)
+        metal = plate_thickness(thickness, frame)
+        excess = math.hypot(frame.diameter / 2, frame.focal_length) - frame.focal_length
+        if frame.zoned:
+            excess = min(excess, frame.wavelength)
+        usual = max(excess / (center * (1 - _INDEX_FALL)), frame.wavelength / (2 * center))
+        length = usual if depth is None else frame.depth(depth, "depth")
+
+        channels = _Channels(frame, center, length, metal)
+        widest = checked_stack(channels.gap(center), metal)
+        require_a_channel(frame.diameter, widest.pitch, "diameter")
+        try:
+            edges, indices, zones = channels.lay_out()
+        except _TooShallow:
+            raise LensError(
+                f"depth={mm(length)} is too shallow: the outer channels would need an index below "
+                f"{_LOWEST_INDEX}. Use a depth of about {mm(max(usual, 1.2 * length))}, "
+                + ("" if frame.zoned else "zoned=True, ")
+                + "a longer focal length or a higher index."
+            ) from None
+        warn_if_multimode(widest, frame)
+
+        plate = Outline(np.array([-0.5, 0.5]) * frame.height, np.full(2, frame.focal_length))
+        shape = PlateStack(
+            curvature="h",
+            diameter=frame.diameter,
+            height=frame.height,
+            z_back=frame.focal_length + length,
+            x=np.concatenate([-edges[::-1], edges]),
+            outlines=(plate,) * (2 * edges.size),
+            thickness=metal,
+        )
+        middles = np.append(0, (edges[1:] + edges[:-1]) / 2)
+        extra = {"spacing": shape.gaps[edges.size - 1 :], "index": indices}
+        profile = Profile(middles, np.full(edges.size, frame.focal_length), zones, extra)
+        arguments = {
+            "curvature": None,
+            "index": center,
+            "depth": optional_length(None if depth is None else length),
+            "thickness": optional_length(metal),
+        }
+        si = {"index": center, "spacing": widest.spacing, "thickness": metal, "depth": length}
+        self._build(frame, shape, profile, arguments, si)
+
+    def _path_index(self, frequency: float) -> Real:
+        ratio = C0 / (2 * frequency * self._profile.extra["spacing"])
+        return np.sqrt(np.maximum(1 - ratio**2, 0))
+
+
+class _TooShallow(Exception):
+    """No index in range brings a channel into step."""
+
+
+@dataclass(frozen=True)
+class _Channels:
+    """Designs the channels one after another, from the axis outward."""
+
+    frame: Frame
+    center_index: float
+    depth: float
+    thickness: float
+
+    def gap(self, index: float) -> float:
+        return self.frame.wavelength / (2 * math.sqrt(1 - index**2))
+
+    def path(self, index: float, middle: float) -> float:
+        """From the focus to the flat face in wavelengths, through a channel at x = `middle`."""
+        focal_length, wavelength = self.frame.focal_length, self.frame.wavelength
+        k = np.array([2 * np.pi / wavelength])
+        lead = sum(
+            np.angle(checked_stack(self.gap(index), self.thickness, 1, 0, 0, angle).face(k)[0, 1])
+            for angle in (math.atan2(middle, focal_length), 0.0)
+        )
+        geometric = math.hypot(middle, focal_length) + index * self.depth
+        return float(geometric / wavelength - lead / (2 * np.pi))
+
+    def lay_out(self) -> tuple[Real, Real, Real]:
+        """The x of the plates on one side, and the index and zone of the channel inside each."""
+        on_axis = self.path(self.center_index, 0.0)
+        edges = [(self.gap(self.center_index) + self.thickness) / 2]
+        indices, zones = [self.center_index], [0]
+        room = self.frame.diameter / 2 * (1 + 1e-9)
+
+        def lag(index: float, zone: int = 0) -> float:
+            middle = edges[-1] + (self.gap(index) + self.thickness) / 2
+            return self.path(index, middle) - on_axis - zone
+
+        while edges[-1] + self.gap(_LOWEST_INDEX) + self.thickness <= room:
+            widest = lag(self.center_index)
+            zone = max(math.floor(widest), 0) if self.frame.zoned else 0
+            if lag(_LOWEST_INDEX, zone) > 0:
+                raise _TooShallow
+            index = self.center_index
+            if widest > zone:
+                index = brentq(lag, _LOWEST_INDEX, index, args=(zone,), xtol=1e-12)
+            edge = edges[-1] + self.gap(index) + self.thickness
+            if edge > room:
+                break
+            edges.append(edge)
+            indices.append(index)
+            zones.append(zone)
+        return np.array(edges), np.array(indices), np.array(zones)

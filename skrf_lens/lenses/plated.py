@@ -1,0 +1,76 @@
+"""What the lenses that are built from plates share."""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from .. import units
+from ..arrays import Real
+from ..datasets import dataset
+from ..errors import LensError, warn_doubts
+from ..media.stack import Stack
+from ..spec import quantity_attribute
+from ..units import C0, LENGTH, mm
+from .base import Frame, Lens
+from .geometry import PlateStack
+
+
+class PlatedLens(Lens):
+    """The base of `PlateLens` and `FlatPlateLens`. `spacing` is the gap on the axis."""
+
+    spacing = quantity_attribute(LENGTH)
+    thickness = quantity_attribute(LENGTH)
+
+    _shape: PlateStack
+
+    def plates(self) -> xr.Dataset:
+        """Each plate's plane `x`, and its edges `y`, `z_front`, `z_back` over (plate, point).
+
+        Plates are numbered from 1 along +x. A zone step appears as two points at one `y`, and
+        a plate that needs fewer points than another repeats its last one.
+        """
+        shape = self._shape
+        points = max(outline.y.size for outline in shape.outlines)
+
+        def padded(rows: list[Real]) -> Real:
+            return np.array([np.pad(row, (0, points - row.size), mode="edge") for row in rows])
+
+        y = padded([outline.y for outline in shape.outlines])
+        variables = {
+            "x": ("plate", shape.x.copy()),
+            "y": (("plate", "point"), y),
+            "z_front": (("plate", "point"), padded([outline.z for outline in shape.outlines])),
+            "z_back": (("plate", "point"), np.full(y.shape, shape.z_back)),
+        }
+        return dataset(variables, {"plate": np.arange(1, shape.x.size + 1)}, lens=repr(self))
+
+    def _axial_index(self, frequency: Real) -> Real:
+        stack = self._shape.stack(self._si["spacing"])
+        return stack.index(stack.wavenumber(frequency))
+
+    def _band_limits(self) -> tuple[float, float]:
+        gaps, shape = self._shape.gaps, self._shape
+        across = math.sqrt(shape.ep_r - shape.stack(gaps[0]).sines[1] ** 2)
+        return C0 / (2 * gaps.min() * across), C0 / (gaps.max() * across)
+
+
+def warn_if_multimode(stack: Stack, frame: Frame) -> None:
+    """Warn of a design whose own frequency lies outside the plates' single-mode band."""
+    frequency = np.array([frame.frequency])
+    doubts = stack.doubts(stack.wavenumber(frequency))
+    warn_doubts(frequency, doubts, "A lower index, a narrower gap or thinner plates avoid this.")
+
+
+def require_a_channel(width: float, pitch: float, name: str) -> None:
+    """Refuse a lens too narrow for two plates."""
+    if width <= pitch:
+        raise LensError(
+            f"{name}={mm(width)} has no room for two plates {mm(pitch)} apart. "
+            f"Make it more than that; a useful lens is several wavelengths wide."
+        )
+
+
+def plate_thickness(value: object, frame: Frame) -> float:
+    """The `thickness` argument in metres."""
+    return units.positive(value, "thickness", LENGTH, frame.wavelength, or_zero=True)

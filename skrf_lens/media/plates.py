@@ -1,0 +1,281 @@
+"""`MetalPlates`: a stack of parallel plates as a scikit-rf medium."""
+
+import math
+from typing import Any, Self
+
+import numpy as np
+from skrf.frequency import Frequency
+from skrf.media import Media
+from skrf.network import Network
+
+from .. import units
+from ..arrays import Complex, Mask, Real
+from ..errors import LensError, choice, shown, suggestion, warn_doubts
+from ..units import C0, ETA0, LENGTH, FrequencyLike, QuantityLike
+from .stack import Stack, checked_stack
+
+# The guided port's reference stays within this factor of free space, even at cut-off and 0 Hz.
+_REFERENCE_RANGE = 1e3
+_PLATE_ARGUMENTS = ("spacing", "thickness", "ep_r", "tan_d", "rho", "angle", "plane")
+
+
+def _stack_property(name: str, meaning: str) -> Any:
+    def read(self: "MetalPlates") -> Any:
+        return getattr(self._stack, name)
+
+    def write(self: "MetalPlates", value: object) -> None:
+        self._stack = _parse(**self._arguments() | {name: value})
+
+    return property(read, write, doc=meaning)
+
+
+class MetalPlates(Media):
+    """An infinite stack of parallel metal plates, with E along the plates.
+
+    Parameters
+    ----------
+    frequency
+        The sweep. It may start at 0 Hz and leave the single-mode band.
+    spacing, thickness
+        The clear gap between plates, and their thickness.
+    ep_r, tan_d
+        The filling between the plates.
+    rho
+        The metal: a resistivity or one of scikit-rf's material names. None is perfect.
+    angle, plane
+        The angle of incidence in air, across the plates (``"h"``) or along them (``"e"``).
+    z0_port
+        The reference impedance of the networks. The incident wave has the impedance of free space
+        at any angle, so another value puts an impedance step at each port, as in any `Media`.
+
+    Examples
+    --------
+    >>> plates = MetalPlates("10 GHz", spacing="18.737 mm")
+    >>> plates.index.round(3), abs(plates.interface().s[:, 0, 0]).round(3)
+    (array([0.6]), array([0.25]))
+    """
+
+    spacing = _stack_property("spacing", "The clear gap between plates, in metres.")
+    thickness = _stack_property("thickness", "The thickness of a plate, in metres.")
+    ep_r = _stack_property("ep_r", "The filling's relative permittivity.")
+    tan_d = _stack_property("tan_d", "The filling's loss tangent.")
+    rho = _stack_property("rho", "The metal's resistivity in ohm metres; 0 is perfect.")
+    angle = _stack_property("angle", "The angle of incidence in radians.")
+    plane = _stack_property("plane", "The plane of incidence, 'h' or 'e'.")
+
+    def __init__(
+        self,
+        frequency: FrequencyLike,
+        *,
+        spacing: QuantityLike,
+        thickness: QuantityLike = 0,
+        ep_r: float = 1,
+        tan_d: float = 0,
+        rho: QuantityLike | None = None,
+        angle: QuantityLike = 0,
+        plane: str = "h",
+        z0_port: QuantityLike | complex | Complex | None = ETA0,
+    ) -> None:
+        hertz = units.frequencies(frequency)
+        grid = frequency if isinstance(frequency, Frequency) else units.skrf_frequency(hertz)
+        super().__init__(frequency=grid, z0_port=_port_impedance(z0_port, hertz.size))
+        self._stack = _parse(spacing, thickness, ep_r, tan_d, rho, angle, plane)
+
+    def __repr__(self) -> str:
+        listed = ", ".join(f"{name}={value!r}" for name, value in self._arguments().items())
+        return f"MetalPlates({self.frequency}, {listed})"
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, MetalPlates)
+            and self._stack == other._stack
+            and self.frequency == other.frequency
+            and all(
+                np.array_equal(getattr(self, name), getattr(other, name))
+                for name in ("z0_port", "z0_override")
+            )
+        )
+
+    def mode(self, **changes: Any) -> Self:
+        """A copy with some of the constructor's arguments, or `z0_override`, changed."""
+        known = ("frequency", *_PLATE_ARGUMENTS, "z0_port", "z0_override")
+        for name in changes.keys() - set(known):
+            raise LensError(f"MetalPlates has no argument {name!r}. {suggestion(name, known)}")
+        override = changes.pop("z0_override", self._z0_override)
+        ports = {"frequency": self.frequency, "z0_port": self._z0_port}
+        result = type(self)(**self._arguments() | ports | changes)
+        result.z0_override = _port_impedance(override, len(result), "z0_override")
+        return result
+
+    @property
+    def gamma(self) -> Complex:
+        """The propagation constant along z, in 1/m."""
+        return 1j * self._stack.beta(self._k)
+
+    @property
+    def z0_characteristic(self) -> Complex:
+        """The guided wave's impedance, on the scale where the incident wave's is free space's."""
+        return ETA0 / self._stack.admittance(self._k)
+
+    @property
+    def index(self) -> Real:
+        """The refractive index, whatever the angle; 0 below cut-off. Loss is in `alpha`."""
+        return self._stack.index(self._k)
+
+    @property
+    def apparent_index(self) -> Real:
+        """The phase constant along z between the plates, over that of the wave in air."""
+        return self._stack.apparent_index(self._k)
+
+    @property
+    def f_cutoff(self) -> float:
+        """The cut-off frequency of the lowest mode, in Hz."""
+        return C0 / (self.lambda_cutoff * math.sqrt(self.ep_r))
+
+    @property
+    def lambda_cutoff(self) -> float:
+        """The wavelength in the filling at cut-off, in metres."""
+        return float(2 * self.spacing)
+
+    @property
+    def lambda_guide(self) -> Real:
+        """The wavelength along z, in metres; infinite where no wave travels."""
+        return 2 * np.pi / self._k * self.v_p / C0
+
+    @property
+    def v_p(self) -> Real:
+        """The phase velocity along z, in m/s; infinite where no wave travels."""
+        with np.errstate(divide="ignore"):
+            return C0 / (self.apparent_index * math.cos(self.angle))
+
+    @property
+    def v_g(self) -> Real:
+        """The group velocity along z, in m/s; 0 where no wave travels."""
+        return C0 * self.apparent_index * math.cos(self.angle) / self.ep_r
+
+    @property
+    def single_mode(self) -> Mask:
+        """True where one mode propagates between the plates and there is no grating lobe."""
+        return ~np.logical_or.reduce(list(self._stack.doubts(self._k).values()))
+
+    def interface(self) -> Network:
+        """The face of the stack: port 1 is the air, port 2 the guided mode, both at the edges.
+
+        Port 2's reference is the magnitude of `z0_characteristic`. It is real so that the network
+        stays passive and cascades correctly with loss and below cut-off.
+        """
+        self._warn()
+        outside, through, inside = self._stack.face(self._k).T
+        admittance = self._stack.admittance(self._k)
+        reference = np.clip(np.abs(admittance), 1 / _REFERENCE_RANGE, _REFERENCE_RANGE)
+        step = (admittance - reference) / (admittance + reference)
+        passing = 2 * np.sqrt(admittance * reference) / (admittance + reference)
+        bounces = 1 / (1 - inside * step)
+        s11 = outside + through**2 * step * bounces
+        s22 = passing**2 * inside * bounces - step
+        network = self._two_port(s11, through * passing * bounces, s22, ETA0, ETA0 / reference)
+        return self._at_port_impedance(network, [0], "interface")
+
+    def slab(self, depth: QuantityLike) -> Network:
+        """Plates `depth` deep with air on both sides, higher modes included."""
+        metres = units.positive(depth, "depth", LENGTH, or_zero=True)
+        self._warn()
+        s11, s21 = self._stack.slab(self._k, metres).T
+        return self._at_port_impedance(self._two_port(s11, s21, s11, ETA0, ETA0), [0, 1], "slab")
+
+    def line(self, d: Any, unit: str = "deg", z0: Any = None, **kwargs: Any) -> Network:
+        """scikit-rf's line of the guided mode, without the faces, and finite at cut-off.
+
+        `d` is in `unit`, degrees by default, unless it is a Quantity or a string.
+        """
+        ports = self.z0_port
+        if ports is None or np.any(np.imag(ports)) or isinstance(z0, str) or "embed" in kwargs:
+            return super().line(d, unit, z0, **kwargs)
+        impedance = self.z0 if z0 is None else z0
+        step = (impedance - ports) / (impedance + ports)
+        passage = np.exp(-self.gamma * self.to_meters(d, unit))
+        bounces = 1 / (1 - (step * passage) ** 2)
+        s11, s21 = step * (1 - passage**2) * bounces, passage * (1 - step**2) * bounces
+        return self._two_port(s11, s21, s11, ports, ports, **kwargs)
+
+    def to_meters(self, d: Any, unit: str = "deg") -> Any:
+        """scikit-rf's conversion to metres, which also takes a Quantity or a string."""
+        if isinstance(d, str) or hasattr(d, "m_as"):
+            return units.scalar(d, "d", LENGTH)
+        if not np.any(d):
+            return 0.0
+        seconds = {"s": 1, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}.get(unit.lower())
+        if (seconds or unit.lower() in ("deg", "rad")) and self.v_g[len(self) // 2] == 0:
+            raise LensError(
+                f"d={shown(d)} in {unit!r} has no length, as no wave travels at the middle of the "
+                'sweep. Give a length, such as "50 mm".'
+            )
+        return d * seconds * self.v_g.mean() if seconds else super().to_meters(d, unit)
+
+    @property
+    def _k(self) -> Real:
+        return self._stack.wavenumber(self.frequency.f)
+
+    def _arguments(self) -> dict[str, Any]:
+        stack = self._stack
+        return {
+            "spacing": units.text(stack.spacing, LENGTH),
+            "thickness": units.text(stack.thickness, LENGTH),
+            "ep_r": stack.ep_r,
+            "tan_d": stack.tan_d,
+            "rho": units.text(stack.rho, units.RESISTIVITY) if stack.rho else None,
+            "angle": units.text(stack.angle, units.ANGLE),
+            "plane": stack.plane,
+        }
+
+    def _warn(self) -> None:
+        warn_doubts(self.frequency.f, self._stack.doubts(self._k), "`single_mode` marks the rest.")
+
+    def _two_port(
+        self, s11: Complex, s21: Complex, s22: Complex, z1: Any, z2: Any, **kwargs: Any
+    ) -> Network:
+        s = np.stack([s11, s21, s21, s22], axis=-1).reshape(-1, 2, 2)
+        z0 = np.column_stack([np.broadcast_to(z, len(self)) for z in (z1, z2)])
+        return Network(frequency=self.frequency, s=s, z0=z0, **kwargs)
+
+    def _at_port_impedance(self, network: Network, air_ports: list[int], name: str) -> Network:
+        network.name = name
+        if self.z0_port is not None and not np.allclose(self.z0_port, ETA0, rtol=1e-14, atol=0):
+            z0 = network.z0.copy()
+            z0[:, air_ports] = self.z0_port[:, None]
+            network.renormalize(z0)
+        return network
+
+
+def _parse(
+    spacing: object,
+    thickness: object,
+    ep_r: object,
+    tan_d: object,
+    rho: object,
+    angle: object,
+    plane: object,
+) -> Stack:
+    return checked_stack(
+        units.positive(spacing, "spacing", LENGTH),
+        units.positive(thickness, "thickness", LENGTH, or_zero=True),
+        units.number(ep_r, "ep_r", 1),
+        units.number(tan_d, "tan_d", 0, 1),
+        units.resistivity(rho),
+        units.acute_angle(angle, "angle"),
+        choice(plane, "plane", ("h", "e")),
+    )
+
+
+def _port_impedance(value: Any, points: int, name: str = "z0_port") -> Any:
+    """Plain numbers are ohms here, as everywhere in scikit-rf."""
+    if value is None:
+        return None
+    if isinstance(value, str) or hasattr(value, "m_as"):
+        value = units.array(value, name, units.IMPEDANCE)
+    ohms = np.asarray(value)
+    if ohms.dtype.kind not in "iufc" or ohms.shape not in ((), (points,)):
+        raise LensError(f"{name}={shown(value)} must be one impedance, or one per frequency.")
+    if not np.all(np.isfinite(ohms) & (ohms.real > 0)):
+        raise LensError(f"{name}={shown(value)} must be finite, with a real part above zero.")
+    return ohms[()]

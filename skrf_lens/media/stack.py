@@ -1,0 +1,166 @@
+"""The stack in SI numbers: its dispersion, and the choice of method for its face and slab."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Complex, Mask, Real
+from ..errors import LensError
+from ..units import C0, MU0, mm
+from . import thick_face, thin_face
+from .branch import axial_wavenumber
+from .sampling import sample_smooth
+
+# Higher modes that have decayed to this between the faces count for less than mode matching errs.
+_NEGLIGIBLE_DECAY = 1e-5
+# A surface impedance describes a wall only while its skin depth is this small beside the gap.
+_DEEPEST_SKIN = 0.01
+# In gaps. The number of Floquet waves in the mode matching grows with the pitch.
+_THICKEST_PLATE = 10
+
+
+@dataclass(frozen=True)
+class Stack:
+    """Plates lit at `angle` radians in `plane`. Methods take k in rad/m, shape (frequency,)."""
+
+    spacing: float
+    thickness: float = 0.0
+    ep_r: float = 1.0
+    tan_d: float = 0.0
+    rho: float = 0.0
+    angle: float = 0.0
+    plane: str = "h"
+
+    @property
+    def pitch(self) -> float:
+        return self.spacing + self.thickness
+
+    @property
+    def permittivity(self) -> complex:
+        return self.ep_r * (1 - 1j * self.tan_d) if self.tan_d else self.ep_r
+
+    @property
+    def is_ideal(self) -> bool:
+        """Whether the plates are thin and perfect and stand in air, so that closed forms hold."""
+        return self.thickness == 0 and self.permittivity == 1 and self.rho == 0
+
+    @property
+    def sines(self) -> tuple[float, float]:
+        """kx and ky over k."""
+        return (math.sin(self.angle), 0.0) if self.plane == "h" else (0.0, math.sin(self.angle))
+
+    def wavenumber(self, frequency: Real) -> Real:
+        """k, with 0 Hz standing in as a frequency a billionth of the cut-off."""
+        return np.maximum(2 * np.pi * frequency / C0, 1e-9 * np.pi / self.spacing)
+
+    def wall_factor(self, k: Real) -> Complex:
+        """What the walls' surface impedance multiplies kc^2 by."""
+        if self.rho == 0:
+            return np.ones_like(k)
+        return 1 - 2 * (1 - 1j) * np.minimum(self._skin_ratio(k), _DEEPEST_SKIN)
+
+    def beta(self, k: Real, order: int = 1) -> Complex:
+        """The wavenumber along z of the guide mode `order`."""
+        kc_squared = (order * np.pi / self.spacing) ** 2 * self.wall_factor(k)
+        return axial_wavenumber((self.permittivity - self.sines[1] ** 2) * k**2 - kc_squared, k)
+
+    def index(self, k: Real) -> Real:
+        """The real refractive index, whatever the angle; 0 below cut-off."""
+        return replace(self, angle=0.0).apparent_index(k)
+
+    def apparent_index(self, k: Real) -> Real:
+        """The phase constant along z over that in air; 0 where the guided wave does not travel."""
+        travels = k * self.spacing * math.sqrt(self.ep_r - self.sines[1] ** 2) > np.pi
+        return np.where(travels, self.beta(k).real / (k * math.cos(self.angle)), 0.0)
+
+    def admittance(self, k: Real) -> Complex:
+        """The guided wave's admittance over that of the incident wave."""
+        filling = self.permittivity / (self.permittivity - self.sines[1] ** 2)
+        air = math.cos(self.angle) / (1 - self.sines[1] ** 2)
+        return filling * self.beta(k) / (air * k)
+
+    def doubts(self, k: Real) -> dict[str, Mask]:
+        """Where one wave on each side is not the whole story, by reason."""
+        sine_x, sine_y = self.sines
+        half_waves = k * self.spacing / np.pi
+        cut_off = half_waves * math.sqrt(self.ep_r) <= 1
+        guided = half_waves * math.sqrt(self.ep_r - sine_y**2)
+        lobe_reach = math.sqrt(1 - sine_y**2) + abs(sine_x)
+        return {
+            "the plates are cut off": cut_off,
+            "the wave is totally reflected": ~cut_off & (guided <= 1),
+            "a second mode propagates between the plates": guided >= 2,
+            "a grating lobe carries power away": k * self.pitch * lobe_reach >= 2 * np.pi,
+            "the skin depth is too large for the wall-loss formula": ~cut_off
+            & (self._skin_ratio(k) > _DEEPEST_SKIN),
+        }
+
+    def face(self, k: Real) -> Complex:
+        """Columns: reflection in air, transmission, reflection in the guide.
+
+        Each wave is normalised to its own admittance, which below cut-off is imaginary.
+        """
+        if self.is_ideal:
+            kx, kz = k * self.sines[0], k * math.cos(self.angle)
+            return np.column_stack(thin_face.square_face(self.spacing, kx, kz))
+        return self._match_modes(k, 3, thick_face.face, math.inf)
+
+    def slab(self, k: Real, depth: float) -> Complex:
+        """Columns: S11 and S21 of plates `depth` deep, with air on both sides."""
+        s = np.zeros((k.size, 2), dtype=complex)
+        if depth == 0:
+            s[:, 1] = 1
+            return s
+        next_mode = self.beta(k, 2 if self.sines[0] else 3)
+        deep = self.is_ideal & (np.exp(next_mode.imag * depth) < _NEGLIGIBLE_DECAY)
+        deep &= np.abs(self.beta(k)) > 1e-2 * k  # At cut-off the sum of the bounces is 0/0.
+        if deep.any():
+            outside, through, inside = self.face(k[deep]).T
+            passage = np.exp(-1j * self.beta(k[deep]) * depth)
+            s21 = through**2 * passage / (1 - (inside * passage) ** 2)
+            s[deep] = np.column_stack([outside + s21 * inside * passage, s21])
+        gaps = depth / self.spacing
+        s[~deep] = self._match_modes(
+            k[~deep], 2, lambda basis, waves: thick_face.slab(basis, waves, gaps), gaps
+        )
+        return s
+
+    def _skin_ratio(self, k: Real) -> Real:
+        return np.sqrt(2 * self.rho / (k * C0 * MU0)) / self.spacing
+
+    def _match_modes(
+        self,
+        k: Real,
+        columns: int,
+        method: Callable[[thick_face.Mouth, thick_face.Waves], Complex],
+        depth_in_gaps: float,
+    ) -> Complex:
+        # The basis depends on each frequency alone, so a point reads the same in any sweep.
+        half_waves = k * self.spacing * math.sqrt(self.ep_r) / np.pi
+        resolving_depth = 2 * math.ceil(min(1.5 / math.sqrt(depth_in_gaps), 18))
+        degrees = np.maximum(np.where(half_waves < 4, 12, 36), resolving_depth)
+        result = np.empty((k.size, columns), dtype=complex)
+        for degree in np.unique(degrees):
+            basis = thick_face.mouth(self.pitch / self.spacing, int(degree), self.sines[0] == 0)
+
+            def solve(k: Real, basis: thick_face.Mouth = basis) -> Complex:
+                scaled = k * self.spacing
+                kx, ky = (scaled * sine for sine in self.sines)
+                waves = thick_face.Waves(scaled, kx, ky, self.permittivity, self.wall_factor(k))
+                return method(basis, waves)
+
+            result[degrees == degree] = sample_smooth(solve, k[degrees == degree])
+        return result
+
+
+def checked_stack(spacing: float, thickness: float, *rest: Any) -> Stack:
+    """A `Stack`, unless its plates are so thick that two arguments must have been swapped."""
+    if thickness > _THICKEST_PLATE * spacing:
+        raise LensError(
+            f"thickness={mm(thickness)} is more than {_THICKEST_PLATE} times spacing={mm(spacing)}. "
+            "The spacing is the clear gap between plates; check both, and their units."
+        )
+    return Stack(spacing, thickness, *rest)

@@ -1,0 +1,47 @@
+"""Directions, and the polarisation of a far field along them."""
+
+import numpy as np
+
+from .arrays import Complex, Real
+
+
+def unit_vectors(theta: Real | float, phi: Real | float) -> Real:
+    """The directions (..., 3) at the polar angles `theta` and `phi`, which broadcast."""
+    sine = np.sin(theta)
+    return np.stack(np.broadcast_arrays(sine * np.cos(phi), sine * np.sin(phi), np.cos(theta)), -1)
+
+
+def from_sines(u: Real | float, v: Real | float) -> Real:
+    """The forward directions (..., 3) whose x and y components are `u` and `v`."""
+    return np.stack(np.broadcast_arrays(u, v, np.sqrt(np.maximum(1 - u * u - v * v, 0))), axis=-1)
+
+
+def ludwig3_vectors(directions: Real) -> tuple[Real, Real]:
+    """Ludwig's third co-polar and cross-polar unit vectors, which on the axis are y and x."""
+    x, y, z = np.moveaxis(directions, -1, 0)
+    phi = np.arctan2(y, x)
+    sine, cosine = np.sin(phi), np.cos(phi)
+    mixed = -(1 - z) * sine * cosine
+    co = np.stack([mixed, 1 - (1 - z) * sine**2, -y], axis=-1)
+    return co, np.stack([1 - (1 - z) * cosine**2, mixed, -x], axis=-1)
+
+
+def ludwig3(field: Complex, directions: Real) -> tuple[Complex, Complex]:
+    """The co-polar and cross-polar parts of a far field (..., 3)."""
+    co, cross = ludwig3_vectors(directions)
+    return dot(field, co), dot(field, cross)
+
+
+def dot(a: Complex, b: Complex) -> Complex:
+    """The scalar product along the last axis, with no conjugate."""
+    return np.einsum("...i,...i->...", a, b)
+
+
+def transverse(vectors: Complex, directions: Real) -> Complex:
+    """What is left of `vectors` (..., 3) across the unit vectors `directions`."""
+    return vectors - dot(vectors, directions)[..., None] * directions
+
+
+def power(field: Complex) -> Real:
+    """The squared length of each vector (..., 3); for a far field, the gain."""
+    return dot(field, field.conj()).real

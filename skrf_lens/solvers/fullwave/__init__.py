@@ -1,0 +1,1 @@
+"""The moment method for a whole plate lens."""
