@@ -45,3 +45,8 @@ def transverse(vectors: Complex, directions: Real) -> Complex:
 def power(field: Complex) -> Real:
     """The squared length of each vector (..., 3); for a far field, the gain."""
     return dot(field, field.conj()).real
+
+
+def decibels(ratio: Real | float) -> Real:
+    """A power ratio in dB, held above -300 dB so that it stays finite."""
+    return 10 * np.log10(np.maximum(ratio, 1e-30))

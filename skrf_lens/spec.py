@@ -1,6 +1,7 @@
 """What lenses and feeds share: immutable, comparable, picklable, and printed as they were made."""
 
 from collections.abc import Mapping
+from copy import copy
 from typing import Any, NoReturn, Self
 
 from . import units
@@ -68,7 +69,7 @@ class QuantityAttribute:
         value = instance._si[self.name]
         if value is None:
             return None
-        result = units.quantity(value, self.kind.unit)
+        result = units.quantity(copy(value), self.kind.unit)
         return result.to("degree") if self.kind is units.ANGLE else result
 
 

@@ -1,50 +1,15 @@
-"""What every feed provides to users and to the solvers.
-
-A feed is described in its own frame: it looks along +z, its E lies along y, and the origin is on
-its reference plane. Magnetic fields are multiplied by the impedance of free space.
-"""
+"""What every feed provides, to users and to the solvers."""
 
 from abc import ABC, abstractmethod
-from typing import Protocol
 
 import numpy as np
 
 from .. import units
-from ..arrays import Complex, Mask, Real
+from ..arrays import Mask, Real
 from ..errors import LensError, warn_doubts
 from ..spec import Spec
-from ..units import FrequencyLike, Quantity
-
-
-class Beam(Protocol):
-    """A feed's field at one frequency.
-
-    Far away E = F exp(-jkr) / r, where |F|^2 is the directivity, so the flux of Re(E x H*) is
-    4 pi. The overall phase is that of a field which is real and positive on the reference plane:
-    on the axis F is +j times a positive number.
-    """
-
-    def field(self, points: Real) -> tuple[Complex, Complex]:
-        """E and H at `points` (..., 3) in metres; both of shape (..., 3)."""
-
-    def far_field(self, directions: Real) -> Complex:
-        """F toward the unit vectors `directions` (..., 3); shape (..., 3)."""
-
-
-class LineBeam(Protocol):
-    """A feed as a line source: a scalar field over the plane (across, z).
-
-    The field is the component along the line: E_y in the H-plane, -H_x in the E-plane. Far away
-    it is F exp(-jkr) / sqrt(r), where |F|^2 is the two-dimensional directivity, so its flux is
-    2 pi (less what the feed radiates in the other polarisation). On the axis F is
-    exp(j pi / 4) times a positive number.
-    """
-
-    def field(self, across: Real, z: Real) -> tuple[Complex, Complex, Complex]:
-        """The field, and its derivatives along `across` and along z."""
-
-    def far_field(self, angle: Real) -> Complex:
-        """F at `angle` radians from +z toward +`across`."""
+from ..units import C0, FrequencyLike, Quantity
+from .beams import Beam, CutBeam, LineBeam
 
 
 class Feed(Spec, ABC):
@@ -59,9 +24,14 @@ class Feed(Spec, ABC):
     def _beam(self, frequency: float) -> Beam:
         """The field at `frequency` Hz."""
 
-    @abstractmethod
     def _line_beam(self, frequency: float, plane: str, wavenumber: float) -> LineBeam:
         """The line source in `plane` ("h" or "e"). A tilt makes `wavenumber` less than k."""
+        k = 2 * np.pi * frequency / C0
+        return CutBeam(self._beam(frequency), plane, self._phase_center(frequency), k, wavenumber)
+
+    def _mouth(self, frequency: float) -> float:
+        """The z that the feed reaches to, which a lens has to clear."""
+        return 0.0
 
     @abstractmethod
     def _directivity(self, frequency: float) -> float:
@@ -77,6 +47,10 @@ class Feed(Spec, ABC):
         A reason reads on from "At 10 GHz".
         """
         return {}
+
+    def _lighting_doubts(self, frequency: Real) -> dict[str, Mask]:
+        """`_doubts`, and those that arise only in front of a lens."""
+        return self._doubts(frequency)
 
     def directivity(self, frequency: FrequencyLike) -> Real:
         """Peak directivity in dB over isotropic, one value per frequency."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import gammainc, hankel2e, i0e
@@ -12,6 +13,7 @@ from ..errors import LensError, shown
 from ..spec import quantity_attribute
 from ..units import C0, LENGTH, FrequencyLike, QuantityLike
 from .base import Feed
+from .beams import huygens_far_field, huygens_source
 
 _DB_PER_NEPER = 20 / math.log(10)
 
@@ -95,7 +97,7 @@ class GaussianBeam:
     k: float
     b: float
 
-    @property
+    @cached_property
     def directivity(self) -> float:
         # 2 over the integral of (1 - u/2)^2 exp(-a u) for u = 1 - cos(theta) from 0 to 2.
         a = max(2 * self.k * self.b, 1e-30)
@@ -103,27 +105,14 @@ class GaussianBeam:
         return 2 / float(moments @ [1, -1, 0.5])
 
     def far_field(self, directions: Real) -> Complex:
-        x, y, z = np.moveaxis(directions, -1, 0)
-        huygens = np.stack([-x * y, 1 + z - y * y, -y * (1 + z)], axis=-1)
-        taper = 0.5j * math.sqrt(self.directivity) * np.exp(self.k * self.b * (z - 1))
-        return huygens * taper[..., None]
+        taper = np.exp(self.k * self.b * (directions[..., 2] - 1))
+        return huygens_far_field(directions, 1j * math.sqrt(self.directivity) * taper)
 
     def field(self, points: Real) -> tuple[Complex, Complex]:
-        x, y, z = points[..., 0], points[..., 1], points[..., 2] + 1j * self.b
-        distance = np.sqrt(x * x + y * y + z * z)
-        inverse = 1 / distance
-        x, y, z = x * inverse, y * inverse, z * inverse
-        near = inverse / (1j * self.k)
-        wave = np.exp(-self.k * (1j * distance + self.b)) * inverse
-        wave *= 0.5j * math.sqrt(self.directivity)
-        along = wave * (1 + near + near * near)
-        radial = wave * (1 + 3 * near + 3 * near * near)
-        curl = wave * (1 + near)
-        xy = radial * x * y
-        tail = radial * z + curl
-        e = np.stack([-xy, along - radial * y * y + curl * z, -y * tail], axis=-1)
-        h = np.stack([radial * x * x - along - curl * z, xy, x * tail], axis=-1)
-        return e, h
+        x, y, z = np.moveaxis(points, -1, 0)
+        e, h = huygens_source(self.k, x, y, z + 1j * self.b, self.k * self.b)
+        scale = 1j * math.sqrt(self.directivity)
+        return scale * np.stack(e, axis=-1), scale * np.stack(h, axis=-1)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The shapes that solvers and drawings take: outlines in metres, with no conic in sight."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -52,6 +53,16 @@ class Shape:
             return np.pi * self.diameter**2 / 4
         return self.diameter * self.height
 
+    @property
+    def beam_axis(self) -> Real:
+        """The direction that the lens is designed to radiate in: +z, leaning by the tilt."""
+        lean = np.sin(self.tilt) * np.array([self.curvature == "e", self.curvature == "h"])
+        return np.append(lean, np.cos(self.tilt))
+
+    def mirrors(self) -> tuple[bool, bool]:
+        """Whether x = 0 and y = 0 are mirror planes."""
+        return True, True
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PlateStack(Shape):
@@ -71,7 +82,11 @@ class PlateStack(Shape):
         return np.diff(self.x) - self.thickness
 
     def mirrors(self) -> tuple[bool, bool]:
-        """Whether x = 0 is a mirror plane that runs between plates, and whether y = 0 is one."""
+        return self._mirrors
+
+    @cached_property
+    def _mirrors(self) -> tuple[bool, bool]:
+        """A mirror plane that holds a plate is of no use to the solvers, and does not count."""
 
         def same(a: Real, b: Real) -> bool:
             return a.shape == b.shape and bool(np.abs(a - b).max() < 1e-12 * self.diameter)

@@ -41,6 +41,19 @@ def staggered_amplitude(
     return _amplitude(spacing, stagger, kx, kw, beta, at_beta / at_kw), beta
 
 
+def tm1_reflection(spacing: Real, beta: Complex) -> Complex:
+    """The reflection of E_x when TM1 meets a square face in phase in every channel.
+
+    The mode is odd in its channel, so it cannot leave along the axis and all of it returns.
+    """
+    orders = np.arange(2, 42)[:, None]
+    others = decaying_root(beta**2 - (orders**2 - 1) * (np.pi / spacing) ** 2)
+    # An alternating series: half of its last term stands for the rest.
+    powers = (-1.0) ** orders * np.where(orders == orders[-1], 0.5, 1)
+    ratios = (others - beta) / (others + beta)
+    return np.exp(1j * np.sum(powers * np.angle(ratios), axis=0))
+
+
 def _amplitude(
     spacing: Real | float, stagger: Real | float, kx: Real, kw: Real, beta: Complex, ratio: Complex
 ) -> Complex:

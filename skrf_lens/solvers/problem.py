@@ -2,13 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Complex, Real
-from ..feeds.base import Beam, Feed, LineBeam
+from ..feeds.base import Feed
+from ..feeds.beams import Beam, LineBeam
 from ..lenses.geometry import DielectricBody, PlateStack
 from ..units import C0
+
+_REFINEMENT = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,14 +24,37 @@ class Problem:
     position: Real
     design_frequency: float
 
-    def mirrors(self) -> tuple[bool, bool]:
-        """Whether the feed's E_y is even in x, and in y. The shape is the solver's to check."""
-        on_plane = np.abs(self.position[:2]) < 1e-12 * self.shape.diameter
-        return self.feed._symmetric and bool(on_plane[0]), self.feed._symmetric and bool(on_plane[1])
+    @cached_property
+    def phase_center(self) -> Real:
+        """Where the feed's phase centre is at the design frequency."""
+        return self.position + self.feed._phase_center(self.design_frequency)
+
+    def folds(self) -> tuple[bool, bool]:
+        """Whether lens and feed share the mirror plane x = 0, and y = 0.
+
+        The plane across a cylinder's length does not count: a solver never samples that way.
+        """
+        shared = (np.abs(self.position[:2]) < 1e-12 * self.shape.diameter) & self.shape.mirrors()
+        shared &= self.feed._symmetric
+        curvature = self.shape.curvature
+        return bool(shared[0] and curvature != "e"), bool(shared[1] and curvature != "h")
 
     def wavenumber(self, frequency: float) -> float:
         """k in rad/m; for a tilted line source, its part across the line."""
         return 2 * math.pi * frequency / C0 * math.cos(self.shape.tilt)
+
+    def grid_wavelength(self, frequency: float) -> float:
+        """The wavelength to size a grid by.
+
+        One grid serves the band around the design frequency, so sweeps are smooth and a point
+        reads the same in any of them. Above that band the grid shrinks in steps.
+        """
+        steps = max(math.floor(math.log(frequency / self.design_frequency, _REFINEMENT)), 0)
+        return C0 / self.design_frequency / _REFINEMENT**steps
+
+    def aperture_limit(self, frequency: float) -> float:
+        """4 pi A / lambda^2: the gain of the uniformly lit aperture."""
+        return 4 * math.pi * self.shape.area * (frequency / C0) ** 2
 
     def beam(self, frequency: float) -> Beam:
         """The feed of a round lens, in the lens's frame."""

@@ -11,6 +11,8 @@ from ..lenses.geometry import Shape
 from ..units import C0
 
 FarField = Callable[[Real], Complex]
+# Called at each step of a long solve, to show that it is alive.
+Tick = Callable[[], object]
 
 
 @dataclass(frozen=True, eq=False)

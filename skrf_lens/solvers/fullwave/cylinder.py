@@ -14,7 +14,7 @@ from scipy.special import j0, y0
 from ...arrays import Complex, Real, in_blocks
 from ...lenses.geometry import PlateStack
 from ..problem import Problem
-from ..solution import Solution, extruded
+from ..solution import Solution, Tick, extruded
 from .ports import StripPort
 
 
@@ -51,7 +51,7 @@ class CylinderModel:
         assert isinstance(shape, PlateStack)
         self.problem, self.frequency, self.density = problem, frequency, density
         self.k = problem.wavenumber(frequency)
-        self.folded = problem.mirrors()[0] and shape.mirrors()[0]
+        self.folded = problem.folds()[0]
         first = shape.x.size // 2 if self.folded else 0
         self.plates = [
             self._panels(x, float(outline.z_at(0.0)), shape)
@@ -63,13 +63,13 @@ class CylinderModel:
         """Bytes at the peak: the matrix and its factors."""
         return 2.2 * 16 * self.unknowns**2
 
-    def solve(self) -> Solution:
+    def solve(self, tick: Tick | None = None) -> Solution:
         k, copies = self.k, 2 if self.folded else 1
         nodes = np.concatenate([panel.nodes for plate in self.plates for panel in plate])
         beam, port = self.problem.line_beam(self.frequency), StripPort(self.problem, k)
         from_port = in_blocks(lambda at: port.incoming(at.real, at.imag), nodes, port.angle.size)
         incident = np.column_stack([beam.field(nodes.real, nodes.imag)[0], from_port])
-        matrix = self._matrix(nodes)
+        matrix = self._matrix(nodes, tick)
         currents = np.linalg.solve(matrix, incident)
         misfit = np.linalg.norm(matrix @ currents - incident, axis=0)
         s = -copies / (np.pi * k) * incident.T @ currents
@@ -104,7 +104,7 @@ class CylinderModel:
         sides = [panel(front + side, back + side, 1.5) for side in (-half, half)]
         return sides + [panel(end - half, end + half, 0.4) for end in (front, back)]
 
-    def _matrix(self, nodes: Complex) -> Complex:
+    def _matrix(self, nodes: Complex, tick: Tick | None) -> Complex:
         """H0(k r) between all nodes, and from their mirror images; filled a plate at a time."""
         matrix = np.empty((nodes.size, nodes.size), dtype=complex)
         first = 0
@@ -121,6 +121,8 @@ class CylinderModel:
             matrix[first:, own] = rows.T
             matrix[own, first:] = rows
             first = own.stop
+            if tick:
+                tick()
         return matrix
 
     def _own_block(self, plate: list[_Panel], nodes: Complex) -> Complex:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import j0, j1, roots_legendre
 
 from ...arrays import Complex, Real
-from ...feeds.base import Beam, LineBeam
+from ...feeds.beams import Beam, LineBeam
 from ...polarization import ludwig3, unit_vectors
 from ..problem import Problem
 

@@ -12,17 +12,16 @@ from ...lenses.geometry import PlateStack
 from ...polarization import transverse
 from ...units import C0, ghz
 from ..problem import Problem
-from ..solution import Solution
+from ..solution import Solution, Tick
 from . import kernel
 from .krylov import block_gmres
 from .mesh import Grid, Layer, Mesh, X, Y
 from .operator import Operator
 from .ports import RoundPort
+from .preconditioner import Preconditioner
 
-# The grid serves the whole band around the design frequency, and refines by this factor above it.
-_REFINEMENT = 1.25
-_RESTART = 400
-_MOST_ITERATIONS = 4000
+_RESTART = 250
+_MOST_ITERATIONS = 2000
 
 FieldOnGrid = Callable[[Real, Real, Real, int], Complex]
 
@@ -35,10 +34,7 @@ class RoundModel:
         assert isinstance(shape, PlateStack)
         self.problem, self.frequency, self.tolerance = problem, frequency, tolerance
         self.k = problem.wavenumber(frequency)
-        level = max(math.floor(math.log(frequency / problem.design_frequency, _REFINEMENT)), 0)
-        step = C0 / problem.design_frequency / (density * _REFINEMENT**level)
-        (feed_x, feed_y), (shape_x, shape_y) = problem.mirrors(), shape.mirrors()
-        self.grid = _grid(shape, step, (feed_x and shape_x, feed_y and shape_y))
+        self.grid = _grid(shape, problem.grid_wavelength(frequency) / density, problem.folds())
 
     def memory(self) -> float:
         """Bytes at the peak: the Krylov basis, the preconditioner's factors, and the spectra."""
@@ -47,7 +43,7 @@ class RoundModel:
         per_cell = 8 * 8 * (40 if thick else 16)
         return self.grid.estimated_unknowns() * per_unknown + math.prod(self.grid.size) * per_cell
 
-    def solve(self) -> Solution:
+    def solve(self, tick: Tick | None = None) -> Solution:
         grid, mesh = self.grid, _mesh(self.grid)
         beam, port = self.problem.beam(self.frequency), RoundPort(self.problem, self.k)
 
@@ -57,8 +53,14 @@ class RoundModel:
 
         voltages = np.array([self._voltages(mesh, field) for field in (from_feed, port.incoming)])
         operator = Operator(mesh, self.k)
+
+        def matrix(currents: Complex) -> Complex:
+            if tick:
+                tick()
+            return operator(currents)
+
         outcome = block_gmres(
-            operator, operator.precondition, voltages, self.tolerance, _RESTART, _MOST_ITERATIONS
+            matrix, Preconditioner(operator), voltages, self.tolerance, _RESTART, _MOST_ITERATIONS
         )
         if not outcome.residual <= self.tolerance:
             raise LensError(

@@ -1,0 +1,281 @@
+"""`LensAntenna`: a lens and its feed, solved into Networks and Datasets."""
+
+import math
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from skrf.frequency import Frequency
+from skrf.network import Network
+
+from . import limits, units
+from .arrays import Mask, Real
+from .datasets import dataset
+from .errors import LensError, choice, describe_doubts, shown, warn_validity
+from .feeds.base import Feed
+from .feeds.gaussian import GaussianFeed
+from .feeds.two_port import completed, network_doubts
+from .lenses.base import Lens
+from .polarization import decibels, power, unit_vectors
+from .solvers.fullwave.solver import FullWave
+from .solvers.problem import Problem
+from .solvers.rays.solver import CAUSES, Rays
+from .solvers.runner import Figures, Job, run
+from .spec import Spec, quantity_attribute
+from .units import ANGLE, ETA0, LENGTH, FrequencyLike, QuantityLike, ghz, mm
+
+_RIM_TAPER_DB = 10
+
+
+class LensAntenna(Spec):
+    """A lens lit by a feed.
+
+    `network`, `sweep` and `pattern` share these keywords:
+
+    method
+        ``"rays"`` takes any lens, in milliseconds. ``"fullwave"`` is a moment method for round and
+        H-plane cylindrical plate lenses in air.
+    accuracy
+        For full wave: ``"draft"``, ``"normal"``, ``"fine"``, or cells per wavelength (6, 8, 16).
+    executor
+        Any `concurrent.futures.Executor`, to spread the frequencies over.
+    progress
+        True or False; by default a bar shows on long work in a terminal or a notebook.
+
+    Parameters
+    ----------
+    lens, feed
+        Without a feed, a Gaussian that is 10 dB down at the rim.
+    feed_offset
+        (x, y, z) from the focus to the feed's phase centre at the design frequency. An offset
+        toward +x steers the beam toward -x.
+
+    Examples
+    --------
+    >>> from skrf_lens import PlateLens
+    >>> lens = PlateLens(frequency="10 GHz", index=0.6, diameter="300 mm", focal_length="360 mm")
+    >>> LensAntenna(lens).sweep().gain.values.round()
+    array([27.])
+    """
+
+    feed_offset = quantity_attribute(LENGTH)
+
+    _problem: Problem
+
+    def __init__(self, lens: Lens, feed: Feed | None = None, *, feed_offset: QuantityLike = 0):
+        if not isinstance(lens, Lens):
+            raise LensError(f"lens={shown(lens)} is not a PlateLens, FlatPlateLens or DielectricLens.")
+        if feed is not None and not isinstance(feed, Feed):
+            raise LensError(
+                f"feed={shown(feed)} is not a GaussianFeed, a PyramidalHorn or the result of "
+                "read_pattern. A feed's Network goes to sweep(feed_network=...)."
+            )
+        offset = units.array(feed_offset, "feed_offset", LENGTH, lens._frame.wavelength)
+        if offset.shape != (3,) and (offset.ndim or offset):
+            raise LensError(
+                f"feed_offset={shown(feed_offset)} must be three lengths (x, y, z), "
+                'such as ("10 mm", 0, 0).'
+            )
+        offset = offset + np.zeros(3)
+        problem = _place(lens, feed or _default_feed(lens), offset)
+        self.__dict__["_problem"] = problem
+        listed = [units.text(part, LENGTH) for part in offset] if offset.any() else None
+        self._freeze({"lens": lens, "feed": feed, "feed_offset": listed}, {"feed_offset": offset})
+
+    @property
+    def lens(self) -> Lens:
+        return self._arguments["lens"]  # type: ignore[no-any-return]
+
+    @property
+    def feed(self) -> Feed:
+        return self._problem.feed
+
+    def network(
+        self,
+        frequency: FrequencyLike,
+        *,
+        method: str = "rays",
+        accuracy: str | float = "normal",
+        executor: Executor | None = None,
+        progress: bool | None = None,
+    ) -> Network:
+        """The lens as a two-port, on the impedance of free space.
+
+        Port 1 is the feed's beam at its reference plane, so S11 is what returns into the feed.
+        Port 2 is the uniform beam on the flat face, so |S21|^2 is near the aperture efficiency.
+        """
+        hertz = units.frequencies(frequency)
+        job = Job(self._problem, _method(method, accuracy))
+        figures, _ = self._solve(job, hertz, {}, executor, progress)
+        grid = frequency if isinstance(frequency, Frequency) else units.skrf_frequency(hertz)
+        return Network(frequency=grid, s=figures["s"], z0=np.full((hertz.size, 2), ETA0), name="lens")
+
+    def sweep(
+        self,
+        frequency: FrequencyLike | None = None,
+        *,
+        feed_network: Network | None = None,
+        method: str = "rays",
+        accuracy: str | float = "normal",
+        executor: Executor | None = None,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """S-parameters, gain, the beam's shape and, for rays, the loss budget, over frequency.
+
+        `frequency` defaults to the design frequency. A `feed_network` (see `feed_two_port`) brings
+        its own grid, and adds `feed_reflection`, `input_reflection` and `realized_gain`.
+        """
+        feed = None if feed_network is None else _on_grid(completed(feed_network), frequency)
+        if feed is not None:
+            hertz = feed.f
+        else:
+            hertz = units.frequencies(self.lens.frequency if frequency is None else frequency)
+        job = Job(self._problem, _method(method, accuracy), beam_shape=True)
+        doubts = {} if feed is None else network_doubts(feed)
+        figures, attrs = self._solve(job, hertz, doubts, executor, progress)
+        figures["index"] = self.lens._axial_index(hertz)
+        if feed is not None:
+            (s11, s12), (s21, s22) = feed.s.transpose(1, 2, 0)
+            echo = figures["s"][:, 0, 0]
+            launched = s21 / (1 - s22 * echo)
+            figures["feed_reflection"] = s11
+            figures["input_reflection"] = s11 + s12 * echo * launched
+            figures["realized_gain"] = figures["gain"] + decibels(np.abs(launched) ** 2)
+            attrs["feed_network"] = str(feed.name or "unnamed")
+        coords: dict[str, Any] = {"frequency": hertz, "port_out": [1, 2], "port_in": [1, 2]}
+        if "loss" in figures:
+            coords["cause"] = list(CAUSES)
+        further = {"s": ("port_out", "port_in"), "loss": ("cause",)}
+        variables = {n: (("frequency", *further.get(n, ())), v) for n, v in figures.items()}
+        return dataset(variables, coords, **attrs)
+
+    def pattern(
+        self,
+        frequency: FrequencyLike,
+        *,
+        theta: QuantityLike | None = None,
+        phi: QuantityLike = ("0 deg", "45 deg", "90 deg"),
+        method: str = "rays",
+        accuracy: str | float = "normal",
+        executor: Executor | None = None,
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """`gain` and the complex `co` and `cross` fields over (frequency, phi, theta).
+
+        phi = 0 is the H-plane and 90 degrees the E-plane. `theta` may be negative; by default it
+        runs from -90 to 90 degrees in steps that resolve the beam. Phases refer to the focus.
+        """
+        hertz = units.frequencies(frequency)
+        solver = _method(method, accuracy)
+        solver.check(self._problem, hertz)
+        polar = self._fine_angles(hertz[-1]) if theta is None else _degrees(theta, "theta")
+        around = _degrees(phi, "phi")
+        size = (hertz.size, around.size, polar.size)
+        limits.at_most(math.prod(size), limits.PATTERN_POINTS, "pattern points", "Ask for fewer.")
+        directions = unit_vectors(np.radians(polar), np.radians(around)[:, None]).reshape(-1, 3)
+        behind = isinstance(solver, Rays) and directions[:, 2].min() < -1e-9
+        doubts = {"rays give only the feed's own pattern past theta = 90": np.full(size[0], behind)}
+        job = Job(self._problem, solver, directions=directions)
+        figures, attrs = self._solve(job, hertz, doubts, executor, progress)
+        field, dims = figures["field"].reshape(*size, 2), ("frequency", "phi", "theta")
+        variables = {
+            "gain": (dims, decibels(power(field))),
+            "co": (dims, field[..., 0]),
+            "cross": (dims, field[..., 1]),
+        } | {name: ("frequency", figures[name]) for name in _PER_FREQUENCY if name in figures}
+        return dataset(variables, {"frequency": hertz, "phi": around, "theta": polar}, **attrs)
+
+    def _fine_angles(self, frequency: float) -> Real:
+        shape = self._problem.shape
+        lobe = math.degrees(units.C0 / max(frequency, 1.0) / max(shape.diameter, shape.height or 0))
+        per_degree = 4 * 2 ** max(math.ceil(math.log2(2.5 / lobe)), 0)
+        return np.arange(-90 * per_degree, 90 * per_degree + 1) / per_degree
+
+    def _solve(
+        self,
+        job: Job,
+        hertz: Real,
+        doubts: dict[str, Mask],
+        executor: Executor | None,
+        progress: bool | None,
+    ) -> tuple[Figures, dict[str, str]]:
+        """The figures with `valid` among them, and a Dataset's attributes; warns once."""
+        problem, method = self._problem, job.method
+        method.check(problem, hertz)
+        figures = run(job, hertz, executor, progress)
+        doubts = method.doubts(problem, hertz) | self.feed._lighting_doubts(hertz) | doubts
+        figures["valid"] = ~np.logical_or.reduce(list(doubts.values()))
+        sentences = describe_doubts(hertz, doubts) + method.omissions(problem)
+        if sentences:
+            warn_validity(" ".join(sentences))
+        attrs = {
+            "lens": repr(self.lens),
+            "feed": repr(self.feed),
+            "feed_offset": ", ".join(units.text(part, LENGTH) for part in self._si["feed_offset"]),
+            "method": method.name,
+        }
+        return figures, attrs | ({"warnings": "\n".join(sentences)} if sentences else {})
+
+
+_PER_FREQUENCY = ("valid", "cells_per_wavelength", "unknowns", "iterations", "residual")
+
+
+def _method(method: str, accuracy: str | float) -> Rays | FullWave:
+    full_wave = FullWave.of_accuracy(accuracy)
+    return Rays() if choice(method, "method", (Rays.name, FullWave.name)) == Rays.name else full_wave
+
+
+def _default_feed(lens: Lens) -> GaussianFeed:
+    angle = math.atan2(lens._frame.diameter / 2, lens._profile.z_front[-1])
+    # A line source lacks the factor (1 + cos) / 2 that the feed's own taper counts.
+    spare = 0 if lens.curvature == "both" else -40 * math.log10(math.cos(angle / 2))
+    return GaussianFeed(
+        edge_taper=f"{_RIM_TAPER_DB + spare!r} dB", angle=f"{angle!r} rad", frequency=lens.frequency
+    )
+
+
+def _place(lens: Lens, feed: Feed, offset: Real) -> Problem:
+    frame = lens._frame
+    along_line = {"h": 1, "e": 0}.get(frame.curvature)
+    if along_line is not None and offset[along_line]:
+        raise LensError(
+            f"feed_offset moves the feed along {'xy'[along_line]}, the length of its line source, "
+            "which changes nothing. A plate lens's tilt leans the beam that way."
+        )
+    way_out = "Check the units of feed_offset."
+    reach = np.abs(offset).max() / frame.wavelength
+    limits.at_most(reach, limits.LENS_WAVELENGTHS, "wavelengths of feed_offset", way_out)
+    position = offset - feed._phase_center(frame.frequency)
+    mouth, nearest = position[2] + feed._mouth(frame.frequency), lens._profile.z_front.min()
+    if mouth >= nearest:
+        raise LensError(
+            f"The feed reaches to z = {mm(mouth)}, but the lens starts at z = {mm(nearest)}. "
+            "Use a longer focal length, a smaller feed or less feed_offset along z."
+        )
+    return Problem(lens._shape, feed, position, frame.frequency)
+
+
+def _on_grid(feed: Network, frequency: FrequencyLike | None) -> Network:
+    """The feed at `frequency`, which has to be among its own points: interpolation invents loss."""
+    if frequency is None:
+        return feed
+    hertz = units.frequencies(frequency)
+    nearest = np.rint(np.interp(hertz, feed.f, np.arange(len(feed)))).astype(int)
+    missing = np.abs(feed.f[nearest] - hertz) > 1e-7 * hertz
+    if missing.any():
+        raise LensError(
+            f"frequency includes {ghz(hertz[missing][0])}, where feed_network has no point; its "
+            f"nearest is {ghz(feed.f[nearest][missing][0])}. Leave frequency out to use its grid."
+        )
+    nearest = np.unique(nearest)
+    grid = units.skrf_frequency(feed.f[nearest])
+    return Network(frequency=grid, s=feed.s[nearest], z0=feed.z0[nearest], name=feed.name)
+
+
+def _degrees(value: object, name: str) -> Real:
+    # Rounding undoes the trip through radians, so that .sel(theta=30) finds its point.
+    degrees = np.round(np.degrees(np.atleast_1d(units.array(value, name, ANGLE))), 10)
+    if degrees.ndim != 1 or degrees.size == 0:
+        raise LensError(f"{name} must be one angle or a flat list of them, not {degrees.shape}.")
+    return degrees

@@ -1,0 +1,115 @@
+"""A feed's field at one frequency, as the solvers see it.
+
+A feed is described in its own frame: it looks along +z, its E lies along y, and the origin is on
+its reference plane. Magnetic fields are multiplied by the impedance of free space.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import Complex, Real, in_blocks
+from ..polarization import ludwig3, power, unit_vectors
+
+# A line source's plane waves fade out over this angle before they would graze its own plane.
+_FADE = math.radians(15)
+
+
+class Beam(Protocol):
+    """A feed's field at one frequency.
+
+    Far away E = F exp(-jkr) / r, where |F|^2 is the directivity, so the flux of Re(E x H*) is
+    4 pi. The overall phase is that of a field which is real and positive on the reference plane:
+    on the axis F is +j times a positive number.
+    """
+
+    def field(self, points: Real) -> tuple[Complex, Complex]:
+        """E and H at `points` (..., 3) in metres; both of shape (..., 3)."""
+
+    def far_field(self, directions: Real) -> Complex:
+        """F toward the unit vectors `directions` (..., 3); shape (..., 3)."""
+
+
+class LineBeam(Protocol):
+    """A feed as a line source: a scalar field over the plane (across, z).
+
+    The field is the component along the line: E_y in the H-plane, -H_x in the E-plane. Far away
+    it is F exp(-jkr) / sqrt(r), where |F|^2 is the two-dimensional directivity, so its flux is
+    2 pi (less what the feed radiates in the other polarisation). On the axis F is
+    exp(j pi / 4) times a positive number.
+    """
+
+    def field(self, across: Real, z: Real) -> tuple[Complex, Complex, Complex]:
+        """The field, and its derivatives along `across` and along z."""
+
+    def far_field(self, angle: Real) -> Complex:
+        """F at `angle` radians from +z toward +`across`."""
+
+
+@dataclass(frozen=True, eq=False)
+class CutBeam:
+    """The line source that has a beam's pattern in the H- or E-`plane`, as a sum of plane waves.
+
+    `center` is the beam's phase centre and `k` its wavenumber; `k_across` is the line source's.
+    """
+
+    beam: Beam
+    plane: str
+    center: Real
+    k: float
+    k_across: float
+
+    def far_field(self, angle: Real) -> Complex:
+        directions = self._directions(angle)
+        co = ludwig3(self.beam.far_field(directions), directions)[0]
+        tilted = np.exp(1j * (self.k_across - self.k) * (directions - [0, 0, 1]) @ self.center)
+        return self._scale * co * tilted
+
+    def field(self, across: Real, z: Real) -> tuple[Complex, Complex, Complex]:
+        k = self.k_across
+        reach = np.hypot(across, z).max() + np.linalg.norm(self.center)
+        count = 181 + 2 * math.ceil(0.4 * k * reach)
+        angle, step = np.linspace(-np.pi / 2, np.pi / 2, count, retstep=True)
+        fade = np.sin(np.pi / 2 * np.minimum((np.pi / 2 - np.abs(angle)) / _FADE, 1)) ** 2
+        amplitude = self.far_field(angle) * fade * step * np.sqrt(-0.5j * k / np.pi)
+        slopes = -1j * k * np.stack([np.sin(angle), np.cos(angle)])
+        weights = (amplitude * np.vstack([np.ones(count), slopes])).T
+        points = np.column_stack([across, z])
+        fields = in_blocks(lambda at: np.exp(at @ slopes) @ weights, points, count)
+        return fields[:, 0], fields[:, 1], fields[:, 2]
+
+    def _directions(self, angle: Real) -> Real:
+        return unit_vectors(angle, 0.0 if self.plane == "h" else np.pi / 2)
+
+    @cached_property
+    def _scale(self) -> complex:
+        around = self._directions(np.linspace(-np.pi, np.pi, 720, endpoint=False))
+        return complex(np.sqrt(-1j / power(self.beam.far_field(around)).mean()))
+
+
+def huygens_source(
+    k: float, x: Real, y: Real, z: Complex, decay: float = 0.0
+) -> tuple[list[Complex], list[Complex]]:
+    """The components of E and H at (x, y, z) from crossed dipoles, times exp(-decay).
+
+    Far away on the axis E_y = exp(-jkr) / r. A complex z makes a Gaussian beam.
+    """
+    distance = np.sqrt(x * x + y * y + z * z)
+    inverse = 1 / distance
+    x, y, z = x * inverse, y * inverse, z * inverse
+    near = inverse / (1j * k)
+    wave = np.exp(-1j * k * distance - decay) * inverse / 2
+    curl = wave * (1 + near)
+    along = curl + wave * near * near
+    radial = 3 * along - 2 * wave
+    forward, mixed, tail = along + curl * z, radial * x * y, radial * z + curl
+    return [-mixed, forward - radial * y * y, -y * tail], [radial * x * x - forward, mixed, x * tail]
+
+
+def huygens_far_field(directions: Real, amplitude: Complex) -> Complex:
+    """The far field of crossed dipoles, (1 + cos theta) / 2 and co-polar, times `amplitude`."""
+    x, y, z = np.moveaxis(directions, -1, 0)
+    return np.stack([-x * y, 1 + z - y * y, -y * (1 + z)], axis=-1) * (amplitude / 2)[..., None]

@@ -1,0 +1,200 @@
+"""From the samples of a pattern file to a smooth pattern over the whole sphere.
+
+The pattern is kept as azimuthal harmonics of E_theta and E_phi. In that form two principal cuts
+are enough to rebuild a symmetric feed, since such a feed has only the harmonics +1 and -1.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from ..arrays import Complex, Real
+from ..errors import LensError
+from ..polarization import power
+from .phase_center import fit_phase_center
+
+_MOST_HARMONICS = 45
+_MOST_ANGLES = 3601
+# Past the last angle of a file, the pattern dies away over this one.
+_FADE = math.radians(10)
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """One frequency of a file: angles in degrees, and (E_theta, E_phi) as `field` (sample, 2).
+
+    `calibrated` says that |field|^2 is gain or directivity, not merely proportional to it.
+    """
+
+    theta: Real
+    phi: Real
+    field: Complex
+    calibrated: bool
+    frequency: float | None = None
+
+    @classmethod
+    def joined(cls, parts: list["Samples"]) -> "Samples":
+        """Several cuts of one pattern as one."""
+        columns = ([getattr(part, name) for part in parts] for name in ("theta", "phi", "field"))
+        theta, phi, field = map(np.concatenate, columns)
+        return cls(theta, phi, field, all(part.calibrated for part in parts), parts[0].frequency)
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """Half planes from the axis outward: `field` (phi, theta, 2), with angles in radians."""
+
+    theta: Real
+    phi: Real
+    field: Complex
+
+    @property
+    def has_axis(self) -> bool:
+        return bool(self.theta[0] < 1e-9)
+
+    @property
+    def widest_gap(self) -> float:
+        return float(np.diff(self.phi, append=self.phi[0] + 2 * np.pi).max())
+
+    @property
+    def whole_sphere(self) -> bool:
+        """Whether there are cuts enough to integrate the power."""
+        reaches_back = self.theta[-1] + np.diff(self.theta).max() > np.pi - 1e-6
+        return self.has_axis and bool(reaches_back) and self.widest_gap < math.radians(31)
+
+    @property
+    def on_axis(self) -> Complex:
+        """(E_x, E_y) on the axis."""
+        return to_ludwig3(self.field[:, 0], self.phi).mean(axis=0)
+
+
+def to_ludwig3(field: Complex, phi: Real) -> Complex:
+    """(E_theta, E_phi) to the components that on the axis are x and y; with -phi, the reverse."""
+    sine, cosine = np.sin(phi), np.cos(phi)
+    first, second = field[..., 0], field[..., 1]
+    return np.stack([first * cosine - second * sine, first * sine + second * cosine], axis=-1)
+
+
+def arrange(samples: Samples) -> Cuts:
+    """Sort samples into half planes on one grid of theta, whatever ranges their angles use."""
+    theta = (np.round(samples.theta, 6) + 180) % 360 - 180
+    theta[samples.theta == 180] = 180
+    beyond = theta < 0
+    phi = np.round((samples.phi + 180 * beyond) % 360, 4) % 360
+    theta, field = np.abs(theta), np.where(beyond[:, None], -samples.field, samples.field)
+    planes, grid = np.unique(phi), np.unique(theta)
+    order = np.lexsort((theta, phi))
+    rows = {}
+    for plane, members in zip(planes, np.split(order, np.searchsorted(phi[order], planes[1:])), strict=True):
+        angles, first = np.unique(theta[members], return_index=True)
+        rows[plane] = angles, field[members[first]]
+    filled = {p: _with_poles(rows[p], rows.get(round((p + 180) % 360, 4))) for p in rows}
+    filled = {plane: row for plane, row in filled.items() if row[0].size > 2}
+    if not filled:
+        raise LensError("it needs at least three values of theta in a plane of constant phi")
+    low, high = max(a[0] for a, _ in filled.values()), min(a[-1] for a, _ in filled.values())
+    longest = max(a[-1] for a, _ in filled.values())
+    grid = grid[(grid >= low) & (grid <= high)]
+    if grid.size < 3 or high < longest - 1.01 * np.diff(grid).max():
+        raise LensError(f"one cut ends at theta = {high:g} and another at {longest:g}; is it cut short?")
+    if grid.size > _MOST_ANGLES:
+        grid = np.linspace(low, high, _MOST_ANGLES)
+    fields = np.array([CubicSpline(*row)(grid) for row in filled.values()])
+    return Cuts(np.radians(grid), np.radians(list(filled)), fields)
+
+
+def _with_poles(
+    row: tuple[Real, Complex], opposite: tuple[Real, Complex] | None
+) -> tuple[Real, Complex]:
+    """A cut that runs out in one half plane and back in the other lists each pole only once."""
+    angles, field = row
+    if opposite is None or angles.size < 2:
+        return row
+    step = 1.01 * np.diff(angles).max()
+    if opposite[0][0] == 0 < angles[0] <= step:
+        angles, field = np.append(0, angles), np.vstack([-opposite[1][0], field])
+    if opposite[0][-1] == 180 > angles[-1] >= 180 - step:
+        angles, field = np.append(angles, 180), np.vstack([field, -opposite[1][-1]])
+    return angles, field
+
+
+def check_axis(cuts: Cuts) -> None:
+    """Refuse cuts that cannot belong to one pattern, as they all share the axis."""
+    spread = power(to_ludwig3(cuts.field[:, 0], cuts.phi) - cuts.on_axis).max()
+    if spread > 0.03 * power(cuts.field).max():
+        raise LensError(
+            "its cuts disagree on the axis, where they all meet. They must come from one "
+            "simulation, at one frequency, in one set of components"
+        )
+
+
+def rebuild(cuts: Cuts) -> Cuts:
+    """Fill in the half planes that a file leaves to the symmetry of its feed."""
+    levels = np.abs(cuts.on_axis) ** 2
+    if levels.min() < 1e-3 * levels.max():
+        # Linear along x or y: mirror in the plane of E, and in the plane across it.
+        along = np.pi / 2 * np.argmax(levels)
+        cuts = _add(cuts, 2 * along - cuts.phi, cuts.field * [1, -1])
+        cuts = _add(cuts, 2 * along + np.pi - cuts.phi, cuts.field * [-1, 1])
+    cuts = _add(cuts, cuts.phi + np.pi, -cuts.field)
+    if cuts.phi.size == 2:  # One plane only: the same pattern in the other.
+        pattern = to_ludwig3(cuts.field, cuts.phi[:, None]).mean(axis=0)
+        phi = cuts.phi + np.pi / 2
+        cuts = _add(cuts, phi, to_ludwig3(pattern, -phi[:, None]))
+    return cuts
+
+
+def _add(cuts: Cuts, phi: Real, field: Complex) -> Cuts:
+    """More half planes, where they fall well clear of those that are there."""
+    if cuts.widest_gap < 1.5 * 2 * np.pi / cuts.phi.size and cuts.phi.size > 2:
+        return cuts
+    apart = np.abs(np.angle(np.exp(1j * np.subtract.outer(phi, cuts.phi)))).min(axis=1)
+    new = apart > 0.4 * np.diff(cuts.phi, append=cuts.phi[0] + 2 * np.pi).min() / 2
+    if cuts.phi.size == 1:
+        new = apart > 1e-6
+    phi = np.append(cuts.phi, phi[new] % (2 * np.pi))
+    order = np.argsort(phi)
+    return Cuts(cuts.theta, phi[order], np.concatenate([cuts.field, field[new]])[order])
+
+
+def upright_roll(cuts: Cuts) -> float:
+    """The roll in radians that turns a linear polarisation onto y; 0 for a circular one."""
+    x, y = cuts.on_axis
+    along_x, diagonal = abs(x) ** 2 - abs(y) ** 2, 2 * (x * y.conjugate()).real
+    if math.hypot(along_x, diagonal) < 0.5 * (abs(x) ** 2 + abs(y) ** 2):
+        return 0.0
+    roll = math.remainder(np.pi / 2 - math.atan2(diagonal, along_x) / 2, np.pi)
+    # A solver's slight cross-polar noise must not tip the feed off its mirror planes.
+    square = np.pi / 2 * abs(round(roll / (np.pi / 2)))
+    return square if abs(abs(roll) - square) < math.radians(1) else roll
+
+
+def centered(cuts: Cuts, k: float, roll: float) -> tuple[Cuts, Real]:
+    """The rolled pattern seen from its phase centre, with the phase +j on the axis; that centre."""
+    cuts = replace(cuts, phi=cuts.phi + roll)
+    main = cuts.on_axis / max(math.sqrt(power(cuts.on_axis)), 1e-300)
+    aligned = to_ludwig3(cuts.field, cuts.phi[:, None]) @ main.conj()
+    center = fit_phase_center(k, cuts.theta, cuts.phi, aligned)
+    across = center[0] * np.cos(cuts.phi) + center[1] * np.sin(cuts.phi)
+    path = np.outer(across, np.sin(cuts.theta)) + center[2] * (np.cos(cuts.theta) - 1)
+    leading = main[1] if abs(main[1]) > 0.1 else main[0]
+    shift = 1j * np.exp(-1j * (k * path + np.angle(leading)))
+    return replace(cuts, field=cuts.field * shift[..., None]), center
+
+
+def harmonics(cuts: Cuts, theta: Real, highest: int) -> Complex:
+    """Coefficients (theta, order, 2) of exp(j order phi), for orders from -`highest` up."""
+    reach = min(highest, highest_harmonic(cuts))
+    waves = np.exp(1j * np.outer(cuts.phi, np.arange(-reach, reach + 1)))
+    fitted = np.einsum("mp,ptc->tmc", np.linalg.pinv(waves), cuts.field)
+    beyond = np.clip((theta - cuts.theta[-1]) / _FADE, 0, 1)
+    values = CubicSpline(cuts.theta, fitted)(np.minimum(theta, cuts.theta[-1]))
+    values *= np.cos(np.pi / 2 * beyond)[:, None, None] ** 2
+    return np.pad(values, ((0, 0), (highest - reach,) * 2, (0, 0)))
+
+
+def highest_harmonic(cuts: Cuts) -> int:
+    """The highest order that the spacing of the cuts resolves."""
+    return min(max(math.ceil(np.pi / cuts.widest_gap - 1e-3) - 1, 1), _MOST_HARMONICS)

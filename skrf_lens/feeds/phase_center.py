@@ -1,0 +1,26 @@
+"""The point from which a pattern's main beam seems to come."""
+
+import numpy as np
+
+from ..arrays import Complex, Real
+from ..polarization import unit_vectors
+
+# The part of the beam that a lens would use.
+_LOWEST_LEVEL = 10 ** (-10 / 20)
+_WIDEST_ANGLE = np.radians(60)
+
+
+def fit_phase_center(k: float, theta: Real, phi: Real, field: Complex) -> Real:
+    """(x, y, z) from a least-squares fit to the phase of `field` (phi, theta).
+
+    Each cut starts on the axis and counts until it is 10 dB down, by amplitude and solid angle.
+    """
+    amplitude = np.abs(field)
+    strong = amplitude >= _LOWEST_LEVEL * amplitude[:, :1]
+    used = np.logical_and.accumulate(strong & (theta <= _WIDEST_ANGLE + 1e-9), axis=1)
+    used[:, :2] = True
+    phase = np.unwrap(np.angle(field * field[:, :1].conj()), axis=1)
+    weight = np.sqrt(amplitude * np.sin(np.maximum(theta, theta[1] / 8)))[used]
+    paths = k * unit_vectors(theta, phi[:, None])[used]
+    model = np.column_stack([paths, np.ones(len(paths))])
+    return np.linalg.lstsq(model * weight[:, None], phase[used] * weight, rcond=None)[0][:3]

@@ -1,0 +1,1 @@
+"""Files: what we read, and what we write."""

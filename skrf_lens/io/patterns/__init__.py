@@ -1,0 +1,1 @@
+"""Far-field files, a module for each format. Each `read` gives one `Samples` per frequency."""

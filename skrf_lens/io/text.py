@@ -1,0 +1,162 @@
+"""Text files as people save them: the one place where bytes become lines and lines numbers."""
+
+import codecs
+import math
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from .. import limits
+from ..errors import LensError, shown
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\ufeff": None, "\u200b": None, '"': " "})
+# Fortran writes D for E, and drops the letter when the exponent has three digits.
+_NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eEdD]([+-]?\d+)|([+-]\d{3}))?", re.ASCII)
+
+
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise LensError(f"{shown(path)} is not the path of a file.")
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own raises on an unknown user.)
+
+
+def readable(path: PathLike) -> Path:
+    """The path of an ordinary file within the size limit."""
+    file = as_path(path)
+    try:
+        size = file.stat().st_size
+    except OSError as error:
+        raise LensError(f"{file}: cannot be read: {error.strerror}.") from error
+    if not file.is_file():
+        raise LensError(f"{file}: is a folder or a device, not a file.")
+    limits.at_most(size, limits.FILE_BYTES, f"bytes in {file}", "Export fewer points.")
+    return file
+
+
+@dataclass(frozen=True)
+class TextFile:
+    """A file's lines. Line numbers count from 1, as in an editor."""
+
+    path: Path
+    lines: list[str]
+
+    @classmethod
+    def read(cls, path: PathLike) -> "TextFile":
+        file = readable(path)
+        try:
+            text = _decode(file.read_bytes())
+        except OSError as error:
+            raise LensError(f"{file}: cannot be read: {error.strerror}.") from error
+        except UnicodeDecodeError as error:
+            raise LensError(f"{file}: is broken {error.encoding} text; is it cut short?") from None
+        text = text.lstrip("\ufeff").rstrip("\x1a\0")
+        if "\0" in text or text.startswith(("PK\x03\x04", "€\x02", "€\x03", "€\x04", "€\x05")):
+            raise LensError(f"{file}, line 1: this is a binary file. Export it as text.")
+        if not text.strip():
+            raise LensError(f"{file}, line 1: the file is empty.")
+        return cls(file, re.split(r"\r*\n|\r", text))
+
+    def numbered(self) -> list[tuple[int, str]]:
+        """The lines that hold something, less the quotes and empty cells of a spreadsheet."""
+        found = []
+        for number, line in enumerate(self.lines, 1):
+            line = line.strip().rstrip(",; \t").lstrip("\ufeff")
+            if line.startswith('"') and line.endswith('"') and line.count('"') == 2:
+                line = line[1:-1].strip()
+            if line:
+                found.append((number, line))
+        return found
+
+    def error(self, number: int, cause: str) -> LensError:
+        return LensError(f"{self.path}, line {number}: {cause}.")
+
+    def row(self, number: int, line: str, count: int | None = None, what: str = "") -> list[float]:
+        """The numbers on a line: `count` of them if that is given, which are `what`."""
+        try:
+            values = parse_row(line)
+        except LensError as error:
+            raise self.error(number, f"{error}" + (f"; expected {what}" if what else "")) from None
+        if count is not None and len(values) != count:
+            cause = f"expected {count} numbers ({what}), but found {len(values)}"
+            if len(values) < count and not "".join(self.lines[number:]).strip():
+                cause += "; the file is cut short"
+            elif "," in line:
+                cause += "; a comma may mark decimals or separate columns, but not both"
+            raise self.error(number, cause)
+        return values
+
+
+def parse_row(line: str) -> list[float]:
+    """The numbers on a line, with decimal points or commas, between spaces, commas or semicolons.
+
+    >>> parse_row("1,5  -2,5E-1"), parse_row("1.5,-0.25"), parse_row("1,5;-0,25")
+    ([1.5, -0.25], [1.5, -0.25], [1.5, -0.25])
+    """
+    if "_" not in line:
+        try:
+            values = [float(word) for word in line.split()]
+            if math.hypot(*values) < 1e100:
+                return values
+        except (ValueError, OverflowError):
+            pass
+    line = line.translate(_TYPOGRAPHY).strip()
+    if ";" in line:
+        words = line.split(";")
+    elif "," in line and _commas_separate(line):
+        words = line.split(",")
+    else:
+        words = line.split()
+    if "." in line and any("," in word for word in words):
+        raise LensError(f"{shown(line)} mixes decimal points and commas, or groups its digits")
+    return [_number(word.strip()) for word in words]
+
+
+def _commas_separate(line: str) -> bool:
+    """Whether commas are all that parts the numbers; "1,5" alone is one number."""
+    if any(len(word.split()) > 1 for word in line.split(",")):
+        return False
+    return "." in line or line.count(",") > 1 or len(line.split()) > 1
+
+
+def _number(word: str) -> float:
+    found = _NUMBER.fullmatch(word.replace(",", ".")) if len(word) < 400 else None
+    value = float(f"{found[1]}e{found[2] or found[3] or 0}") if found else math.nan
+    if not abs(value) < 1e100:
+        raise LensError(f"{shown(word)} is not a finite number")
+    return value
+
+
+def is_row(line: str) -> bool:
+    """Whether a line holds numbers and nothing else."""
+    try:
+        return bool(parse_row(line))
+    except LensError:
+        return False
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    head = data[:400]
+    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[start::2].count(0) > 0.3 * len(head) and head[1 - start :: 2].count(0) == 0:
+            return data.decode(encoding)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Windows' Western code page, with Latin-1 for the five bytes that it leaves out.
+        return data.decode("latin-1").translate(_WINDOWS)
+
+
+_WINDOWS = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}

@@ -1,0 +1,96 @@
+"""The figures of a beam: where it points, how wide it is, and what lies beside it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from ..arrays import Real
+from ..polarization import decibels, from_sines, ludwig3, power
+from ..units import C0
+from .problem import Problem
+from .solution import FarField
+
+_SAMPLES_PER_LOBE = 3
+_REFINEMENT = 16
+_COARSEST_STEP = math.radians(2)
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The peak's gain and angle, the half-power width and the highest sidelobe, as a ratio."""
+
+    peak: float
+    angle: float
+    width: float
+    sidelobe: float
+
+
+def beam_shape(problem: Problem, frequency: float, far_field: FarField) -> dict[str, float]:
+    """The Dataset's figures of the beam, from the two principal cuts through its peak."""
+    shape, center = problem.shape, problem.phase_center
+    aim = shape.beam_axis - center / np.linalg.norm(center - [0, 0, shape.z_back])
+    sines = np.where([shape.curvature == "e", shape.curvature == "h"], shape.beam_axis[:2], aim[:2])
+    folds, cuts = problem.folds(), {}
+    # A beam off both principal planes takes a second look to find.
+    for axis in (1, 0) if folds[0] else (0, 1) if folds[1] or shape.height else (0, 1, 0):
+        cuts[axis] = _cut(problem, frequency, far_field, axis, float(sines[1 - axis]))
+        if not folds[axis]:
+            sines[axis] = math.sin(cuts[axis].angle) * math.sqrt(1 - sines[1 - axis] ** 2)
+    peak = max(cut.peak for cut in cuts.values())
+
+    reach = min(2.5 * C0 / frequency / shape.diameter, 0.5)
+    offsets = np.linspace(0, reach, 21) if all(folds) else np.linspace(-reach, reach, 41)
+    diagonal = from_sines(*(sines[:, None] + offsets / math.sqrt(2)))
+    diagonal /= np.linalg.norm(diagonal, axis=1)[:, None]
+    cross = np.abs(ludwig3(far_field(diagonal), diagonal)[1]).max() ** 2
+
+    figures = {"peak_gain": decibels(peak), "cross_polarization": decibels(cross / peak)}
+    for axis, plane in enumerate("he"):
+        figures[f"beam_angle_{plane}"] = np.degrees(cuts[axis].angle)
+        figures[f"beamwidth_{plane}"] = np.degrees(cuts[axis].width)
+        figures[f"sidelobe_{plane}"] = decibels(cuts[axis].sidelobe)
+    return {name: float(value) for name, value in figures.items()}
+
+
+def _cut(problem: Problem, frequency: float, far_field: FarField, axis: int, other: float) -> Cut:
+    """The cut along x (`axis` 0) or y, with the other direction cosine held at `other`."""
+    shape, wavelength = problem.shape, C0 / frequency
+    radius = math.sqrt(max(1 - other**2, 1e-6))
+    # The feed's spillover, seen from the flat face, is the finest detail at wide angles.
+    extent, z = max(shape.diameter, 0.8 * shape.z_back), shape.z_back
+    if shape.height and shape.curvature == "eh"[axis]:
+        extent, z = shape.height, 0.0
+    count = math.ceil(np.pi / 2 / min(wavelength / (_SAMPLES_PER_LOBE * extent), _COARSEST_STEP))
+    angle = np.linspace(-np.pi / 2, np.pi / 2, 2 * count + 1) * (1 - 1e-6)
+    folded = problem.folds()[axis]
+    sines = radius * np.sin(angle[count:] if folded else angle)
+    directions = from_sines(sines, other) if axis == 0 else from_sines(other, sines)
+    co, cross = ludwig3(far_field(directions), directions)
+    field = np.column_stack([co, cross]) * np.exp(-2j * np.pi / wavelength * z * directions[:, 2:])
+    if folded:
+        field = np.vstack([field[:0:-1] * [1, -1], field])
+    fine = np.linspace(angle[0], angle[-1], 2 * count * _REFINEMENT + 1)
+    cut = measure_cut(fine, power(make_interp_spline(angle, field, k=5)(fine)))
+    return Cut(cut.peak, abs(cut.angle) if folded else cut.angle, radius * cut.width, cut.sidelobe)
+
+
+def measure_cut(angle: Real, gain: Real) -> Cut:
+    """A finely and evenly sampled cut. A lobe that never ends counts to the end of the cut."""
+    gain = np.maximum(gain, 1e-30)
+    top = int(np.argmax(gain))
+    peak, direction = gain[top], angle[top]
+    if 0 < top < gain.size - 1:
+        before, after = gain[top - 1] - peak, gain[top + 1] - peak
+        shift = (before - after) / (2 * (before + after))
+        peak, direction = peak + (after - before) * shift / 4, direction + shift * (angle[1] - angle[0])
+    width, sidelobe = 0.0, 0.0
+    for side in (slice(top, None), slice(top, None, -1)):
+        level, away = gain[side], np.abs(angle[side] - angle[top])
+        below = int(np.argmax(np.append(level < peak / 2, True)))
+        crossing = slice(below - 1, below + 1)
+        width += np.interp(-peak / 2, -level[crossing], away[crossing])
+        rising = np.append(np.diff(level[below:]) > 0, True)
+        sidelobe = max(sidelobe, level[min(below + int(np.argmax(rising)), level.size - 1) :].max())
+    return Cut(float(peak), float(np.round(direction, 12)), float(width), float(sidelobe / peak))

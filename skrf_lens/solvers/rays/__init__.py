@@ -1,0 +1,1 @@
+"""The fast model: rays to the lit face, and waves from there on."""

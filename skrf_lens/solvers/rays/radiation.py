@@ -1,0 +1,125 @@
+"""The far field of the ray model: the feed, plus the lens, less the lens's shadow.
+
+Both integrals here are bare, without the factor that turns them into a far field.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ...arrays import Complex, Real, in_blocks
+from ...lenses.geometry import PlateStack
+from ...media.branch import axial_wavenumber
+from .entry import fresnel
+from .face import Face
+
+
+@dataclass(frozen=True, eq=False)
+class LensWave:
+    """The wave just inside the lit face: `sources` (patch, 2) is its x and y times the area."""
+
+    face: Face
+    sources: Complex
+    index: Complex
+    k: float
+
+    def __call__(self, directions: Real) -> Complex:
+        """The integral toward forward `directions`, as (direction, 2).
+
+        Each direction is one plane wave inside the lens, so the way to the flat face is exact.
+        """
+        return in_blocks(self._block, directions, self.face.x.size)
+
+    def _block(self, directions: Real) -> Complex:
+        face, k = self.face, self.k
+        plates = isinstance(face.shape, PlateStack)
+        u, v, w = directions.T
+        # Between plates the path does not depend on u, so an H-plane cut needs a single pass.
+        along, which = np.unique(v, return_inverse=True) if plates else (v, slice(None))
+        sideways = along**2 if plates else u**2 + v**2
+        inside = axial_wavenumber(self.index**2 - sideways[:, None], 1.0)
+        delay = np.exp(-1j * k * inside * face.depth)
+        result = np.zeros((u.size, 2), dtype=complex)
+        for component in (1,) if plates else (0, 1):
+            odd = component == 0
+            rows = delay * mirrored_phases(k * along, face.y, face.folds[1], odd)
+            columns = np.add.reduceat(rows * self.sources[:, component], face.starts, axis=1)
+            across = mirrored_phases(k * u, face.x[face.starts], face.folds[0], odd)
+            result[:, component] = np.einsum("dc,dc->d", columns[which], across)
+        middle = inside.shape[1] // 2 * (not face.folds[0])
+        inside, index = inside[which, middle], self.index[middle]
+        leaving = fresnel(w, inside) / fresnel(1.0, index) * np.sqrt(w)
+        if plates:  # Only this share of a leaning TE1 wave has the polarisation that can leave.
+            leaving *= inside / (index * np.sqrt(np.maximum(1 - v**2, 1e-12)))
+        return result * (leaving * np.exp(1j * k * w * face.shape.z_back))[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Silhouette:
+    """The part of the plane `z` that the lens hides from the feed: `area` (x, y) of each cell."""
+
+    x: Real
+    y: Real
+    z: float
+    area: Real
+    folds: tuple[bool, bool]
+
+    def integral(self, field: Complex, k: float, directions: Real, odd: bool = False) -> Complex:
+        """Of one component of the field, given on the cells in use, toward `directions`."""
+        sources = self.area.astype(complex)
+        sources[self.area > 0] *= field
+
+        def block(directions: Real) -> Complex:
+            u, v, w = k * directions.T
+            columns = mirrored_phases(v, self.y, self.folds[1], odd) @ sources.T
+            across = mirrored_phases(u, self.x, self.folds[0], odd)
+            return np.einsum("dc,dc->d", columns, across) * np.exp(1j * w * self.z)
+
+        return in_blocks(block, directions, self.x.size + self.y.size)
+
+    @cached_property
+    def points(self) -> Real:
+        column, row = np.nonzero(self.area)
+        return np.column_stack([self.x[column], self.y[row], np.full(row.size, self.z)])
+
+
+@lru_cache(maxsize=2)
+def silhouette(face: Face, step: float) -> Silhouette:
+    """The lens's outline in the plane of its rim, in cells no larger than `step`."""
+    shape, starts = face.shape, face.starts
+    if isinstance(shape, PlateStack):
+        rims = shape.outlines[:: len(shape.outlines) - 1] if shape.curvature == "h" else shape.outlines
+        z = float(np.mean([outline.z[[0, -1]] for outline in rims]))
+    else:
+        z = float(shape.section.z[-1])
+    x, width, bottom, top = (a[starts] for a in (face.x, face.width, face.bottom, face.top))
+    if shape.curvature != "e":
+        parts = math.ceil(width.max() / step - 1e-6)
+        x = (x[:, None] + width[:, None] * ((np.arange(parts) + 0.5) / parts - 0.5)).ravel()
+        width, bottom, top = (np.repeat(a, parts) for a in (width / parts, bottom, top))
+    area = np.add.reduceat(face.area, starts) / np.add.reduceat(face.length, starts)
+    area = np.repeat(area, x.size // starts.size)[:, None] / (x.size // starts.size)
+    y = np.zeros(1)
+    if shape.curvature != "h":
+        rows = math.ceil(max(top.max(), -bottom.min()) / step - 1e-6)
+        edges = step * np.arange(0 if face.folds[1] else -rows, rows + 1)
+        y = (edges[1:] + edges[:-1]) / 2
+        area = area * np.diff(np.clip(edges, bottom[:, None], top[:, None]))
+    # The tip of the last step may hide more of the feed than the rim does.
+    shrink = 1.0
+    if shape.steps.size:
+        ring, tip = shape.steps[-1, 0], shape.steps[-1, 1:].min()
+        if ring / tip > shape.diameter / 2 / z:
+            shrink, z = 2 * ring / shape.diameter, tip
+    area = area * shrink ** (2 if shape.curvature == "both" else 1)
+    return Silhouette(x * shrink, y * shrink, z, area, face.folds)
+
+
+def mirrored_phases(wavenumbers: Real, positions: Real, folded: bool, odd: bool) -> Complex:
+    """exp(j k x) as (wavenumber, position), averaged with its mirror image if `folded`."""
+    phase = np.outer(wavenumbers, positions)
+    if not folded:
+        return np.exp(1j * phase)
+    return 1j * np.sin(phase) if odd else np.cos(phase)
