@@ -1,15 +1,70 @@
-"""Design and analysis of metal-plate and dielectric microwave lenses for scikit-rf."""
+"""Design and analysis of metal-plate and dielectric microwave lenses for scikit-rf.
+
+The names here are the whole public surface. The modules below them may change.
+"""
 
 from . import formulas
+from .antenna import LensAntenna
 from .errors import LensError, ValidityWarning
 from .feeds.gaussian import GaussianFeed
+from .feeds.horn import PyramidalHorn
+from .feeds.two_port import feed_two_port
+from .io.design import Design
+from .io.design_file import load_design, save_design
+from .io.drawings.export import export
+from .io.netcdf import load, save, to_network
+from .io.patterns.reader import read_pattern
+from .io.touchstone import read_touchstone
 from .lenses.dielectric import DielectricLens
 from .lenses.flat import FlatPlateLens
 from .lenses.plate import PlateLens
 from .media.plates import MetalPlates
-from .antenna import LensAntenna
-from .feeds.horn import PyramidalHorn
-from .feeds.two_port import feed_two_port
-from .io.netcdf import load, save, to_network
-from .io.patterns.reader import read_pattern
-from .io.touchstone import read_touchstone
+from .report.page import write_report
+from .report.plots import (
+    plot_gain,
+    plot_index,
+    plot_loss,
+    plot_match,
+    plot_pattern,
+    plot_s_parameters,
+    plot_tolerance,
+)
+from .report.section import plot_lens
+from .report.summary import summary
+from .synthesis import design_antenna
+from .tolerances import tolerance_study
+
+__all__ = [
+    "Design",
+    "DielectricLens",
+    "FlatPlateLens",
+    "GaussianFeed",
+    "LensAntenna",
+    "LensError",
+    "MetalPlates",
+    "PlateLens",
+    "PyramidalHorn",
+    "ValidityWarning",
+    "design_antenna",
+    "export",
+    "feed_two_port",
+    "formulas",
+    "load",
+    "load_design",
+    "plot_gain",
+    "plot_index",
+    "plot_lens",
+    "plot_loss",
+    "plot_match",
+    "plot_pattern",
+    "plot_s_parameters",
+    "plot_tolerance",
+    "read_pattern",
+    "read_touchstone",
+    "save",
+    "save_design",
+    "summary",
+    "to_network",
+    "tolerance_study",
+    "write_report",
+]

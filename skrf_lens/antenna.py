@@ -65,7 +65,9 @@ class LensAntenna(Spec):
 
     def __init__(self, lens: Lens, feed: Feed | None = None, *, feed_offset: QuantityLike = 0):
         if not isinstance(lens, Lens):
-            raise LensError(f"lens={shown(lens)} is not a PlateLens, FlatPlateLens or DielectricLens.")
+            raise LensError(
+                f"lens={shown(lens)} is not a PlateLens, FlatPlateLens or DielectricLens."
+            )
         if feed is not None and not isinstance(feed, Feed):
             raise LensError(
                 f"feed={shown(feed)} is not a GaussianFeed, a PyramidalHorn or the result of "
@@ -109,7 +111,9 @@ class LensAntenna(Spec):
         job = Job(self._problem, _method(method, accuracy))
         figures, _ = self._solve(job, hertz, {}, executor, progress)
         grid = frequency if isinstance(frequency, Frequency) else units.skrf_frequency(hertz)
-        return Network(frequency=grid, s=figures["s"], z0=np.full((hertz.size, 2), ETA0), name="lens")
+        return Network(
+            frequency=grid, s=figures["s"], z0=np.full((hertz.size, 2), ETA0), name="lens"
+        )
 
     def sweep(
         self,
@@ -223,7 +227,9 @@ _PER_FREQUENCY = ("valid", "cells_per_wavelength", "unknowns", "iterations", "re
 
 def _method(method: str, accuracy: str | float) -> Rays | FullWave:
     full_wave = FullWave.of_accuracy(accuracy)
-    return Rays() if choice(method, "method", (Rays.name, FullWave.name)) == Rays.name else full_wave
+    return (
+        Rays() if choice(method, "method", (Rays.name, FullWave.name)) == Rays.name else full_wave
+    )
 
 
 def _default_feed(lens: Lens) -> GaussianFeed:

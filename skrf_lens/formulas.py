@@ -309,7 +309,9 @@ def _refracted(index: Real, theta: Real) -> Real:
 
 
 def _arcsin(sine: Real) -> Quantity:
-    sine = _valid(np.clip(sine, -1, 1), ~(np.abs(sine) > 1 + 1e-15), "the wave is totally reflected")
+    sine = _valid(
+        np.clip(sine, -1, 1), ~(np.abs(sine) > 1 + 1e-15), "the wave is totally reflected"
+    )
     return units.quantity(np.degrees(np.arcsin(sine)), "degree")
 
 

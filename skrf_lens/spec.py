@@ -1,5 +1,6 @@
 """What lenses and feeds share: immutable, comparable, picklable, and printed as they were made."""
 
+import inspect
 from collections.abc import Mapping
 from copy import copy
 from typing import Any, NoReturn, Self
@@ -26,8 +27,7 @@ class Spec:
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed. None returns an argument to its default."""
-        known = type(self).__init__.__code__
-        names = known.co_varnames[1 : known.co_argcount + known.co_kwonlyargcount]
+        names = inspect.signature(type(self)).parameters
         for name in changes.keys() - set(names):
             raise LensError(
                 f"{type(self).__name__} has no argument {shown(name)}. {suggestion(name, names)}"

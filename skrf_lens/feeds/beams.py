@@ -106,7 +106,11 @@ def huygens_source(
     along = curl + wave * near * near
     radial = 3 * along - 2 * wave
     forward, mixed, tail = along + curl * z, radial * x * y, radial * z + curl
-    return [-mixed, forward - radial * y * y, -y * tail], [radial * x * x - forward, mixed, x * tail]
+    return [-mixed, forward - radial * y * y, -y * tail], [
+        radial * x * x - forward,
+        mixed,
+        x * tail,
+    ]
 
 
 def huygens_far_field(directions: Real, amplitude: Complex) -> Complex:

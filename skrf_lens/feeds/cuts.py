@@ -87,7 +87,9 @@ def arrange(samples: Samples) -> Cuts:
     planes, grid = np.unique(phi), np.unique(theta)
     order = np.lexsort((theta, phi))
     rows = {}
-    for plane, members in zip(planes, np.split(order, np.searchsorted(phi[order], planes[1:])), strict=True):
+    for plane, members in zip(
+        planes, np.split(order, np.searchsorted(phi[order], planes[1:])), strict=True
+    ):
         angles, first = np.unique(theta[members], return_index=True)
         rows[plane] = angles, field[members[first]]
     filled = {p: _with_poles(rows[p], rows.get(round((p + 180) % 360, 4))) for p in rows}
@@ -98,7 +100,9 @@ def arrange(samples: Samples) -> Cuts:
     longest = max(a[-1] for a, _ in filled.values())
     grid = grid[(grid >= low) & (grid <= high)]
     if grid.size < 3 or high < longest - 1.01 * np.diff(grid).max():
-        raise LensError(f"one cut ends at theta = {high:g} and another at {longest:g}; is it cut short?")
+        raise LensError(
+            f"one cut ends at theta = {high:g} and another at {longest:g}; is it cut short?"
+        )
     if grid.size > _MOST_ANGLES:
         grid = np.linspace(low, high, _MOST_ANGLES)
     fields = np.array([CubicSpline(*row)(grid) for row in filled.values()])
@@ -157,6 +161,29 @@ def _add(cuts: Cuts, phi: Real, field: Complex) -> Cuts:
     phi = np.append(cuts.phi, phi[new] % (2 * np.pi))
     order = np.argsort(phi)
     return Cuts(cuts.theta, phi[order], np.concatenate([cuts.field, field[new]])[order])
+
+
+def with_diagonals(cuts: Cuts) -> Cuts:
+    """Lower the diagonal planes of two calibrated principal cuts until the power comes to 1.
+
+    Blending the cuts smears their sidelobes all round the axis, where a rectangular aperture has
+    none, and so radiates more than the file's own level allows.
+    """
+    if cuts.phi.size != 4:
+        return cuts
+    phi = cuts.phi[0] + 2 * np.pi * np.arange(16) / 16
+    waves = np.exp(1j * np.outer(phi, [-1, 0, 1]))
+    field = np.einsum("pm,tmc->ptc", waves, harmonics(cuts, cuts.theta, 1))
+    level = power(field)
+    dip = np.outer(
+        np.sin(2 * (phi - phi[0])) ** 2, 1 - level.mean(axis=0) / level.mean(axis=0).max()
+    )
+    depths = np.linspace(1, 0, 101)
+    lowered = (level * (1 - depths[:, None, None] * dip) ** 2).mean(axis=1)
+    radiated = np.trapezoid(lowered * np.sin(cuts.theta), cuts.theta) / 2
+    if radiated[-1] <= 1:
+        return cuts
+    return Cuts(cuts.theta, phi, field * (1 - np.interp(1, radiated, depths) * dip)[..., None])
 
 
 def upright_roll(cuts: Cuts) -> float:

@@ -164,7 +164,9 @@ class _Aperture:
     @cached_property
     def _scale(self) -> complex:
         pattern, weights = self._quadrant
-        return complex(1j * np.exp(-1j * np.angle(self._on_axis)) / np.sqrt(pattern.mean(0) @ weights))
+        return complex(
+            1j * np.exp(-1j * np.angle(self._on_axis)) / np.sqrt(pattern.mean(0) @ weights)
+        )
 
     @property
     def peak(self) -> float:

@@ -21,6 +21,8 @@ FREQUENCY_SLACK = 1e-4
 # A harmonic with less than this share of the power is dropped, or does not spoil a symmetry.
 _NEGLIGIBLE_POWER = 1e-8
 _SYMMETRY_POWER = 1e-4
+# The factor by which our integral of the power may err: over the sphere, and from part of it.
+_WHOLE_DOUBT, _PARTIAL_DOUBT = 1.05, 2.5
 
 
 class TabulatedFeed(Feed):
@@ -87,24 +89,21 @@ class TabulatedFeed(Feed):
                 "The pattern has one plane only, and is taken to be the same in all others. "
                 "Pass the files of both principal planes together."
             )
-        whole, centers = zip(
-            *(
-                sphere.centered(sphere.rebuild(cuts), 2 * np.pi * frequency / C0, roll)
-                for cuts, frequency in zip(raw, self._hertz, strict=True)
-            ),
-            strict=True,
-        )
+        whole, centers = [], []
+        for cuts, frequency, has_level in zip(raw, self._hertz, calibrated, strict=True):
+            cuts, center = sphere.centered(sphere.rebuild(cuts), 2 * np.pi * frequency / C0, roll)
+            whole.append(sphere.with_diagonals(cuts) if has_level else cuts)
+            centers.append(center)
         step = max(min(np.diff(cuts.theta).min() for cuts in raw), math.radians(0.1))
         theta = np.linspace(0, np.pi, max(round(np.pi / step), 180) + 1)
         highest = max(map(sphere.highest_harmonic, whole))
         coefficients = np.array([sphere.harmonics(cuts, theta, highest) for cuts in whole])
         shares = np.trapezoid(power(coefficients) * np.sin(theta)[:, None], theta, axis=1) / 2
         radiated = shares.sum(axis=1)
-        # A few cuts cannot be integrated as well as the program that wrote them did it. A level
-        # that implies too much or too little power was normalised, whatever the file calls it.
-        complete = np.array([cuts.whole_sphere for cuts in raw])
-        trusted = calibrated & (radiated > 0.5) & (radiated < 1.5) & ~(complete & ~calibrated)
-        scale = np.where(trusted, 1, 1 / radiated)
+        # The program that wrote the file integrated the power better than we can, so its level
+        # stands unless ours shows that it counts losses or was normalised.
+        doubt = np.array([_WHOLE_DOUBT if cuts.whole_sphere else _PARTIAL_DOUBT for cuts in raw])
+        scale = np.where(calibrated & (np.abs(np.log(radiated)) < np.log(doubt)), 1, 1 / radiated)
         kept = (shares / radiated[:, None]).max(axis=0) > _NEGLIGIBLE_POWER
         orders = np.arange(-highest, highest + 1)
         self.__dict__.update(
@@ -145,7 +144,9 @@ class TabulatedFeed(Feed):
     def _doubts(self, frequency: Real) -> dict[str, Mask]:
         low, high = self._hertz[[0, -1]]
         span = ghz(low) if low == high else f"{ghz(low)} to {ghz(high)}"
-        outside = (frequency < low * (1 - FREQUENCY_SLACK)) | (frequency > high * (1 + FREQUENCY_SLACK))
+        outside = (frequency < low * (1 - FREQUENCY_SLACK)) | (
+            frequency > high * (1 + FREQUENCY_SLACK)
+        )
         return {f"the feed's pattern is borrowed from outside its frequencies ({span})": outside}
 
     def _lighting_doubts(self, frequency: Real) -> dict[str, Mask]:

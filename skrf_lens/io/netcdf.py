@@ -38,8 +38,12 @@ def save(dataset: xr.Dataset, path: PathLike) -> None:
         for part in _PARTS:
             key = f"{name}_{part}"
             if key in dataset.variables:
-                raise LensError(f"The complex {name!r} is stored as {key!r}, so rename your {key!r}.")
-            stored[key] = xr.Variable(variable.dims, getattr(values, part), attrs | {_PART_KEY: name})
+                raise LensError(
+                    f"The complex {name!r} is stored as {key!r}, so rename your {key!r}."
+                )
+            stored[key] = xr.Variable(
+                variable.dims, getattr(values, part), attrs | {_PART_KEY: name}
+            )
             coords |= {key} if name in dataset.coords else set()
     flat = xr.Dataset(stored, attrs=dataset.attrs | {_VERSION_KEY: FORMAT_VERSION})
     with replacing(path) as scratch:
@@ -83,14 +87,24 @@ def load(path: PathLike) -> xr.Dataset:
 def to_network(dataset: xr.Dataset) -> Network:
     """The lens's two-port from the result of a sweep, on the impedance of free space."""
     dims = ("frequency", "port_out", "port_in")
-    if isinstance(dataset, xr.Dataset) and "frequency" in dataset.coords and not dataset.frequency.ndim:
+    if (
+        isinstance(dataset, xr.Dataset)
+        and "frequency" in dataset.coords
+        and not dataset.frequency.ndim
+    ):
         dataset = dataset.expand_dims("frequency")
-    if not isinstance(dataset, xr.Dataset) or "s" not in dataset or set(dataset.s.dims) != set(dims):
+    if (
+        not isinstance(dataset, xr.Dataset)
+        or "s" not in dataset
+        or set(dataset.s.dims) != set(dims)
+    ):
         raise LensError(
             f"{shown(dataset)} has no s(frequency, port_out, port_in). "
             "to_network takes the result of LensAntenna.sweep."
         )
-    hertz = units.frequencies(dataset.frequency.assign_attrs({"units": "Hz"} | dataset.frequency.attrs))
+    hertz = units.frequencies(
+        dataset.frequency.assign_attrs({"units": "Hz"} | dataset.frequency.attrs)
+    )
     s = dataset.s.transpose(*dims).data
     s = np.array(getattr(s, "magnitude", s))
     z0 = np.full(s.shape[:2], units.ETA0)

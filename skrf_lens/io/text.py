@@ -19,7 +19,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\ufeff": None, "\u200b": None, '"': " "})
+_TYPOGRAPHY = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\ufeff": None, "\u200b": None, '"': " "}
+)
 # Fortran writes D for E, and drops the letter when the exponent has three digits.
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eEdD]([+-]?\d+)|([+-]\d{3}))?", re.ASCII)
 
@@ -30,7 +32,7 @@ def as_path(path: object) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own raises on an unknown user.)
 
 
-def readable(path: PathLike) -> Path:
+def readable(path: PathLike, limit: int = limits.FILE_BYTES) -> Path:
     """The path of an ordinary file within the size limit."""
     file = as_path(path)
     try:
@@ -39,7 +41,7 @@ def readable(path: PathLike) -> Path:
         raise LensError(f"{file}: cannot be read: {error.strerror}.") from error
     if not file.is_file():
         raise LensError(f"{file}: is a folder or a device, not a file.")
-    limits.at_most(size, limits.FILE_BYTES, f"bytes in {file}", "Export fewer points.")
+    limits.at_most(size, limit, f"bytes in {file}", "Is it the right file? If so, thin it out.")
     return file
 
 
@@ -51,8 +53,8 @@ class TextFile:
     lines: list[str]
 
     @classmethod
-    def read(cls, path: PathLike) -> "TextFile":
-        file = readable(path)
+    def read(cls, path: PathLike, limit: int = limits.FILE_BYTES) -> "TextFile":
+        file = readable(path, limit)
         try:
             text = _decode(file.read_bytes())
         except OSError as error:
@@ -160,3 +162,8 @@ def _decode(data: bytes) -> str:
 
 
 _WINDOWS = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
+
+
+def one_line(text: str) -> str:
+    """A user's text with its line breaks and control characters turned to spaces."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())

@@ -19,7 +19,9 @@ _OPTIONS = {
     "form": ("ma", "db", "ri"),
 }
 _PORT_DATA = re.compile(r"(port impedance|gamma)[\s!]*(.*)", re.IGNORECASE)
-_MEANINGFUL = re.compile(r"S-parameter uses the \w+ definition|(terminal|modal) data exported", re.I)
+_MEANINGFUL = re.compile(
+    r"S-parameter uses the \w+ definition|(terminal|modal) data exported", re.I
+)
 
 
 def read_touchstone(path: PathLike) -> Network:
@@ -40,7 +42,9 @@ def read_touchstone(path: PathLike) -> Network:
             warnings.simplefilter("ignore")
             network.read_touchstone(stream)
     except Exception as error:  # scikit-rf raises whatever its parsing runs into.
-        raise file.error(tidy.last, f"scikit-rf cannot read the data up to here ({error})") from error
+        raise file.error(
+            tidy.last, f"scikit-rf cannot read the data up to here ({error})"
+        ) from error
     if not np.isfinite(network.s).all():
         raise file.error(tidy.last, "the data up to here give S-parameters that are not finite")
     if tidy.normalized:

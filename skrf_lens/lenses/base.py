@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
@@ -52,7 +52,9 @@ class Frame:
         hertz = units.positive(frequency, "frequency", FREQUENCY)
         form = choice(curvature, "curvature", ("both", "h", "e"))
         if form == "both" and height is not None:
-            raise LensError('A round lens has no height. Leave it out, or set curvature="h" or "e".')
+            raise LensError(
+                'A round lens has no height. Leave it out, or set curvature="h" or "e".'
+            )
         if form != "both" and height is None:
             raise LensError("A cylindrical lens needs height, its length along the line source.")
 
@@ -110,6 +112,7 @@ class Lens(Spec, ABC):
     focal_length = quantity_attribute(LENGTH)
     height = quantity_attribute(LENGTH)
 
+    _noun: ClassVar[str]
     _frame: Frame
     _shape: PlateStack | DielectricBody
     _profile: Profile

@@ -39,6 +39,7 @@ class DielectricLens(Lens):
     10.94 mm
     """
 
+    _noun = "dielectric lens"
     edge_thickness = quantity_attribute(LENGTH)
     center_thickness = quantity_attribute(LENGTH)
 

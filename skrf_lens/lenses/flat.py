@@ -45,6 +45,7 @@ class FlatPlateLens(PlatedLens):
         Widen the gap again wherever that adds a whole wavelength of path.
     """
 
+    _noun = "flat plate lens"
     depth = quantity_attribute(LENGTH)
 
     def __init__(

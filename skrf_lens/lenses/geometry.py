@@ -81,6 +81,11 @@ class PlateStack(Shape):
         """The clear width of each channel."""
         return np.diff(self.x) - self.thickness
 
+    @property
+    def is_uniform(self) -> bool:
+        """Whether all the gaps are the same."""
+        return bool(np.ptp(self.gaps) < 1e-9 * self.diameter)
+
     def mirrors(self) -> tuple[bool, bool]:
         return self._mirrors
 

@@ -47,6 +47,7 @@ class PlateLens(PlatedLens):
     18.74 mm 16
     """
 
+    _noun = "plate lens"
     center_depth = quantity_attribute(LENGTH)
     rho = quantity_attribute(RESISTIVITY)
     tilt = quantity_attribute(ANGLE)
@@ -211,7 +212,9 @@ def _check_reach(face: ConicFace) -> None:
 
 
 def _cut_plates(face: ConicFace, stack: Stack, frame: Frame, z_back: float) -> PlateStack:
-    name, width = ("height", frame.height) if frame.curvature == "e" else ("diameter", frame.diameter)
+    name, width = (
+        ("height", frame.height) if frame.curvature == "e" else ("diameter", frame.diameter)
+    )
     assert width is not None
     require_a_channel(width, stack.pitch, name)
     # A plate on the rim of a cylinder counts; on the rim of a round lens it has no height.

@@ -109,7 +109,9 @@ class Mouth:
         steady, ripple = _tail_sums(first, step, 2 * self.exponent)
         a, b = self.orders[:, None], self.orders[None, :]
         phase = shift - np.pi * ((a + b + 1) / 2 + self.exponent)
-        return 2 / np.pi * (steady * np.cos((a - b) * np.pi / 2) + (ripple * np.exp(1j * phase)).real)
+        return (
+            2 / np.pi * (steady * np.cos((a - b) * np.pi / 2) + (ripple * np.exp(1j * phase)).real)
+        )
 
 
 @lru_cache(maxsize=1024)
@@ -175,7 +177,9 @@ class _Matching:
         self.air_e = self.air_scale[..., None] * (_gram(spectra, gamma) - 1j * tail)
         self.air_h = None
         if np.any(self.coupling):
-            self.air_h = (_gram(spectra, floquet**2 / gamma) + 1j * tail) / self.air_scale[..., None]
+            self.air_h = (_gram(spectra, floquet**2 / gamma) + 1j * tail) / self.air_scale[
+                ..., None
+            ]
 
         middle = basis.harmonics.size // 2
         self.air_port = np.sqrt(self.air_scale * gamma[:, [middle]]) * spectra[:, middle]

@@ -88,7 +88,9 @@ def _kernel_factor(
         harmonic = 2 * np.pi * p / lattice
         zeros = poles = 1.0
         for mode in (2 * p - 1, 2 * p):
-            zeros = zeros * (at + (decaying_root(k_squared - (mode * kappa) ** 2) if mode > 1 else beta))
+            zeros = zeros * (
+                at + (decaying_root(k_squared - (mode * kappa) ** 2) if mode > 1 else beta)
+            )
         for floquet in (along_face + harmonic, along_face - harmonic):
             poles = poles * (at + (cosine * decaying_root(k_squared - floquet**2) - sine * floquet))
         return np.asarray(zeros / poles * (harmonic**2 / ((2 * p - 1) * 2 * p * kappa**2)))

@@ -84,7 +84,10 @@ def measure_cut(angle: Real, gain: Real) -> Cut:
     if 0 < top < gain.size - 1:
         before, after = gain[top - 1] - peak, gain[top + 1] - peak
         shift = (before - after) / (2 * (before + after))
-        peak, direction = peak + (after - before) * shift / 4, direction + shift * (angle[1] - angle[0])
+        peak, direction = (
+            peak + (after - before) * shift / 4,
+            direction + shift * (angle[1] - angle[0]),
+        )
     width, sidelobe = 0.0, 0.0
     for side in (slice(top, None), slice(top, None, -1)):
         level, away = gain[side], np.abs(angle[side] - angle[top])

@@ -64,7 +64,9 @@ class Problem:
         """The feed of a cylindrical lens, in the lens's frame."""
         plane, k = self.shape.curvature, self.wavenumber(frequency)
         across = self.position[0 if plane == "h" else 1]
-        return _PlacedLineBeam(self.feed._line_beam(frequency, plane, k), across, self.position[2], k)
+        return _PlacedLineBeam(
+            self.feed._line_beam(frequency, plane, k), across, self.position[2], k
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -73,7 +73,11 @@ def run(job: Job, frequency: Real, executor: Executor | None, progress: bool | N
     # The highest frequency is the likeliest to be refused, so it goes first.
     falling = frequency[::-1]
     with _progress_bar(frequency.size, progress) as bar:
-        rows = _run_here(job, falling, bar) if executor is None else _spread(job, falling, executor, bar)
+        rows = (
+            _run_here(job, falling, bar)
+            if executor is None
+            else _spread(job, falling, executor, bar)
+        )
     return {name: np.array([row[name] for row in rows[::-1]]) for name in rows[0]}
 
 
@@ -110,5 +114,7 @@ def _progress_bar(total: int, progress: bool | None) -> Iterator[Any]:
         warnings.filterwarnings("ignore", "IProgress not found")
         from tqdm.auto import tqdm
     delay = 0 if progress else 1
-    with tqdm(total=total, unit=" frequencies", disable=not shows, delay=delay, miniters=0, leave=False) as bar:
+    with tqdm(
+        total=total, unit=" frequencies", disable=not shows, delay=delay, miniters=0, leave=False
+    ) as bar:
         yield bar

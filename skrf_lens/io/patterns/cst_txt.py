@@ -41,7 +41,9 @@ def read(file: TextFile) -> list[Samples]:
     table = cursor.table(rows, 8 if "ratio" in header else 7, what)
     theta, phi = table[:, 0], table[:, 1]
     _check_whole(cursor, theta, phi)
-    is_gain = not re.fullmatch(r"[ehv]|.*(field|pattern).*", quantity) and not re.search("[va]", unit)
+    is_gain = not re.fullmatch(r"[ehv]|.*(field|pattern).*", quantity) and not re.search(
+        "[va]", unit
+    )
     levels = table[:, [3, 5]]
     if unit.startswith("db"):
         amplitude = 10 ** (np.clip(levels, -600, 600) / 20)
@@ -77,7 +79,15 @@ def _check_whole(cursor: Cursor, theta: Real, phi: Real) -> None:
             "the file is cut short"
         )
     steps = np.diff(planes)
-    if planes.size > 4 and min(abs(np.ptp(planes) + extra - span) for span in (90, 180, 360) for extra in (0, steps.min())) > 1e-3:
+    if (
+        planes.size > 4
+        and min(
+            abs(np.ptp(planes) + extra - span)
+            for span in (90, 180, 360)
+            for extra in (0, steps.min())
+        )
+        > 1e-3
+    ):
         raise cursor.error(f"phi stops at {planes[-1]:g}; the file is cut short")
     if np.abs(theta).max() < 60:
         raise cursor.error(f"theta stops at {np.abs(theta).max():g}; the file is cut short")

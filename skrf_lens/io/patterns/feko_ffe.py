@@ -29,7 +29,9 @@ def _block(cursor: Cursor) -> Samples:
         key, _, value = (part.strip(" \t,;") for part in line[1:].partition(":"))
         if key in ("frequency", "no. of theta samples", "no. of phi samples"):
             (figure,) = cursor.file.row(cursor.number, value, 1, f"the {key}")
-            keys[key] = cursor.frequency(figure) if key == "frequency" else cursor.count(figure, key)
+            keys[key] = (
+                cursor.frequency(figure) if key == "frequency" else cursor.count(figure, key)
+            )
         elif key == "coordinate system" and value != "spherical":
             raise cursor.error(f"the coordinate system is {shown(value)}; export it as spherical")
         elif not names and not value:

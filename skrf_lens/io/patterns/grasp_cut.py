@@ -21,7 +21,9 @@ def read(file: TextFile) -> list[Samples]:
             blocks.append({})
         blocks[-1][key] = cut
     if blocks[-1].keys() != blocks[0].keys():
-        raise cursor.error("the last frequency has other cuts than the first; is the file cut short?")
+        raise cursor.error(
+            "the last frequency has other cuts than the first; is the file cut short?"
+        )
     return [Samples.joined(list(block.values())) for block in blocks]
 
 

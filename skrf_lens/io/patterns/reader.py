@@ -55,7 +55,9 @@ def read_pattern(
     absolute = [os.path.abspath(file.path) for file in files]  # noqa: PTH100 (keeps links)
     arguments = {
         "path": _one_or_all(absolute),
-        "frequency": None if given is None else _one_or_all([units.text(f, FREQUENCY) for f in given]),
+        "frequency": None
+        if given is None
+        else _one_or_all([units.text(f, FREQUENCY) for f in given]),
         "roll": None if angle is None else units.text(angle, units.ANGLE),
     }
     try:

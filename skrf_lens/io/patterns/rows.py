@@ -46,7 +46,9 @@ class Cursor:
     def count(self, value: float, what: str) -> int:
         """A number from the last line that has to be a count."""
         if not (value.is_integer() and 1 <= value <= limits.PATTERN_POINTS):
-            raise self.error(f"{what} is {value:g}, not a whole number from 1 to {limits.PATTERN_POINTS:,}")
+            raise self.error(
+                f"{what} is {value:g}, not a whole number from 1 to {limits.PATTERN_POINTS:,}"
+            )
         return int(value)
 
     def frequency(self, hertz: float) -> float:

@@ -89,7 +89,9 @@ class Mesh:
             for kind, where, inset in ((Y, along_y, y_inset), (Z, along_z, z_inset))
         ]
         self.charges = [Layer(CHARGE, odd, cells, cell_inset[cells]) for odd in parities]
-        along_plate = sparse.hstack([_outflow(layer, self.charges[0]) for layer in self.currents[:2]])
+        along_plate = sparse.hstack(
+            [_outflow(layer, self.charges[0]) for layer in self.currents[:2]]
+        )
         self.divergence = along_plate.tocsr()
         if grid.plates.thickness:
             self.currents.append(Layer(X, True, cells, cell_inset[cells]))

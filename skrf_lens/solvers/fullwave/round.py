@@ -29,7 +29,9 @@ FieldOnGrid = Callable[[Real, Real, Real, int], Complex]
 class RoundModel:
     """The grid of a lens at one frequency, with `density` cells per design wavelength."""
 
-    def __init__(self, problem: Problem, frequency: float, density: float, tolerance: float) -> None:
+    def __init__(
+        self, problem: Problem, frequency: float, density: float, tolerance: float
+    ) -> None:
         shape = problem.shape
         assert isinstance(shape, PlateStack)
         self.problem, self.frequency, self.tolerance = problem, frequency, tolerance
@@ -119,9 +121,13 @@ class RoundModel:
             for layer, box in zip(mesh.currents, boxes, strict=True):
                 x, y, z = grid.axes(layer.kind)
                 summed = box @ np.exp(1j * np.outer(z, kz))
-                summed = np.einsum("xyd,yd->xd", summed, _phases(y, ky, grid.folds[1], layer.kind != Y))
+                summed = np.einsum(
+                    "xyd,yd->xd", summed, _phases(y, ky, grid.folds[1], layer.kind != Y)
+                )
                 summed = np.einsum("xd,xd->d", summed, _phases(x, kx, grid.folds[0], layer.odd))
-                for wavenumber, order in zip((ky, kz), kernel.spline_orders(layer.kind), strict=True):
+                for wavenumber, order in zip(
+                    (ky, kz), kernel.spline_orders(layer.kind), strict=True
+                ):
                     summed *= np.sinc(wavenumber * grid.step / (2 * np.pi)) ** order
                 if layer.kind == X:
                     summed *= thickness * np.sinc(kx * thickness / (2 * np.pi))

@@ -87,6 +87,6 @@ def _not_modelled(problem: Problem) -> str:
         return "a filling between the plates"
     if shape.curvature == "e":
         return 'a cylinder curved in the E-plane (curvature="e")'
-    if shape.curvature == "both" and np.ptp(shape.gaps) > 1e-9 * shape.diameter:
+    if shape.curvature == "both" and not shape.is_uniform:
         return "a round lens with unequal gaps"
     return ""

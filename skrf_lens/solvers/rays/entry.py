@@ -1,13 +1,15 @@
 """How the wave enters the lit face: a staggered stack of plates, or a Fresnel boundary."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from ...arrays import Complex, Real
 from ...lenses.geometry import DielectricBody, PlateStack
 from ...media.branch import axial_wavenumber
-from ...media.thin_face import staggered_amplitude, tm1_reflection
+from ...media.stack import Stack
+from ...media.thin_face import square_face, staggered_amplitude, tm1_reflection
 from ...polarization import dot, power, transverse
 from .face import Face
 from .incidence import Incidence
@@ -16,6 +18,7 @@ from .incidence import Incidence
 _LONGEST_STAGGER = 3.0
 # A stand-in for filled plates keeps clear of its own second mode, which starts at 0.866.
 _HIGHEST_STAND_IN = 0.85
+_ALIKE_GAPS = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +78,8 @@ def enter_dielectric(shape: DielectricBody, face: Face, wave: Incidence) -> Entr
 
 def enter_plates(shape: PlateStack, face: Face, wave: Incidence, k: float) -> Entry:
     """Each patch is part of an infinite stack with its stagger and with its slope of the edges."""
-    gaps = shape.gaps[:1] if np.ptp(shape.gaps) < 1e-9 * shape.diameter else face.width - shape.thickness
+    uniform = shape.is_uniform or shape.curvature == "e"
+    gaps = shape.gaps.mean(keepdims=True) if uniform else face.width - shape.thickness
     index, outside, through, inside = _square_faces(shape, gaps, k)
     stretch = np.hypot(1, face.slope_y)
     level = np.zeros(stretch.size)
@@ -128,8 +132,19 @@ def enter_plates(shape: PlateStack, face: Face, wave: Incidence, k: float) -> En
 def _square_faces(shape: PlateStack, gaps: Real, k: float) -> Complex:
     """Rows: the complex index, then the lossless face's three S-parameters; a column per gap."""
     distinct, which = np.unique(gaps, return_inverse=True)
-    at, columns = np.array([k]), []
-    for gap in distinct:
-        stack = replace(shape.stack(float(gap)), angle=0.0)
-        columns.append([stack.beta(at)[0] / k, *replace(stack, rho=0.0, tan_d=0.0).face(at)[0]])
-    return np.array(columns)[which].T
+    stacks = [replace(shape.stack(float(gap)), angle=0.0) for gap in distinct]
+    index = [stack.beta(np.array([k]))[0] / k for stack in stacks]
+    lossless = replace(stacks[0], rho=0.0, tan_d=0.0)
+    if lossless.is_ideal:
+        faces = np.array(square_face(distinct, np.zeros(1), np.full(distinct.size, k)))
+    else:
+        if distinct.size > 1:  # Mode matching is costly, and gaps this alike have the same face.
+            steps = np.round(np.log(k * distinct) / _ALIKE_GAPS)
+            distinct = np.exp(steps * _ALIKE_GAPS) / k
+        faces = np.array([_face(replace(lossless, spacing=float(gap)), k) for gap in distinct]).T
+    return np.vstack([index, faces])[:, which]
+
+
+@lru_cache(maxsize=256)
+def _face(stack: Stack, k: float) -> Complex:
+    return np.asarray(stack.face(np.array([k]))[0])

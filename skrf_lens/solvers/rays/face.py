@@ -99,7 +99,9 @@ def _slices(shape: DielectricBody, step: float, folds: tuple[bool, bool]) -> lis
         y, length, top = np.zeros(1), np.ones(1), rim
         if shape.curvature == "both":  # The height that gives the slice its true area.
             ends = np.clip((x + np.array([-0.5, 0.5]) * width) / rim, -1, 1)
-            top = rim**2 * np.diff(np.arcsin(ends) + ends * np.sqrt(1 - ends**2)).item() / (2 * width)
+            top = (
+                rim**2 * np.diff(np.arcsin(ends) + ends * np.sqrt(1 - ends**2)).item() / (2 * width)
+            )
         if shape.curvature != "h":
             crossings = np.sqrt(rings[rings > abs(x)] ** 2 - x**2)
             y, length = _divide(-top, top, [*crossings, *-crossings], step, folds[1])

@@ -29,7 +29,9 @@ def from_beam(beam: Beam, points: Real) -> Incidence:
     direction = flux / density[:, None]
     field = transverse(e, direction)
     # Close to a feed the field holds stored energy too; only what flows is passed on.
-    return Incidence(direction, field * np.sqrt(density / (4 * np.pi * power(field) + _DARK))[:, None])
+    return Incidence(
+        direction, field * np.sqrt(density / (4 * np.pi * power(field) + _DARK))[:, None]
+    )
 
 
 def from_line_beam(beam: LineBeam, points: Real, shape: Shape, k: float) -> Incidence:

@@ -90,7 +90,9 @@ def silhouette(face: Face, step: float) -> Silhouette:
     """The lens's outline in the plane of its rim, in cells no larger than `step`."""
     shape, starts = face.shape, face.starts
     if isinstance(shape, PlateStack):
-        rims = shape.outlines[:: len(shape.outlines) - 1] if shape.curvature == "h" else shape.outlines
+        rims = (
+            shape.outlines[:: len(shape.outlines) - 1] if shape.curvature == "h" else shape.outlines
+        )
         z = float(np.mean([outline.z[[0, -1]] for outline in rims]))
     else:
         z = float(shape.section.z[-1])

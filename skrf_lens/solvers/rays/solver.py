@@ -32,7 +32,7 @@ CAUSES = (
     "rim",
 )
 _PATCHES_PER_WAVELENGTH = 2.5
-_FEWEST_WAVELENGTHS = 6
+FEWEST_WAVELENGTHS = 6
 
 
 class Rays:
@@ -52,8 +52,8 @@ class Rays:
     def doubts(self, problem: Problem, frequency: Real) -> dict[str, Mask]:
         shape = problem.shape
         found = {
-            f"the lens is under {_FEWEST_WAVELENGTHS} wavelengths wide, too small for rays": (
-                shape.diameter * frequency / C0 < _FEWEST_WAVELENGTHS * (1 - 1e-9)
+            f"the lens is under {FEWEST_WAVELENGTHS} wavelengths wide, too small for rays": (
+                shape.diameter * frequency / C0 < FEWEST_WAVELENGTHS * (1 - 1e-9)
             )
         }
         if isinstance(shape, PlateStack):
@@ -69,6 +69,11 @@ class Rays:
         trace = _Trace(problem, frequency)
         far_field = trace.far_field()
         return Solution(trace.s_parameters(), far_field, trace.budget(far_field))
+
+    def gain(self, problem: Problem, frequency: float) -> float:
+        """The gain in dB and nothing else, for searches and trials."""
+        far_field = _Trace(problem, frequency).far_field()
+        return float(decibels(power(far_field(problem.shape.beam_axis[None])))[0])
 
 
 @dataclass
@@ -220,7 +225,9 @@ class _Trace:
         if not self.problem.shape.steps.size:
             return falling
         wave = self._incidence(self.hidden.points)
-        return float(self.hidden.area[self.hidden.area > 0] @ (power(wave.field) * wave.direction[:, 2]))
+        return float(
+            self.hidden.area[self.hidden.area > 0] @ (power(wave.field) * wave.direction[:, 2])
+        )
 
     def _incidence(self, points: Real) -> incidence.Incidence:
         if self.round:
@@ -236,7 +243,9 @@ class _Trace:
 
 def _mean(face: Face, along_x: Real | float, along_y: Real) -> Real:
     """The mean over each patch of a wave with these wavenumbers."""
-    return np.sinc(along_x * face.width / (2 * np.pi)) * np.sinc(along_y * face.length / (2 * np.pi))
+    return np.sinc(along_x * face.width / (2 * np.pi)) * np.sinc(
+        along_y * face.length / (2 * np.pi)
+    )
 
 
 def _passive(s: Complex) -> Complex:

@@ -1,0 +1,1 @@
+"""Plots, the summary, and the HTML page."""
