@@ -20,7 +20,8 @@ from .lenses.base import Lens
 from .polarization import decibels, power, unit_vectors
 from .solvers.fullwave.solver import FullWave
 from .solvers.problem import Problem
-from .solvers.rays.solver import CAUSES, Rays
+from .solvers.rays.budget import CAUSES
+from .solvers.rays.solver import Rays
 from .solvers.runner import Figures, Job, run
 from .spec import Spec, quantity_attribute
 from .units import ANGLE, ETA0, LENGTH, FrequencyLike, QuantityLike, ghz, mm

@@ -13,7 +13,7 @@ _DECIMAL = re.compile(
     r"(?P<digits>[.,]?\d(?:[\d.,]|[ '_](?=\d))*)(?:(?:[eE]| ?[x×*] ?10\^)(?P<power>[+-]?\d+))?",
     re.ASCII,
 )
-_LARGEST_POWER = 99
+_LARGEST_POWER = 400
 
 
 def tidy(text: str) -> str:

@@ -16,6 +16,22 @@ def from_sines(u: Real | float, v: Real | float) -> Real:
     return np.stack(np.broadcast_arrays(u, v, np.sqrt(np.maximum(1 - u * u - v * v, 0))), axis=-1)
 
 
+def line_wave(angle: Real, plane: str, lean: Real | float) -> tuple[Real, Real]:
+    """The direction and the E of a line source's wave, at `angle` from +z in the H- or E-`plane`.
+
+    The wave leans by `lean` along the line.
+    """
+    sine, cosine, ones = np.sin(angle), np.cos(angle), np.ones(angle.shape)
+    along, upright = np.sin(lean), np.cos(lean)
+    if plane == "h":
+        direction = [upright * sine, along * ones, upright * cosine]
+        field = [-along * sine, upright * ones, -along * cosine]
+    else:
+        direction = [along * ones, upright * sine, upright * cosine]
+        field = [0 * ones, cosine, -sine]
+    return np.stack(direction, axis=-1), np.stack(field, axis=-1)
+
+
 def ludwig3_vectors(directions: Real) -> tuple[Real, Real]:
     """Ludwig's third co-polar and cross-polar unit vectors, which on the axis are y and x."""
     x, y, z = np.moveaxis(directions, -1, 0)

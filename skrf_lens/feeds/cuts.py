@@ -86,11 +86,16 @@ def arrange(samples: Samples) -> Cuts:
     theta, field = np.abs(theta), np.where(beyond[:, None], -samples.field, samples.field)
     planes, grid = np.unique(phi), np.unique(theta)
     order = np.lexsort((theta, phi))
-    rows = {}
+    rows, strongest = {}, power(field).max()
     for plane, members in zip(
         planes, np.split(order, np.searchsorted(phi[order], planes[1:])), strict=True
     ):
-        angles, first = np.unique(theta[members], return_index=True)
+        angles, first, twin = np.unique(theta[members], return_index=True, return_inverse=True)
+        if power(field[members] - field[members[first[twin]]]).max() > 0.01 * strongest:
+            raise LensError(
+                f"it has the same direction twice at phi = {plane:g}, with different fields. "
+                "Patterns at different frequencies need one frequency each"
+            )
         rows[plane] = angles, field[members[first]]
     filled = {p: _with_poles(rows[p], rows.get(round((p + 180) % 360, 4))) for p in rows}
     filled = {plane: row for plane, row in filled.items() if row[0].size > 2}

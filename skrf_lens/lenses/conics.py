@@ -11,11 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import Real
-from .geometry import Outline
-
-# Chords stray from the true face by less than this share of a wavelength, or this many metres.
-_CHORD_WAVELENGTHS = 5e-5
-_CHORD_METRES = 5e-6
+from .geometry import CHORD_WAVELENGTHS, Outline
 
 
 @dataclass(frozen=True)
@@ -86,9 +82,7 @@ class ConicFace:
 
     def _chords(self, start: float, stop: float, offset: float, zone: int) -> Real:
         """Points from `start` to `stop`, with chords halved until they hug the face."""
-        tolerance = max(
-            min(_CHORD_WAVELENGTHS * self.wavelength, _CHORD_METRES), 1e-6 * self.wavelength
-        )
+        tolerance = CHORD_WAVELENGTHS * self.wavelength
         y = np.linspace(start, stop, 9)
         while True:
             middle = (y[1:] + y[:-1]) / 2

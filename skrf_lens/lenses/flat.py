@@ -1,7 +1,9 @@
 """The flat plate lens: equal depths, and gaps that narrow toward the rim."""
 
 import math
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq
@@ -20,6 +22,7 @@ from .plated import PlatedLens, plate_thickness, require_a_channel, warn_if_mult
 _LOWEST_INDEX = 0.2
 # The default depth lets the index fall to this share of its value on the axis.
 _INDEX_FALL = 2 / 3
+_WELL_FILLED = 0.97
 
 
 class FlatPlateLens(PlatedLens):
@@ -38,7 +41,7 @@ class FlatPlateLens(PlatedLens):
     index
         The index on the axis, which is the highest; 0.7 to 0.8 is usual.
     depth
-        By default, the depth at which the index falls to about two thirds of `index`.
+        By default, one at which the index falls by about a third and the plates fill the width.
     thickness
         The thickness of a plate.
     zoned
@@ -73,7 +76,10 @@ class FlatPlateLens(PlatedLens):
         widest = checked_stack(channels.gap(center), metal)
         require_a_channel(frame.diameter, widest.pitch, "diameter")
         try:
-            edges, indices, zones = channels.lay_out()
+            if depth is None:
+                channels = channels.filling_the_width()
+                length = channels.depth
+            edges, indices, zones = channels.layout
         except _TooShallow:
             raise LensError(
                 f"depth={mm(length)} is too shallow: the outer channels would need an index below "
@@ -137,7 +143,19 @@ class _Channels:
         geometric = math.hypot(middle, focal_length) + index * self.depth
         return float(geometric / wavelength - lead / (2 * np.pi))
 
-    def lay_out(self) -> tuple[Real, Real, Real]:
+    def filling_the_width(self) -> "_Channels":
+        """This design or a shallower one, whose narrower gaps may make room for one more channel."""
+        best = self
+        for share in (0.95, 0.9, 0.85, 0.8, 0.75):
+            if best.layout[0][-1] > _WELL_FILLED * self.frame.diameter / 2:
+                break
+            trial = replace(self, depth=share * self.depth)
+            with suppress(_TooShallow):
+                best = trial if trial.layout[0][-1] > best.layout[0][-1] else best
+        return best
+
+    @cached_property
+    def layout(self) -> tuple[Real, Real, Real]:
         """The x of the plates on one side, and the index and zone of the channel inside each."""
         on_axis = self.path(self.center_index, 0.0)
         edges = [(self.gap(self.center_index) + self.thickness) / 2]

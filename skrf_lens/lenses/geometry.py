@@ -8,6 +8,9 @@ import numpy as np
 from ..arrays import Real
 from ..media.stack import Stack
 
+# An outline strays from the true face by less than this share of a wavelength.
+CHORD_WAVELENGTHS = 2e-5
+
 
 def incidence_plane(curvature: str) -> str:
     """The plane in which a tilted line source leans: the one in which its lens is not curved."""
@@ -56,8 +59,12 @@ class Shape:
     @property
     def beam_axis(self) -> Real:
         """The direction that the lens is designed to radiate in: +z, leaning by the tilt."""
-        lean = np.sin(self.tilt) * np.array([self.curvature == "e", self.curvature == "h"])
-        return np.append(lean, np.cos(self.tilt))
+        return np.append(np.sin(self.tilt) * (1 - self.sampled_axes[:2]), np.cos(self.tilt))
+
+    @property
+    def sampled_axes(self) -> Real:
+        """1 for each of x, y and z along which the lens varies, and 0 for a cylinder's length."""
+        return np.array([self.curvature != "e", self.curvature != "h", True], dtype=float)
 
     def mirrors(self) -> tuple[bool, bool]:
         """Whether x = 0 and y = 0 are mirror planes."""

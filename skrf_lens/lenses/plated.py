@@ -50,9 +50,11 @@ class PlatedLens(Lens):
         return stack.index(stack.wavenumber(frequency))
 
     def _band_limits(self) -> tuple[float, float]:
-        gaps, shape = self._shape.gaps, self._shape
-        across = math.sqrt(shape.ep_r - shape.stack(gaps[0]).sines[1] ** 2)
-        return C0 / (2 * gaps.min() * across), C0 / (gaps.max() * across)
+        gaps = self._shape.gaps
+        low, high = (
+            self._shape.stack(gap).cutoff * C0 / math.tau for gap in (gaps.min(), gaps.max())
+        )
+        return low, 2 * high
 
 
 def warn_if_multimode(stack: Stack, frame: Frame) -> None:

@@ -4,6 +4,7 @@ import math
 from typing import Any, Self
 
 import numpy as np
+from skrf.constants import distance_dict, to_meters
 from skrf.frequency import Frequency
 from skrf.media import Media
 from skrf.network import Network
@@ -16,6 +17,7 @@ from .stack import Stack, checked_stack
 
 # The guided port's reference stays within this factor of free space, even at cut-off and 0 Hz.
 _REFERENCE_RANGE = 1e3
+_TIME_UNITS = ("s", "us", "ns", "ps")
 _PLATE_ARGUMENTS = ("spacing", "thickness", "ep_r", "tan_d", "rho", "angle", "plane")
 
 
@@ -204,13 +206,17 @@ class MetalPlates(Media):
             return units.scalar(d, "d", LENGTH)
         if not np.any(d):
             return 0.0
-        seconds = {"s": 1, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}.get(unit.lower())
-        if (seconds or unit.lower() in ("deg", "rad")) and self.v_g[len(self) // 2] == 0:
+        unit = choice(unit, "unit", ("deg", "rad", *distance_dict, *_TIME_UNITS))
+        if unit not in ("deg", "rad", *_TIME_UNITS):
+            return to_meters(d, unit)
+        if self.v_g[len(self) // 2] == 0:
             raise LensError(
                 f"d={shown(d)} in {unit!r} has no length, as no wave travels at the middle of the "
                 'sweep. Give a length, such as "50 mm".'
             )
-        return d * seconds * self.v_g.mean() if seconds else super().to_meters(d, unit)
+        if unit in _TIME_UNITS:
+            return to_meters(d, unit, v_g=self.v_g.mean())
+        return self.theta_2_d(d, deg=unit == "deg")
 
     @property
     def _k(self) -> Real:

@@ -11,7 +11,7 @@ from ..arrays import Complex, Mask, Real
 from ..errors import LensError
 from ..units import C0, MU0, mm
 from . import thick_face, thin_face
-from .branch import axial_wavenumber
+from .branch import CUTOFF_MARGIN, axial_wavenumber
 from .sampling import sample_smooth
 
 # Higher modes that have decayed to this between the faces count for less than mode matching errs.
@@ -53,8 +53,15 @@ class Stack:
         return (math.sin(self.angle), 0.0) if self.plane == "h" else (0.0, math.sin(self.angle))
 
     def wavenumber(self, frequency: Real) -> Real:
-        """k, with 0 Hz standing in as a frequency a billionth of the cut-off."""
-        return np.maximum(2 * np.pi * frequency / C0, 1e-9 * np.pi / self.spacing)
+        """k, moved by a hair off 0 Hz and off the cut-off, where the impedance is 0 or infinite."""
+        k, cutoff = 2 * np.pi * frequency / C0, self.cutoff
+        k = np.where(np.abs(k / cutoff - 1) < CUTOFF_MARGIN**2, cutoff * (1 + CUTOFF_MARGIN**2), k)
+        return np.maximum(k, 1e-9 * cutoff)
+
+    @property
+    def cutoff(self) -> float:
+        """The k below which the lowest mode does not travel along z at this angle."""
+        return math.pi / self.spacing / math.sqrt(self.ep_r - self.sines[1] ** 2)
 
     def wall_factor(self, k: Real) -> Complex:
         """What the walls' surface impedance multiplies kc^2 by."""
@@ -73,7 +80,7 @@ class Stack:
 
     def apparent_index(self, k: Real) -> Real:
         """The phase constant along z over that in air; 0 where the guided wave does not travel."""
-        travels = k * self.spacing * math.sqrt(self.ep_r - self.sines[1] ** 2) > np.pi
+        travels = k > self.cutoff
         return np.where(travels, self.beta(k).real / (k * math.cos(self.angle)), 0.0)
 
     def admittance(self, k: Real) -> Complex:
@@ -85,14 +92,12 @@ class Stack:
     def doubts(self, k: Real) -> dict[str, Mask]:
         """Where one wave on each side is not the whole story, by reason."""
         sine_x, sine_y = self.sines
-        half_waves = k * self.spacing / np.pi
-        cut_off = half_waves * math.sqrt(self.ep_r) <= 1
-        guided = half_waves * math.sqrt(self.ep_r - sine_y**2)
+        cut_off = k < replace(self, angle=0.0).cutoff * (1 + 1e-9)
         lobe_reach = math.sqrt(1 - sine_y**2) + abs(sine_x)
         return {
             "the plates are cut off": cut_off,
-            "the wave is totally reflected": ~cut_off & (guided <= 1),
-            "a second mode propagates between the plates": guided >= 2,
+            "the wave is totally reflected": ~cut_off & (k < self.cutoff * (1 + 1e-9)),
+            "a second mode propagates between the plates": k >= 2 * self.cutoff,
             "a grating lobe carries power away": k * self.pitch * lobe_reach >= 2 * np.pi,
             "the skin depth is too large for the wall-loss formula": ~cut_off
             & (self._skin_ratio(k) > _DEEPEST_SKIN),

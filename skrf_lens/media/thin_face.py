@@ -109,7 +109,7 @@ def _kernel_factor(
 
 
 @cache
-def _tail_rule(terms: int, size: int = 3) -> tuple[Real, Real]:
+def _tail_rule(terms: int, size: int = 4) -> tuple[Real, Real]:
     """A Gauss rule for the sum over p > `terms` of a function that is a series in 1/p from 1/p^2."""
     moments = zeta(np.arange(2.0, 2 * size + 2), terms + 1) * terms ** np.arange(2.0 * size)
     hankel = moments[np.add.outer(np.arange(size), np.arange(size))]

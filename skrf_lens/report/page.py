@@ -84,10 +84,12 @@ def _solve(design: Design, points: int) -> _Results:
     at_design = antenna.sweep()
     point = at_design.isel(frequency=0)
     aim = max(abs(point.beam_angle_h.item()), abs(point.beam_angle_e.item()))
-    reach = min(aim + 7 * max(point.beamwidth_h.item(), point.beamwidth_e.item()), 90)
+    reach = min(aim + 5 * max(point.beamwidth_h.item(), point.beamwidth_e.item()), 90)
     angles: dict[str, Any] = {
         "theta": units.quantity(np.linspace(-reach, reach, 601), "degree"),
-        "phi": units.quantity(np.array([0, 90] if antenna.lens.height else [0, 90, 45]), "degree"),
+        "phi": units.quantity(
+            np.array([0, 90] if antenna.lens.height or points else [0, 90, 45]), "degree"
+        ),
     }
     full_sweep = full_pattern = None
     if points:  # First, since it may be refused.
@@ -109,9 +111,6 @@ def _render(design: Design, results: _Results) -> str:
     import jinja2
 
     antenna, study = design.antenna, results.study
-    headline = performance(antenna, results.at_design)
-    if results.full_pattern is not None:
-        headline["Peak gain by full wave"] = f"{results.full_pattern.gain.max().item():.1f} dBi"
     causes = [
         (_CAUSE_NAMES.get(cause, cause.capitalize()), study.attrs[f"{cause}_deviation"], share)
         for cause, share in zip(study.cause.values, study.share.values, strict=True)
@@ -124,7 +123,7 @@ def _render(design: Design, results: _Results) -> str:
     return template.render(
         title=design.title,
         frequency=units.text(antenna.lens._frame.frequency, units.FREQUENCY, 7),
-        headline=headline,
+        headline=performance(antenna, results.at_design),
         warnings=results.warnings,
         dimensions=dimensions(antenna),
         figures={name: _image(draw) for name, draw in _figures(antenna, results).items()},
@@ -132,7 +131,7 @@ def _render(design: Design, results: _Results) -> str:
         study={name: study[name].item() for name in ("gain_mean", "gain_std", "gain_low")},
         trials=study.sizes["trial"],
         causes=causes,
-        fullwave=results.full_sweep is not None,
+        fullwave=results.full_pattern and results.full_pattern.gain.max().item(),
         version=metadata.version("skrf-lens"),
     )
 

@@ -183,19 +183,20 @@ def _bars(ax: "Axes", values: xr.DataArray, labels: list[str]) -> "Axes":
     ax.axvline(0, color=INK, linewidth=0.8)
     ax.use_sticky_edges = False
     ax.margins(x=0.16)
+    ax.locator_params(axis="x", nbins=6)
     ax.yaxis.set_inverted(True)
     return ax
 
 
 def _finish(ax: "Axes") -> "Axes":
     ax.grid(alpha=0.25)
-    ax.margins(x=0)
+    ax.margins(x=0.02)
     if ax.get_legend_handles_labels()[0]:
         # Above the axes, a legend never hides a curve.
         ax.legend(
             loc="lower left",
             bbox_to_anchor=(0, 1),
-            ncols=3,
+            ncols=4,
             frameon=False,
             fontsize="small",
             borderaxespad=0.2,

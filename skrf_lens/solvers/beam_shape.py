@@ -1,18 +1,19 @@
 """The figures of a beam: where it points, how wide it is, and what lies beside it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from ..arrays import Real
+from ..arrays import Complex, Real
 from ..polarization import decibels, from_sines, ludwig3, power
 from ..units import C0
 from .problem import Problem
 from .solution import FarField
 
 _SAMPLES_PER_LOBE = 3
+_MOST_SAMPLES = 150
 _REFINEMENT = 16
 _COARSEST_STEP = math.radians(2)
 
@@ -31,11 +32,11 @@ def beam_shape(problem: Problem, frequency: float, far_field: FarField) -> dict[
     """The Dataset's figures of the beam, from the two principal cuts through its peak."""
     shape, center = problem.shape, problem.phase_center
     aim = shape.beam_axis - center / np.linalg.norm(center - [0, 0, shape.z_back])
-    sines = np.where([shape.curvature == "e", shape.curvature == "h"], shape.beam_axis[:2], aim[:2])
+    sines = np.where(shape.sampled_axes, aim, shape.beam_axis)[:2]
     folds, cuts = problem.folds(), {}
     # A beam off both principal planes takes a second look to find.
     for axis in (1, 0) if folds[0] else (0, 1) if folds[1] or shape.height else (0, 1, 0):
-        cuts[axis] = _cut(problem, frequency, far_field, axis, float(sines[1 - axis]))
+        cuts[axis] = _cut(problem, frequency, far_field, axis, sines)
         if not folds[axis]:
             sines[axis] = math.sin(cuts[axis].angle) * math.sqrt(1 - sines[1 - axis] ** 2)
     peak = max(cut.peak for cut in cuts.values())
@@ -54,26 +55,41 @@ def beam_shape(problem: Problem, frequency: float, far_field: FarField) -> dict[
     return {name: float(value) for name, value in figures.items()}
 
 
-def _cut(problem: Problem, frequency: float, far_field: FarField, axis: int, other: float) -> Cut:
-    """The cut along x (`axis` 0) or y, with the other direction cosine held at `other`."""
-    shape, wavelength = problem.shape, C0 / frequency
-    radius = math.sqrt(max(1 - other**2, 1e-6))
+def _cut(problem: Problem, frequency: float, far_field: FarField, axis: int, sines: Real) -> Cut:
+    """The cut along x (`axis` 0) or y, through the direction whose x and y are `sines`."""
+    shape, wavelength, other = problem.shape, C0 / frequency, float(sines[1 - axis])
+    radius, folded = math.sqrt(max(1 - other**2, 1e-6)), problem.folds()[axis]
     # The feed's spillover, seen from the flat face, is the finest detail at wide angles.
-    extent, z = max(shape.diameter, 0.8 * shape.z_back), shape.z_back
-    if shape.height and shape.curvature == "eh"[axis]:
+    extent, z = float(np.clip(0.8 * shape.z_back, shape.diameter, 2 * shape.diameter)), shape.z_back
+    if shape.height and not shape.sampled_axes[axis]:
         extent, z = shape.height, 0.0
     count = math.ceil(np.pi / 2 / min(wavelength / (_SAMPLES_PER_LOBE * extent), _COARSEST_STEP))
-    angle = np.linspace(-np.pi / 2, np.pi / 2, 2 * count + 1) * (1 - 1e-6)
-    folded = problem.folds()[axis]
-    sines = radius * np.sin(angle[count:] if folded else angle)
-    directions = from_sines(sines, other) if axis == 0 else from_sines(other, sines)
-    co, cross = ludwig3(far_field(directions), directions)
-    field = np.column_stack([co, cross]) * np.exp(-2j * np.pi / wavelength * z * directions[:, 2:])
-    if folded:
-        field = np.vstack([field[:0:-1] * [1, -1], field])
-    fine = np.linspace(angle[0], angle[-1], 2 * count * _REFINEMENT + 1)
-    cut = measure_cut(fine, power(make_interp_spline(angle, field, k=5)(fine)))
-    return Cut(cut.peak, abs(cut.angle) if folded else cut.angle, radius * cut.width, cut.sidelobe)
+    everywhere = np.linspace(-np.pi / 2, np.pi / 2, 2 * count + 1) * (1 - 1e-6)
+
+    def field(angle: Real) -> Complex:
+        along = radius * np.sin(angle)
+        directions = from_sines(along, other) if axis == 0 else from_sines(other, along)
+        to_flat_face = np.exp(-2j * np.pi / wavelength * z * directions[:, 2:])
+        return np.column_stack(ludwig3(far_field(directions), directions)) * to_flat_face
+
+    def measured(angle: Real) -> Cut:
+        samples = field(angle[angle.size // 2 :] if folded else angle)
+        if folded:
+            samples = np.vstack([samples[:0:-1] * [1, -1], samples])
+        fine = np.linspace(angle[0], angle[-1], (angle.size - 1) * _REFINEMENT + 1)
+        return measure_cut(fine, power(make_interp_spline(angle, samples, k=5)(fine)))
+
+    # For a large lens, resolving every far sidelobe would cost more than all the rest together.
+    aim = 0 if folded else math.asin(np.clip(sines[axis] / radius, -1, 1))
+    near = np.abs(np.arange(-count, count + 1) - round(aim / (np.pi / 2) * count)) <= _MOST_SAMPLES
+    cut = measured(everywhere[near])
+    if not near.all():
+        rest = power(field(everywhere[~near][:: math.ceil(count / _MOST_SAMPLES * 2)])).max()
+        if cut.width > np.ptp(everywhere[near]) / 4 or rest > cut.peak / 10:
+            cut = measured(everywhere)
+        else:
+            cut = replace(cut, sidelobe=max(cut.sidelobe, rest / cut.peak))
+    return replace(cut, angle=abs(cut.angle) if folded else cut.angle, width=radius * cut.width)
 
 
 def measure_cut(angle: Real, gain: Real) -> Cut:

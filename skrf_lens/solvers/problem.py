@@ -35,9 +35,8 @@ class Problem:
         The plane across a cylinder's length does not count: a solver never samples that way.
         """
         shared = (np.abs(self.position[:2]) < 1e-12 * self.shape.diameter) & self.shape.mirrors()
-        shared &= self.feed._symmetric
-        curvature = self.shape.curvature
-        return bool(shared[0] and curvature != "e"), bool(shared[1] and curvature != "h")
+        shared &= self.feed._symmetric & (self.shape.sampled_axes[:2] > 0)
+        return bool(shared[0]), bool(shared[1])
 
     def wavenumber(self, frequency: float) -> float:
         """k in rad/m; for a tilted line source, its part across the line."""

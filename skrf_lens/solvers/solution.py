@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Complex, Real
 from ..lenses.geometry import Shape
+from ..polarization import line_wave
 from ..units import C0
 
 FarField = Callable[[Real], Complex]
@@ -46,11 +47,8 @@ def extruded(shape: Shape, frequency: float, in_plane: Callable[[Real], Complex]
         distinct, which = np.unique(angle, return_inverse=True)
         line = np.sinc(wavelengths * (directions[:, along] - math.sin(shape.tilt)))
         scale = np.exp(0.25j * np.pi) * math.sqrt(2 * wavelengths)
-        sine, cosine, lean = np.sin(angle), np.cos(angle), directions[:, along]
-        if shape.curvature == "h":
-            polarization = [-lean * sine, np.sqrt(np.maximum(1 - lean**2, 0)), -lean * cosine]
-        else:
-            polarization = [np.zeros_like(angle), cosine, -sine]
-        return (scale * line * in_plane(distinct)[which])[:, None] * np.stack(polarization, axis=-1)
+        lean = np.arcsin(np.clip(directions[:, along], -1, 1))
+        polarization = line_wave(angle, shape.curvature, lean)[1]
+        return (scale * line * in_plane(distinct)[which])[:, None] * polarization
 
     return far_field

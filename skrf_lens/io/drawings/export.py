@@ -1,5 +1,6 @@
 """`export`: all the files for building a lens."""
 
+import math
 from pathlib import Path
 
 from ...antenna import LensAntenna
@@ -46,5 +47,7 @@ def export(
                 write_templates(parts, subject.title, sheet, scratch / "plates.pdf")
             write_dxf(parts, subject.title, scratch / "plates.dxf")
             write_cut_list(shape, scratch / "cut_list.csv")
-        write_stl(shape, thickness, scratch / "lens.stl")
+        write_stl(
+            shape, thickness, lens._frame.wavelength / math.cos(shape.tilt), scratch / "lens.stl"
+        )
         return [as_path(folder) / file.name for file in sorted(scratch.iterdir())]

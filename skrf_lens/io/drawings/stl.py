@@ -8,11 +8,11 @@ import numpy as np
 import trimesh
 
 from ...arrays import Real
-from ...lenses.geometry import DielectricBody, Outline, PlateStack
+from ...lenses.geometry import CHORD_WAVELENGTHS, DielectricBody, Outline, PlateStack
 from .parts import MM
 
-# Half of it goes to the chords along the face, and half to those around a round lens.
-CHORD_TOLERANCE = 0.01
+# Half of the tolerance goes to the chords along the face, and half to those around a round lens.
+_CHORD_TOLERANCE = 0.01
 # A solid cannot come to a knife edge and stay watertight, so this much is always left.
 _THINNEST = 0.002
 
@@ -21,18 +21,21 @@ _ALONG_X = np.eye(4)[[2, 0, 1, 3]]
 _ALONG_Y = np.eye(4)[[0, 2, 1, 3]]
 
 
-def write_stl(shape: PlateStack | DielectricBody, thickness: float, path: Path) -> None:
+def write_stl(
+    shape: PlateStack | DielectricBody, thickness: float, wavelength: float, path: Path
+) -> None:
     """Plates are separate solids, `thickness` metres thick."""
+    tolerance = max(_CHORD_TOLERANCE, 2 * MM * CHORD_WAVELENGTHS * wavelength)
     if isinstance(shape, PlateStack):
         pairs = zip(shape.x, shape.outlines, strict=True)
         plates = [_prism(outline, shape.z_back, x, thickness, _ALONG_X) for x, outline in pairs]
         mesh = trimesh.util.concatenate(plates)
     elif shape.height is None:
-        mesh = _revolved(shape)
+        mesh = _revolved(shape, tolerance)
     else:
         turn = _ALONG_Y if shape.curvature == "h" else _ALONG_X
         mesh = _prism(shape.section, shape.z_back, 0.0, shape.height, turn)
-    header = f"skrf_lens, millimetres, chord tolerance {CHORD_TOLERANCE} mm".encode().ljust(80)
+    header = f"skrf_lens, millimetres, chord tolerance {tolerance:.2g} mm".encode().ljust(80)
     path.write_bytes(header + trimesh.exchange.stl.export_stl(mesh)[80:])
 
 
@@ -43,11 +46,11 @@ def _lit_edge(outline: Outline, z_back: float) -> Real:
     return points[np.append(True, np.diff(points, axis=0).any(axis=1))]
 
 
-def _revolved(shape: DielectricBody) -> trimesh.Trimesh:
+def _revolved(shape: DielectricBody, tolerance: float) -> trimesh.Trimesh:
     edge = _lit_edge(shape.section, shape.z_back)
     rim, back = edge[-1, 0], MM * shape.z_back
     profile = np.vstack([edge[edge[:, 0] >= 0], [rim, back], [0, back]])
-    quarter = math.ceil(np.pi / 4 / math.acos(1 - min(CHORD_TOLERANCE / 2 / rim, 0.02)))
+    quarter = math.ceil(np.pi / 4 / math.acos(1 - min(tolerance / 2 / rim, 0.02)))
     return trimesh.creation.revolve(profile, sections=4 * quarter)
 
 

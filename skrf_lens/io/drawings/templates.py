@@ -29,7 +29,7 @@ class _Panel:
 
     placed: list[tuple[str, Part, float]] = field(default_factory=list)
     width: float = 0.0
-    height: float = 0.0
+    height: float = _CLEARANCE  # Clear of the crosses.
 
     def add(self, label: str, part: Part) -> None:
         self.placed.append((label, part, self.height + _CLEARANCE))
@@ -84,7 +84,7 @@ def _panels(parts: list[Part], height: float) -> list[_Panel]:
         alike.setdefault(part.vertices.round(6).tobytes(), []).append(part)
     panels = [_Panel()]
     for group in alike.values():
-        if panels[-1].placed and panels[-1].height + group[0].deepest + 2 * _CLEARANCE > height:
+        if panels[-1].placed and panels[-1].height + group[0].deepest + _CLEARANCE + 1 > height:
             panels.append(_Panel())
         panels[-1].add(_label([part.number for part in group]), group[0])
     return panels
@@ -99,7 +99,7 @@ def _label(numbers: list[int]) -> str:
 
 
 def _tile_counts(panel: _Panel, window: np.ndarray) -> tuple[int, int]:
-    size = np.array([panel.width, panel.height + _CLEARANCE])
+    size = np.array([panel.width, panel.height + 1])
     columns, rows = np.maximum(np.ceil((size - _OVERLAP) / (window - _OVERLAP) - 1e-9), 1)
     return int(columns), int(rows)
 

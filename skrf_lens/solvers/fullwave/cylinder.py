@@ -13,6 +13,7 @@ from scipy.special import j0, y0
 
 from ...arrays import Complex, Real, in_blocks
 from ...lenses.geometry import PlateStack
+from ..mirrors import mirrored_phases
 from ..problem import Problem
 from ..solution import Solution, Tick, extruded
 from .ports import StripPort
@@ -76,10 +77,9 @@ class CylinderModel:
         s += port.direct(beam) * np.array([[0, 1], [1, 0]])
 
         def scattered(angle: Real) -> Complex:
-            across = k * np.outer(np.sin(angle), nodes.real)
             phases = np.exp(1j * k * np.outer(np.cos(angle), nodes.imag))
-            phases *= 2 * np.cos(across) if self.folded else np.exp(1j * across)
-            return -np.sqrt(2j / (np.pi * k)) * phases @ currents[:, 0]
+            phases *= mirrored_phases(k * np.sin(angle), nodes.real, self.folded, odd=False)
+            return -copies * np.sqrt(2j / (np.pi * k)) * phases @ currents[:, 0]
 
         def in_plane(angle: Real) -> Complex:
             return beam.far_field(angle) + in_blocks(scattered, angle, nodes.size)

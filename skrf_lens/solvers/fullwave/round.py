@@ -11,6 +11,7 @@ from ...errors import LensError
 from ...lenses.geometry import PlateStack
 from ...polarization import transverse
 from ...units import C0, ghz
+from ..mirrors import mirrored_phases
 from ..problem import Problem
 from ..solution import Solution, Tick
 from . import kernel
@@ -120,11 +121,10 @@ class RoundModel:
             moment = np.zeros(directions.shape, dtype=complex)
             for layer, box in zip(mesh.currents, boxes, strict=True):
                 x, y, z = grid.axes(layer.kind)
-                summed = box @ np.exp(1j * np.outer(z, kz))
-                summed = np.einsum(
-                    "xyd,yd->xd", summed, _phases(y, ky, grid.folds[1], layer.kind != Y)
-                )
-                summed = np.einsum("xd,xd->d", summed, _phases(x, kx, grid.folds[0], layer.odd))
+                along_y = mirrored_phases(ky, y, grid.folds[1], layer.kind != Y)
+                along_x = mirrored_phases(kx, x, grid.folds[0], layer.odd)
+                summed = np.einsum("xyd,dy->dx", box @ np.exp(1j * np.outer(z, kz)), along_y)
+                summed = 2 ** sum(grid.folds) * np.einsum("dx,dx->d", summed, along_x)
                 for wavenumber, order in zip(
                     (ky, kz), kernel.spline_orders(layer.kind), strict=True
                 ):
@@ -138,13 +138,6 @@ class RoundModel:
             return -1j * self.k / (4 * np.pi) * transverse(moment, directions)
 
         return far_field
-
-
-def _phases(positions: Real, wavenumbers: Real, folded: bool, odd: bool) -> Complex:
-    phase = np.outer(positions, wavenumbers)
-    if not folded:
-        return np.exp(1j * phase)
-    return 2j * np.sin(phase) if odd else 2 * np.cos(phase)
 
 
 # The frequencies of a sweep share one grid and one mesh.

@@ -31,7 +31,7 @@ def step_shadows(face: Face, source: Real, k: float) -> Complex:
         # The channel with the step in it has the tip for a wall, and its stagger tells that story.
         behind &= np.abs(face.slope_x) * face.width < np.abs(inner - outer)[step] / 2
     behind &= face.z > tip_z
-    ray = face.points[behind] - source * [shape.curvature != "e", shape.curvature != "h", 1]
+    ray = face.points[behind] - source * shape.sampled_axes
     remaining = (face.z - tip_z)[behind] / ray[:, 2]
     passing = face.points[behind] - remaining[:, None] * ray
     distance = np.linalg.norm(ray, axis=1)

@@ -1,5 +1,6 @@
 """How the wave enters the lit face: a staggered stack of plates, or a Fresnel boundary."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -18,28 +19,29 @@ from .incidence import Incidence
 _LONGEST_STAGGER = 3.0
 # A stand-in for filled plates keeps clear of its own second mode, which starts at 0.866.
 _HIGHEST_STAND_IN = 0.85
+# Mode matching is costly, and gaps that differ by this share have the same face.
 _ALIKE_GAPS = 0.002
 
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """Arrays over the patches, or single values that hold for all of them.
+    """Arrays over the patches, or of one value that holds for all of them.
 
-    `field` (patch, 2) is the x and y of the wave inside; its square is a share of the power per
-    projected area. `trapped` is the square of the TM1 wave times its reflection at the flat face.
-    `usable` is the share of the incident power whose polarisation the lens focuses. `bend` is the
-    square of the wave's sideways wavenumber inside, over k. `outside`, `through` and `inside` are
-    the S-parameters of a square face, met head on.
+    `modes` (patch, 2) is the wave inside: TM1 and TE1 between plates, x and y in a dielectric.
+    Its square is a share of the power per projected area. `bend` is the square of that wave's
+    sideways wavenumber over k, and `usable` the share of the incident power whose polarisation
+    the lens focuses. `outside`, `through` and `inside` are the S-parameters of a square face for
+    the second mode, and `first_inside` is the first mode's reflection there.
     """
 
-    field: Complex
-    trapped: Complex | float
-    usable: Real | float
+    modes: Complex
     bend: Real
+    usable: Real | float
     index: Complex
     outside: Complex
     through: Complex
     inside: Complex
+    first_inside: Complex
 
 
 def fresnel(outside: Complex | float, inside: Complex) -> Complex:
@@ -47,9 +49,30 @@ def fresnel(outside: Complex | float, inside: Complex) -> Complex:
     return 2 * np.sqrt(outside + 0j) * np.sqrt(inside) / (outside + inside)
 
 
+def plate_modes(
+    wave: tuple[Real, Real, Real], e_along: Complex, h_along: Complex, index: Complex, beta: Complex
+) -> Complex:
+    """How a wave that enters between plates divides into TM1 and TE1, along a last axis.
+
+    `wave` is its direction across the plates, along the edges and inward, and the two fields are
+    its components along the edges. `beta` is the guided wave's inward wavenumber over k.
+    """
+    kx, ke, kw = wave
+    kt, kappa = np.maximum(np.hypot(kx, kw), 1e-9), np.sqrt(1 - index**2)
+    h_along = h_along * kx * (kt + beta) / (kt + kw)
+    tm1 = 1j * (ke * kappa * e_along - beta / kappa * h_along)
+    te1 = beta * e_along + ke * h_along
+    return np.stack([tm1, te1], axis=-1) / (index * kt**2)[..., None]
+
+
+def stand_in_index(index: Complex) -> Complex:
+    """The index of plates in air that couple to TM1 as nearly like these as they can."""
+    return np.where(index.real > _HIGHEST_STAND_IN, _HIGHEST_STAND_IN, index)
+
+
 def enter_dielectric(shape: DielectricBody, face: Face, wave: Incidence) -> Entry:
     stretch = np.linalg.norm(face.normals, axis=1)
-    normal, n = face.normals / stretch[:, None], np.sqrt(shape.ep_r)
+    normal, n = face.normals / stretch[:, None], np.sqrt([shape.ep_r])
     cosine = dot(wave.direction, normal)
     lit = cosine > 0
     cosine = np.maximum(cosine, 1e-9)
@@ -63,16 +86,16 @@ def enter_dielectric(shape: DielectricBody, face: Face, wave: Incidence) -> Entr
     field = across[:, None] * s + along[:, None] * np.cross(s, refracted)
     # Turned onto the axis the shortest way, the field keeps its power.
     field = field[:, :2] - field[:, 2:] * refracted[:, :2] / (1 + refracted[:, 2:])
-    reflection = np.array([(1 - n) / (1 + n)])
+    reflection = (1 - n) / (1 + n)
     return Entry(
-        field * (lit * np.sqrt(cosine * stretch))[:, None],
-        0.0,
-        1.0,
-        n**2 * (1 - refracted[:, 2] ** 2),
-        n * np.sqrt([1 - 1j * shape.tan_d]),
-        reflection,
-        fresnel(1.0, np.array([n])),
-        -reflection,
+        modes=field * (lit * np.sqrt(cosine * stretch))[:, None],
+        bend=n**2 * (refracted[:, 1] ** 2 + (shape.curvature != "e") * refracted[:, 0] ** 2),
+        usable=1.0,
+        index=n * np.sqrt(1 - 1j * shape.tan_d),
+        outside=reflection,
+        through=fresnel(1.0, n),
+        inside=-reflection,
+        first_inside=-reflection,
     )
 
 
@@ -88,60 +111,56 @@ def enter_plates(shape: PlateStack, face: Face, wave: Incidence, k: float) -> En
     kx, ke, kw = wave.direction[:, 0], dot(wave.direction, along), dot(wave.direction, inward)
     lit = (kw > 1e-6) & (dot(wave.direction, face.normals) > 0)
     kw = np.maximum(kw, 1e-6)
-    kt = np.hypot(kx, kw)
 
     # From here lengths are in units of 1 / k. The exact solution is for thin plates in air, so
     # others get a stand-in of their pitch, corrected by the exact ratio for a square face.
     gap = k * (gaps + shape.thickness)
     if shape.ep_r > 1:
-        gap = np.maximum(gap, np.pi / np.sqrt(1 - np.minimum(index.real, _HIGHEST_STAND_IN) ** 2))
+        gap = np.maximum(gap, np.pi / np.sqrt(1 - stand_in_index(index).real ** 2))
     longest = 2 * np.pi * _LONGEST_STAGGER
     stagger = np.clip(gap * face.slope_x / stretch, -longest, longest)
     amplitude, beta = staggered_amplitude(gap, stagger, kx, kw)
+    amplitude = amplitude * np.sqrt(beta * stretch / 2)
     n = axial_wavenumber(1 - (np.pi / gap) ** 2, 1.0)
-    e_along = dot(wave.field, along)
-    h_along = dot(np.cross(wave.direction, wave.field), along)
-    h_along *= kx * (kt + beta) / (kt + kw)
-    te1 = beta * e_along + ke * h_along
-    tm1 = 1j * (ke * np.pi / gap * e_along - beta * gap / np.pi * h_along)
-    field = amplitude * np.sqrt(beta * stretch / 2) / (n * kt**2)
     real_beta = axial_wavenumber(index**2 - ke**2, 1.0)
     if shape.thickness or shape.ep_r > 1:
-        head_on = staggered_amplitude(gap, 0.0, np.zeros(1), np.ones(gap.size))[0] * np.sqrt(n / 2)
-        field *= through / head_on * fresnel(1.0, n) / fresnel(1.0, index)
-        field *= fresnel(kw, real_beta) / fresnel(kw, beta)
+        head_on = square_face(gap, np.zeros(1), np.ones(gap.size))[1]
+        amplitude *= through / head_on * fresnel(1.0, n) / fresnel(1.0, index)
+        amplitude *= fresnel(kw, real_beta) / fresnel(kw, beta)
+    travels, cut_off = index.real**2 > ke**2, (index**2).real <= 0
+    amplitude *= lit & (travels | cut_off)
 
-    travels = index.real**2 > ke**2
-    cut_off = (index**2).real <= 0
-    sideways = np.where(travels, (ke - face.slope_y * real_beta.real) / stretch, 0)
+    fields = dot(wave.field, along), dot(np.cross(wave.direction, wave.field), along)
     across_plates = transverse(np.array([1.0, 0, 0]), wave.direction)
     unguided = np.abs(dot(wave.field, across_plates)) ** 2 / np.maximum(power(across_plates), 1e-12)
-    field = np.where(lit & (travels | cut_off), field, 0)
     return Entry(
-        np.column_stack([level, field * te1]),
-        (field * tm1) ** 2 * tm1_reflection(k * gaps, index),
-        1 - unguided / np.maximum(power(wave.field), 1e-300),
-        sideways**2,
-        index,
-        outside,
-        through,
-        inside,
+        modes=amplitude[:, None] * plate_modes((kx, ke, kw), *fields, n, beta),
+        bend=np.where(travels, (ke - face.slope_y * real_beta.real) / stretch, 0) ** 2,
+        usable=1 - unguided / np.maximum(power(wave.field), 1e-300),
+        index=index,
+        outside=outside,
+        through=through,
+        inside=inside,
+        first_inside=tm1_reflection(k * gaps, index),
     )
 
 
 def _square_faces(shape: PlateStack, gaps: Real, k: float) -> Complex:
-    """Rows: the complex index, then the lossless face's three S-parameters; a column per gap."""
+    """Rows: the complex index, then the lossless face's three S-parameters; a column per gap.
+
+    For a beam that leans along the plates, `k` is its part across them and the index is apparent.
+    """
+    lean = shape.tilt if shape.curvature == "h" else 0.0
+    stack, whole_k = replace(shape.stack(1.0), angle=lean), k / math.cos(lean)
     distinct, which = np.unique(gaps, return_inverse=True)
-    stacks = [replace(shape.stack(float(gap)), angle=0.0) for gap in distinct]
-    index = [stack.beta(np.array([k]))[0] / k for stack in stacks]
-    lossless = replace(stacks[0], rho=0.0, tan_d=0.0)
-    if lossless.is_ideal:
+    index = [replace(stack, spacing=gap).beta(np.array([whole_k]))[0] / k for gap in distinct]
+    stack = replace(stack, rho=0.0, tan_d=0.0)
+    if stack.is_ideal:
         faces = np.array(square_face(distinct, np.zeros(1), np.full(distinct.size, k)))
     else:
-        if distinct.size > 1:  # Mode matching is costly, and gaps this alike have the same face.
-            steps = np.round(np.log(k * distinct) / _ALIKE_GAPS)
-            distinct = np.exp(steps * _ALIKE_GAPS) / k
-        faces = np.array([_face(replace(lossless, spacing=float(gap)), k) for gap in distinct]).T
+        if distinct.size > 1:
+            distinct = np.exp(np.round(np.log(k * distinct) / _ALIKE_GAPS) * _ALIKE_GAPS) / k
+        faces = np.array([_face(replace(stack, spacing=float(gap)), whole_k) for gap in distinct]).T
     return np.vstack([index, faces])[:, which]
 
 

@@ -93,7 +93,9 @@ def _slices(shape: DielectricBody, step: float, folds: tuple[bool, bool]) -> lis
     if shape.curvature != "e":
         breaks = [*rings, *-rings] if shape.curvature == "h" else []
         centers, widths = _divide(-rim, rim, breaks, step, folds[0])
-    slopes = np.diff(section.z) / np.maximum(np.diff(section.y), 1e-12 * rim)
+    chords = np.flatnonzero(np.diff(section.y))
+    middles = (section.y[chords] + section.y[chords + 1]) / 2
+    slopes = np.diff(section.z)[chords] / np.diff(section.y)[chords]
     columns = []
     for x, width in zip(centers, widths, strict=True):
         y, length, top = np.zeros(1), np.ones(1), rim
@@ -106,7 +108,7 @@ def _slices(shape: DielectricBody, step: float, folds: tuple[bool, bool]) -> lis
             crossings = np.sqrt(rings[rings > abs(x)] ** 2 - x**2)
             y, length = _divide(-top, top, [*crossings, *-crossings], step, folds[1])
         radius = np.hypot(x, y)
-        slope = slopes[np.minimum(np.searchsorted(section.y, radius) - 1, slopes.size - 1)] / radius
+        slope = np.interp(radius, middles, slopes) / radius
         columns.append((x, y, section.z_at(radius), width, length, slope * x, slope * y, -top, top))
     return columns
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from ...arrays import Complex, Real
 from ...feeds.beams import Beam, LineBeam
-from ...lenses.geometry import Shape
-from ...polarization import power, transverse
+from ...polarization import line_wave, power, transverse
 
 _DARK = 1e-140
 
@@ -34,19 +33,12 @@ def from_beam(beam: Beam, points: Real) -> Incidence:
     )
 
 
-def from_line_beam(beam: LineBeam, points: Real, shape: Shape, k: float) -> Incidence:
+def from_line_beam(beam: LineBeam, points: Real, plane: str, k: float, lean: float) -> Incidence:
     """`k` is the wavenumber across the line, and the power is per metre of it."""
-    in_h, tilt = shape.curvature == "h", shape.tilt
-    value, along_across, along_z = beam.field(points[:, 0 if in_h else 1], points[:, 2])
+    value, along_across, along_z = beam.field(points[:, "he".index(plane)], points[:, 2])
     across, z = (-(value.conj() * slope).imag / k for slope in (along_across, along_z))
-    angle, density = np.arctan2(across, z + _DARK), np.hypot(across, z)
-    sine, cosine, lean = np.sin(angle), np.cos(angle), np.full(angle.size, math.sin(tilt))
-    upright = math.cos(tilt)
-    if in_h:
-        direction = [upright * sine, lean, upright * cosine]
-        polarization = [-lean * sine, np.full(angle.size, upright), -lean * cosine]
-    else:
-        direction = [lean, upright * sine, upright * cosine]
-        polarization = [np.zeros(angle.size), cosine, -sine]
-    amplitude = np.exp(1j * np.angle(value)) * np.sqrt(density / (2 * np.pi * upright))
-    return Incidence(np.column_stack(direction), amplitude[:, None] * np.column_stack(polarization))
+    direction, polarization = line_wave(np.arctan2(across, z + _DARK), plane, lean)
+    density = np.hypot(across, z) / (2 * np.pi * math.cos(lean))
+    return Incidence(
+        direction, polarization * (np.exp(1j * np.angle(value)) * np.sqrt(density))[:, None]
+    )

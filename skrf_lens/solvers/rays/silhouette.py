@@ -1,7 +1,4 @@
-"""The far field of the ray model: the feed, plus the lens, less the lens's shadow.
-
-Both integrals here are bare, without the factor that turns them into a far field.
-"""
+"""The lens's shadow: the part of the feed's field that it takes away."""
 
 import math
 from dataclasses import dataclass
@@ -11,49 +8,8 @@ import numpy as np
 
 from ...arrays import Complex, Real, in_blocks
 from ...lenses.geometry import PlateStack
-from ...media.branch import axial_wavenumber
-from .entry import fresnel
+from ..mirrors import mirrored_phases
 from .face import Face
-
-
-@dataclass(frozen=True, eq=False)
-class LensWave:
-    """The wave just inside the lit face: `sources` (patch, 2) is its x and y times the area."""
-
-    face: Face
-    sources: Complex
-    index: Complex
-    k: float
-
-    def __call__(self, directions: Real) -> Complex:
-        """The integral toward forward `directions`, as (direction, 2).
-
-        Each direction is one plane wave inside the lens, so the way to the flat face is exact.
-        """
-        return in_blocks(self._block, directions, self.face.x.size)
-
-    def _block(self, directions: Real) -> Complex:
-        face, k = self.face, self.k
-        plates = isinstance(face.shape, PlateStack)
-        u, v, w = directions.T
-        # Between plates the path does not depend on u, so an H-plane cut needs a single pass.
-        along, which = np.unique(v, return_inverse=True) if plates else (v, slice(None))
-        sideways = along**2 if plates else u**2 + v**2
-        inside = axial_wavenumber(self.index**2 - sideways[:, None], 1.0)
-        delay = np.exp(-1j * k * inside * face.depth)
-        result = np.zeros((u.size, 2), dtype=complex)
-        for component in (1,) if plates else (0, 1):
-            odd = component == 0
-            rows = delay * mirrored_phases(k * along, face.y, face.folds[1], odd)
-            columns = np.add.reduceat(rows * self.sources[:, component], face.starts, axis=1)
-            across = mirrored_phases(k * u, face.x[face.starts], face.folds[0], odd)
-            result[:, component] = np.einsum("dc,dc->d", columns[which], across)
-        middle = inside.shape[1] // 2 * (not face.folds[0])
-        inside, index = inside[which, middle], self.index[middle]
-        leaving = fresnel(w, inside) / fresnel(1.0, index) * np.sqrt(w)
-        if plates:  # Only this share of a leaning TE1 wave has the polarisation that can leave.
-            leaving *= inside / (index * np.sqrt(np.maximum(1 - v**2, 1e-12)))
-        return result * (leaving * np.exp(1j * k * w * face.shape.z_back))[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,11 +73,3 @@ def silhouette(face: Face, step: float) -> Silhouette:
             shrink, z = 2 * ring / shape.diameter, tip
     area = area * shrink ** (2 if shape.curvature == "both" else 1)
     return Silhouette(x * shrink, y * shrink, z, area, face.folds)
-
-
-def mirrored_phases(wavenumbers: Real, positions: Real, folded: bool, odd: bool) -> Complex:
-    """exp(j k x) as (wavenumber, position), averaged with its mirror image if `folded`."""
-    phase = np.outer(wavenumbers, positions)
-    if not folded:
-        return np.exp(1j * phase)
-    return 1j * np.sin(phase) if odd else np.cos(phase)

@@ -1,0 +1,13 @@
+"""Sums over a lens of which only the side past a mirror plane is sampled."""
+
+import numpy as np
+
+from ..arrays import Complex, Real
+
+
+def mirrored_phases(wavenumbers: Real, positions: Real, folded: bool, odd: bool) -> Complex:
+    """exp(j k x) as (wavenumber, position), averaged with its mirror image if `folded`."""
+    phase = np.outer(wavenumbers, positions)
+    if not folded:
+        return np.exp(1j * phase)
+    return 1j * np.sin(phase) if odd else np.cos(phase)

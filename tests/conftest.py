@@ -1,0 +1,8 @@
+import matplotlib
+from hypothesis import settings
+
+matplotlib.use("Agg")
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=200
+)
+settings.load_profile("seeded")
