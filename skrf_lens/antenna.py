@@ -88,7 +88,7 @@ class LensAntenna(Spec):
 
     @property
     def lens(self) -> Lens:
-        return self._arguments["lens"]  # type: ignore[no-any-return]
+        return self._arguments["lens"]
 
     @property
     def feed(self) -> Feed:

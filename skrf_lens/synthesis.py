@@ -65,7 +65,8 @@ def design_antenna(
     else:
         material |= {"ep_r": ep_r, "edge_thickness": units.text(wavelength / 4, LENGTH, 2)}
     if diameter is not None:
-        return _best(units.positive(diameter, "diameter", LENGTH, wavelength), material, feed)[0]
+        size = units.positive(diameter, "diameter", LENGTH, wavelength)
+        return _worth_building(*_best(size, material, feed))
 
     wanted = units.scalar(gain, "gain", units.LEVEL)
     smallest, largest = FEWEST_WAVELENGTHS * wavelength, _LARGEST_WAVELENGTHS * wavelength
@@ -74,12 +75,22 @@ def design_antenna(
     while size <= largest:
         antenna, reached = _best(_rounded_up(size), material, feed)
         if reached >= wanted:
-            return antenna
+            return _worth_building(antenna, reached)
         size *= max(10 ** (0.7 * (wanted - reached) / 20), 1.01)
     raise LensError(
         f"gain={shown(gain)} needs a lens more than {_LARGEST_WAVELENGTHS} wavelengths "
         f"({mm(largest)}) across. Ask for less, or give a diameter."
     )
+
+
+def _worth_building(antenna: LensAntenna, gain: float) -> LensAntenna:
+    alone = 10 * math.log10(antenna.feed._directivity(antenna.lens._frame.frequency))
+    if gain < alone + 1:
+        raise LensError(
+            f"The feed has {alone:.1f} dBi by itself, and this lens would give {gain:.1f} dBi. "
+            "Use a larger lens or a smaller feed."
+        )
+    return antenna
 
 
 def _rounded_up(metres: float) -> float:

@@ -16,6 +16,7 @@ from .errors import LensError, shown
 from .lenses.geometry import Outline, PlateStack
 from .solvers.problem import Problem
 from .solvers.rays.solver import Rays
+from .solvers.threads import one_thread
 from .units import LENGTH, FrequencyLike, QuantityLike, mm
 
 _USUAL_PERMITTIVITY_SPREAD = 0.03
@@ -69,6 +70,7 @@ def tolerance_study(
     entropy = units.count(seed, "seed", 0, 2**53)
     nominal = antenna.sweep(units.quantity(hertz, "hertz"))
 
+    @one_thread()
     def gains(causes: list[str]) -> Real:
         active = [cause for cause in causes if spreads[cause]]
         if not active:

@@ -223,7 +223,7 @@ def _magnitude(value: Any, kind: Kind, wavelength: float | None) -> Any:
     if isinstance(value, list | tuple):
         return [_magnitude(item, kind, wavelength) for item in value]
     if isinstance(value, RealNumber | np.ndarray) and not isinstance(value, bool):
-        if np.any(value):
+        if np.any(np.asarray(value)):
             raise LensError("it has no unit")
         return value
     raise LensError(f"it is of type {type(value).__name__}")

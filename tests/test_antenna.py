@@ -11,9 +11,9 @@ import skrf as rf
 import skrf.data
 import xarray as xr
 from numpy.testing import assert_allclose
+from support import ETA0, cylinder, degrees, hz, plate_lens, real_file
 
 import skrf_lens as sl
-from support import ETA0, cylinder, degrees, hz, plate_lens, real_file
 
 ANTENNA = sl.LensAntenna(plate_lens())
 SMALL = sl.LensAntenna(plate_lens(diameter="4 lambda", focal_length="4.5 lambda"))

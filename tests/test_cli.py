@@ -51,7 +51,7 @@ def test_a_wanted_gain_is_reached_by_a_sound_lens(gain, options):
         ([*TEN, "--diameter", "300"], "no unit"),
         ([*TEN, "--gain", "90 dBi"], "more than 300 wavelengths"),
         ([*TEN, "--diameter", "1 mm"], "no room"),
-        ([*TEN, "--diameter", "300 mm", "--horn-gain", "28 dBi"], "feed reaches"),
+        ([*TEN, "--diameter", "300 mm", "--horn-gain", "28 dBi"], "by itself"),
         ([*TEN, "--diamter", "1 m"], "--diameter"),
         ([*TEN, "--diameter", "300 mm", "-o", "bad.toml"], "--force"),
         (["report", "none.toml", "-o", "out"], "none.toml: cannot be read"),

@@ -1,12 +1,12 @@
 import shutil
 from functools import partial
 
-import pytest
-
 import pattern_files
-import skrf_lens as sl
+import pytest
 from file_forms import FORMS
 from support import ROOT, cylinder, dielectric_lens, flat_lens, plate_lens
+
+import skrf_lens as sl
 
 DESIGN = """title = "Lens at 23 °C"
 [lens]
@@ -139,8 +139,8 @@ def test_files_of_format_version_one_still_open():
     design = sl.load_design(ROOT / "tests/stored/design_v1.toml")
     assert design.title == "Stored design" and design.antenna.lens.zoned
     assert (
-        design.antenna.lens.spacing.m_as("mm") == 18.7
-        and design.antenna.feed.width.m_as("mm") == 76
+        design.antenna.lens.spacing.m_as("m") == 0.0187
+        and design.antenna.feed.width.m_as("m") == 0.076
     )
     assert design.sweep().feed_reflection.values.tolist() == [0.1 - 0.05j, 0.02j]
     result = sl.load(ROOT / "tests/stored/sweep_v1.nc")

@@ -6,9 +6,9 @@ import pypdf
 import pytest
 import trimesh
 from numpy.testing import assert_allclose
+from support import WAVELENGTH, cylinder, dielectric_lens, flat_lens, plate_lens
 
 import skrf_lens as sl
-from support import WAVELENGTH, cylinder, dielectric_lens, flat_lens, plate_lens
 
 LENS = plate_lens(
     diameter="400 mm", focal_length="360 mm", center_depth="20 mm", thickness="0.5 mm", zoned=True
@@ -73,7 +73,7 @@ def test_the_cut_list_gives_positions_and_spacers(folder):
 
 @pytest.mark.parametrize(("paper", "size"), [("A4", (297, 210)), ("letter", (279.4, 215.9))])
 def test_templates_are_full_size_on_the_paper_asked_for(tmp_path, paper, size):
-    sl.export(cylinder(thickness="1 mm", height="500 mm"), tmp_path, paper=paper)
+    sl.export(cylinder(thickness="1 mm", height="230 mm"), tmp_path, paper=paper)
     pages, point = pypdf.PdfReader(tmp_path / "plates.pdf").pages, 25.4 / 72
     assert_allclose(
         [point * float(side) for side in pages[0].mediabox.upper_right], size, atol=0.01
@@ -86,7 +86,7 @@ def test_templates_are_full_size_on_the_paper_asked_for(tmp_path, paper, size):
             path = [*path * (operator == b"l"), point * float(operands[0])]
             widths.append(np.ptp(path))
     assert min(abs(np.array(widths) - 100)) < 0.01
-    assert min(abs(np.array(widths) - 500)) < 0.01
+    assert min(abs(np.array(widths) - 230)) < 0.01
 
 
 @pytest.mark.parametrize(

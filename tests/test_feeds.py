@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 import skrf as rf
 from numpy.testing import assert_allclose
+from support import ETA0, WAVELENGTH, plate_lens, sphere
 
 import skrf_lens as sl
 from skrf_lens.polarization import power, unit_vectors
 from skrf_lens.solvers.beam_shape import measure_cut
-from support import ETA0, WAVELENGTH, plate_lens, sphere
 
 K = 2 * np.pi / WAVELENGTH
 GAUSSIAN = sl.GaussianFeed(waist="18.5 mm")
@@ -67,7 +67,7 @@ def test_the_phase_centre_runs_from_the_aperture_toward_the_apex_as_the_flare_gr
         HORN.replace(length=HORN.length * n).phase_center("10 GHz")[0] / (HORN.length * n)
         for n in (30, 2, 1)
     ]
-    assert -0.01 < centers[0] and centers[0] > centers[1] > centers[2] > -1
+    assert centers[0] > -0.01 and centers[0] > centers[1] > centers[2] > -1
 
 
 def test_an_optimum_horn_has_the_gain_and_the_efficiency_of_the_textbook():

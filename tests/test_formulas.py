@@ -4,10 +4,10 @@ from numpy.testing import assert_allclose
 from pint import Quantity
 from skrf.frequency import Frequency
 from skrf.media import RectangularWaveguide
+from support import WAVELENGTH, degrees, plate_lens
 
 import skrf_lens as sl
 from skrf_lens import formulas
-from support import WAVELENGTH, degrees, plate_lens
 
 ANGLES = degrees([5, 15, 30])
 THETA = ANGLES.m_as("rad")

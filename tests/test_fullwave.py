@@ -3,11 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-
-import skrf_lens as sl
-from skrf_lens.lenses.geometry import Outline
-from skrf_lens.solvers.fullwave import round as round_lens
-from skrf_lens.solvers.fullwave.solver import FullWave
 from support import (
     C0,
     cylinder,
@@ -22,6 +17,11 @@ from support import (
     reference_errors,
     sphere,
 )
+
+import skrf_lens as sl
+from skrf_lens.lenses.geometry import Outline
+from skrf_lens.solvers.fullwave import round as round_lens
+from skrf_lens.solvers.fullwave.solver import FullWave
 
 FULL = {"method": "fullwave"}
 

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from support import C0, WAVELENGTH, cylinder, dielectric_lens, flat_lens, plate_lens
 
 import skrf_lens as sl
-from support import C0, WAVELENGTH, cylinder, dielectric_lens, flat_lens, plate_lens
 
 SIZES = st.floats(4, 60)
 FORMS = st.sampled_from(["both", "h", "e"])

@@ -1,16 +1,13 @@
 import pickle
 
 import numpy as np
+import plain_mode_matching
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from skrf.frequency import Frequency
 from skrf.media import Media, RectangularWaveguide
-
-import plain_mode_matching
-import skrf_lens as sl
-from skrf_lens.media.thin_face import staggered_amplitude
 from support import (
     C0,
     ETA0,
@@ -21,6 +18,9 @@ from support import (
     reference,
     reference_medium,
 )
+
+import skrf_lens as sl
+from skrf_lens.media.thin_face import staggered_amplitude
 
 BAND = Frequency(8.5, 11.5, 31, unit="GHz")
 # With this gap the wide sweep lands exactly on both cut-offs.

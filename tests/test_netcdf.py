@@ -1,8 +1,8 @@
 import pytest
 import xarray as xr
+from support import plate_lens
 
 import skrf_lens as sl
-from support import plate_lens
 
 ANTENNA = sl.LensAntenna(plate_lens())
 RESULT = ANTENNA.sweep(["9.5 GHz", "10 GHz"])

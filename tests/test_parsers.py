@@ -5,30 +5,21 @@ from contextlib import suppress
 from functools import partial
 
 import numpy as np
+import pattern_files
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
-import pattern_files
-import skrf_lens as sl
-from skrf_lens import units
 from support import ROOT
 
-WORDS = st.sampled_from(
-    [
-        *"0 1 -1 2 3 7 .5 1,5 1e30 1e-30 1e400 -0 90 180 360 99999999 nan inf ½ ² ٣ − , ; . / * ** ^ ! # [ ] = \" ' \\ % ° e mm m GHz in deg dB lambda ohm Ω R Y DB true {} [] [[1]] 1979-05-27".split(),
-        " ",
-        "\t",
-        "\n",
-        "\r",
-        "\0",
-        "",
-        "[Reference]",
-        "[Number of Ports]",
-        "! Port Impedance",
-        "[Noise Data]",
-    ]
+import skrf_lens as sl
+from skrf_lens import units
+
+NUMBERS = "0 1 -1 2 3 7 .5 1,5 1e30 1e-30 1e400 -0 90 180 360 99999999 nan inf ½ ² ٣ 1979-05-27"
+MARKS = (
+    "− , ; . / * ** ^ ! # [ ] = \" ' \\ % ° {} [] [[1]] e mm m GHz in deg dB lambda Ω R Y DB true"
 )
+PHRASES = ["", "[Reference]", "[Number of Ports]", "! Port Impedance", "[Noise Data]"]
+WORDS = st.sampled_from([*NUMBERS.split(), *MARKS.split(), *" \t\n\r\0", *PHRASES])
 SCRAPS = st.one_of(
     st.lists(WORDS, max_size=6).map("".join),
     st.lists(WORDS, max_size=4).map(" ".join),

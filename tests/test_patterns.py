@@ -2,15 +2,15 @@ import pickle
 from functools import partial
 
 import numpy as np
-import pytest
-from numpy.testing import assert_allclose
-
 import pattern_files as files
-import skrf_lens as sl
+import pytest
 from file_forms import FORMS
+from numpy.testing import assert_allclose
+from support import cylinder, plate_lens, real_file, sphere
+
+import skrf_lens as sl
 from skrf_lens.polarization import power, unit_vectors
 from skrf_lens.solvers.beam_shape import measure_cut
-from support import cylinder, plate_lens, real_file, sphere
 
 HORN = sl.PyramidalHorn.optimum(gain="14 dBi", frequency="10 GHz")
 GAUSSIAN = sl.GaussianFeed(waist="20 mm")

@@ -4,9 +4,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.special import j1
-
-import skrf_lens as sl
-from skrf_lens.solvers.beam_shape import measure_cut
 from support import (
     C0,
     WAVELENGTH,
@@ -22,6 +19,9 @@ from support import (
     reference_antenna,
     reference_errors,
 )
+
+import skrf_lens as sl
+from skrf_lens.solvers.beam_shape import measure_cut
 
 LENSES = [
     plate_lens(),

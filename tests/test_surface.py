@@ -5,10 +5,11 @@ import inspect
 import subprocess
 import sys
 
+from support import ROOT
+
 import skrf_lens as sl
 from skrf_lens.cli import commands
 from skrf_lens.feeds.tabulated import TabulatedFeed
-from support import ROOT
 
 # A module may import from its own layer and from those before it.
 LAYERS = [
@@ -86,9 +87,9 @@ import sys, numpy, pint, skrf, xarray
 def state():
     registry = pint.get_application_registry().get()
     return registry, registry.force_ndarray_like, dict(xarray.get_options()), numpy.geterr(), skrf.Frequency(1, 2, 2).unit
-before = state()
+before, loaded = state(), set(sys.modules)
 import skrf_lens as sl
-heavy = {"matplotlib", "ezdxf", "trimesh", "jinja2", "click", "pint_xarray"} & set(sys.modules)
+heavy = {"matplotlib", "ezdxf", "trimesh", "jinja2", "click", "pint_xarray"} & set(sys.modules) - loaded
 import matplotlib
 style = dict.copy(matplotlib.rcParams)
 lens = sl.PlateLens(frequency="10 GHz", index=0.6, diameter="6 lambda", focal_length="7 lambda", thickness="1 mm")

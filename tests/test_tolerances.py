@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from support import cylinder, dielectric_lens, flat_lens, plate_lens
 
 import skrf_lens as sl
-from support import cylinder, dielectric_lens, flat_lens, plate_lens
 
 NONE = {"spacing": 0, "depth": 0, "ep_r": 0, "feed_position": 0}
 

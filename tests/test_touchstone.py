@@ -3,10 +3,10 @@ import pickle
 import numpy as np
 import pytest
 import skrf as rf
+from file_forms import FORMS
 from numpy.testing import assert_allclose
 
 import skrf_lens as sl
-from file_forms import FORMS
 
 CLEAN = """! Taken at 23 °C
 # GHz S RI R 75.0

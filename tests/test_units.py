@@ -6,11 +6,11 @@ import pytest
 import skrf as rf
 from hypothesis import given
 from hypothesis import strategies as st
+from support import plate_lens
 
 import skrf_lens as sl
 from skrf_lens import units
 from skrf_lens.units import ANGLE, FREQUENCY, LENGTH, LEVEL, RESISTIVITY, TIME
-from support import plate_lens
 
 Q = pint.UnitRegistry().Quantity
 

@@ -57,7 +57,7 @@ class Feed(Spec, ABC):
         return 10 * np.log10([self._directivity(f) for f in self._sweep(frequency)])
 
     def phase_center(self, frequency: FrequencyLike) -> Quantity:
-        """The z of the phase centre, one value per frequency; negative behind the reference plane."""
+        """The z of the phase centre, per frequency; negative behind the reference plane."""
         return units.quantity(
             np.array([self._phase_center(f)[2] for f in self._sweep(frequency)]), "meter"
         )

@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property, lru_cache
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy.optimize import brentq
@@ -61,8 +61,8 @@ class PyramidalHorn(Feed):
         for guide, aperture in (("a", "width"), ("b", "height")):
             if si[aperture] < si[guide]:
                 raise LensError(
-                    f"{aperture}={mm(si[aperture])} is less than {guide}={mm(si[guide])}, but a horn "
-                    "flares outward: a and b are the guide, width and height the aperture."
+                    f"{aperture}={mm(si[aperture])} is less than {guide}={mm(si[guide])}, but "
+                    "a horn flares outward: a and b are the guide, width and height the aperture."
                 )
         self._freeze({name: units.text(value, LENGTH) for name, value in si.items()}, si)
 
@@ -88,7 +88,7 @@ class PyramidalHorn(Feed):
                 f"a={shown(a)} is cut off at {ghz(hertz)}; it must exceed {mm(wavelength / 2)}."
             )
 
-        def horn(length: float) -> Self:
+        def horn(length: float) -> Any:
             width = broad / 2 + math.sqrt(broad**2 / 4 + 3 * wavelength * length)
             height = narrow / 2 + math.sqrt(narrow**2 / 4 + 2 * wavelength * length)
             sizes = {"a": broad, "b": narrow, "width": width, "height": height, "length": length}

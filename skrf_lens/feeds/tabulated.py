@@ -42,7 +42,7 @@ class TabulatedFeed(Feed):
         if not np.all(peaks > 0):
             raise LensError("its field is zero everywhere")
         calibrated = np.array([table.calibrated for table in tables])
-        self.__dict__.update(_hertz=hertz, _peaks=peaks, _coefficients=None)
+        self.__dict__.update(_hertz=hertz, _peaks=peaks, _coefficients=None, _centers=None)
         if all(cuts.has_axis for cuts in raw):
             roll = sphere.upright_roll(raw[len(raw) // 2]) if roll is None else roll
             self._expand(raw, calibrated, roll)
@@ -68,7 +68,10 @@ class TabulatedFeed(Feed):
         return "read_pattern" + super().__repr__().removeprefix(type(self).__name__)
 
     def __eq__(self, other: object) -> bool:
-        return super().__eq__(other) and np.array_equal(self._peaks, vars(other)["_peaks"])
+        tables = "_peaks", "_coefficients", "_centers"
+        return super().__eq__(other) and all(
+            np.array_equal(vars(self)[name], vars(other)[name]) for name in tables
+        )
 
     __hash__ = Feed.__hash__
 
@@ -156,12 +159,10 @@ class TabulatedFeed(Feed):
 
 @lru_cache(maxsize=4)
 def _pattern(feed: TabulatedFeed, place: float) -> Pattern:
-    """The pattern at a fractional place in the table, with its power kept."""
+    """The pattern at a fractional place in the table."""
     pair = feed._coefficients[[math.floor(place), math.ceil(place)]]
     weights = np.array([1 - place % 1, place % 1])
     blend = np.tensordot(weights, pair, axes=1)
-    wanted = weights @ power(pair).sum(axis=2) @ np.sin(feed._theta)
-    blend *= math.sqrt(wanted / (power(blend).sum(axis=1) @ np.sin(feed._theta)))
     return Pattern(feed._theta, feed._orders, blend)
 
 

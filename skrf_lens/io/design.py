@@ -94,7 +94,7 @@ class Design(Spec):
 
     @property
     def antenna(self) -> LensAntenna:
-        return self._arguments["antenna"]  # type: ignore[no-any-return]
+        return self._arguments["antenna"]
 
     @property
     def title(self) -> str:
@@ -116,7 +116,7 @@ def _evenly(design: float, low: float | None, high: float | None, count: int | N
     low, high = low or design * (1 - _USUAL_SPAN), high or design * (1 + _USUAL_SPAN)
     if high < low or (high == low and (count or 1) > 1) or (high > low and count == 1):
         raise LensError(
-            f"The sweep from start={ghz(low)} to stop={ghz(high)} must rise, over two points or more."
+            f"From start={ghz(low)} to stop={ghz(high)}, a sweep must rise over 2 points or more."
         )
     return np.linspace(low, high, count or (_USUAL_POINTS if high > low else 1))
 

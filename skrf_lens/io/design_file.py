@@ -105,7 +105,7 @@ class _Reader:
             raise self._error(
                 "",
                 "format_version",
-                f"the format version is {shown(version)}, and this skrf_lens reads {FORMAT_VERSION}",
+                f"the format version is {shown(version)}; this skrf_lens reads {FORMAT_VERSION}",
             )
         self._check_keys("", self.document, ("format_version", "title", *_TABLES))
         if "lens" not in self.document:
@@ -128,7 +128,7 @@ class _Reader:
             "delay": network.get("delay", 0),
             "tolerances": self._table("tolerances", TOLERANCE_KEYS),
         } | self._table("sweep", _SWEEP_KEYS)
-        return self._call(None, Design, arguments)  # type: ignore[no-any-return]
+        return self._call(None, Design, arguments)
 
     def _table(self, name: str, keys: Collection[str] | None = None) -> dict[str, Any]:
         entries = self.document.get(name, {})

@@ -88,6 +88,8 @@ class TextFile:
             values = parse_row(line)
         except LensError as error:
             raise self.error(number, f"{error}" + (f"; expected {what}" if what else "")) from None
+        if count == 2 and re.fullmatch(r"\d+,\d+", line):  # Alone, this would be one number.
+            return parse_row(line.replace(",", " "))
         if count is not None and len(values) != count:
             cause = f"expected {count} numbers ({what}), but found {len(values)}"
             if len(values) < count and not "".join(self.lines[number:]).strip():

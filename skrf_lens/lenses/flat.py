@@ -144,7 +144,7 @@ class _Channels:
         return float(geometric / wavelength - lead / (2 * np.pi))
 
     def filling_the_width(self) -> "_Channels":
-        """This design or a shallower one, whose narrower gaps may make room for one more channel."""
+        """This design or a shallower one, whose narrower gaps may fit one more channel."""
         best = self
         for share in (0.95, 0.9, 0.85, 0.8, 0.75):
             if best.layout[0][-1] > _WELL_FILLED * self.frame.diameter / 2:

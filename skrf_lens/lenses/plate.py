@@ -202,7 +202,8 @@ def _check_reach(face: ConicFace) -> None:
     can_zone = not face.zoned and face.focal_length >= shortest_zoned
     raise LensError(
         f"focal_length={mm(face.focal_length)} is too short for diameter={mm(2 * face.radius)} at "
-        f"an index of {n:.4g}: the ellipse ends inside the {'first zone' if face.zoned else 'rim'}. "
+        f"an index of {n:.4g}: the ellipse ends "
+        f"inside the {'first zone' if face.zoned else 'rim'}. "
         f"Use a focal length of at least {mm(shortest * 1.0001)}, a diameter of at most "
         f"{mm(2 * reach * face.focal_length * 0.9999)}, "
         + ("zoned=True, " if can_zone else "")

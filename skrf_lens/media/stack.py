@@ -165,7 +165,7 @@ def checked_stack(spacing: float, thickness: float, *rest: Any) -> Stack:
     """A `Stack`, unless its plates are so thick that two arguments must have been swapped."""
     if thickness > _THICKEST_PLATE * spacing:
         raise LensError(
-            f"thickness={mm(thickness)} is more than {_THICKEST_PLATE} times spacing={mm(spacing)}. "
+            f"thickness={mm(thickness)} is over {_THICKEST_PLATE} times spacing={mm(spacing)}. "
             "The spacing is the clear gap between plates; check both, and their units."
         )
     return Stack(spacing, thickness, *rest)

@@ -74,7 +74,7 @@ class Mouth:
         return total
 
     def floquet_spectra(self, kx: Real) -> Real:
-        """The basis projected on the normalised Floquet waves; (frequency or 1, harmonic, basis)."""
+        """The basis on the normalised Floquet waves; shape (frequency or 1, harmonic, basis)."""
         if self.symmetric:
             return self._normal_spectra
         if kx.size == 1 or np.abs(kx).max() > _SERIES_REACH:
@@ -141,7 +141,7 @@ def face(basis: Mouth, waves: Waves) -> Complex:
 
 
 def slab(basis: Mouth, waves: Waves, depth: float) -> Complex:
-    """Columns: S11 and S21, from the halves of the slab closed by a magnetic and an electric wall."""
+    """Columns: S11 and S21, from half of the slab closed by a magnetic and an electric wall."""
     matching = _Matching(basis, waves)
     port = matching.air_port[..., None]
     tanh = np.tanh(0.5j * depth * matching.beta)

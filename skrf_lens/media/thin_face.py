@@ -62,7 +62,7 @@ def _amplitude(
     lattice = spacing**2 + stagger**2
     specular = kw - 2 * spacing * (kw * spacing - kx * stagger) / lattice
     ratio = ratio * (kw - specular) / (beta - specular)
-    # (1 + exp(j(beta s - psi))) / (kw - beta) is 0/0 where the wave matches the mode; a sinc is not.
+    # (1 + exp(j(beta s - psi))) / (kw - beta) is 0/0 where wave and mode match; a sinc is not.
     side = np.where(kx < 0, -1.0, 1.0)
     reach = stagger - spacing * (beta + kw) / (kx + side * np.pi / spacing)
     overlap = -side * reach * np.sinc((beta - kw) * reach / (2 * np.pi))
@@ -110,7 +110,7 @@ def _kernel_factor(
 
 @cache
 def _tail_rule(terms: int, size: int = 4) -> tuple[Real, Real]:
-    """A Gauss rule for the sum over p > `terms` of a function that is a series in 1/p from 1/p^2."""
+    """A Gauss rule for the sum over p > `terms` of a series in 1/p that starts at 1/p^2."""
     moments = zeta(np.arange(2.0, 2 * size + 2), terms + 1) * terms ** np.arange(2.0 * size)
     hankel = moments[np.add.outer(np.arange(size), np.arange(size))]
     nodes = np.roots(np.append(np.linalg.solve(hankel, -moments[size:]), 1)[::-1]).real

@@ -18,6 +18,7 @@ from .fullwave.solver import FullWave
 from .problem import Problem
 from .rays.solver import Rays
 from .solution import Tick
+from .threads import one_thread
 
 # Nothing radiates at 0 Hz; this share of the design frequency stands in for it.
 _LOWEST_FREQUENCY = 1e-3
@@ -59,6 +60,7 @@ class Job:
             figures["field"] = in_blocks(components, self.directions, 16)
         return figures
 
+    @one_thread()
     def several(self, frequencies: Real) -> list[Figures]:
         return [self(float(frequency)) for frequency in frequencies]
 
@@ -81,6 +83,7 @@ def run(job: Job, frequency: Real, executor: Executor | None, progress: bool | N
     return {name: np.array([row[name] for row in rows[::-1]]) for name in rows[0]}
 
 
+@one_thread()
 def _run_here(job: Job, frequency: Real, bar: Any) -> list[Figures]:
     rows = []
     for hertz in frequency:

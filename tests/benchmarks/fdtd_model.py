@@ -1,4 +1,4 @@
-"""One openEMS run of a dipole and a plate lens. `against_openems.py` runs it with the system Python.
+"""One openEMS run of a dipole and a lens. `against_openems.py` runs it with the system Python.
 
 Usage: python3 fdtd_model.py JOB.json
 

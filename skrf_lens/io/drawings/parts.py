@@ -14,7 +14,7 @@ MM = 1000.0
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A plate's closed outline (vertex, 2), with its straight edge on the x axis from the origin."""
+    """A plate's closed outline (vertex, 2), with its straight edge along +x from the origin."""
 
     number: int
     vertices: Real

@@ -64,7 +64,7 @@ def _prism(
 
 
 def _triangulate(edge: Real, back: float) -> tuple[Real, Real]:
-    """A strip from each chord to the flat face. The strip beside a step shares the step's corner."""
+    """A strip from each chord to the flat face. A strip beside a step shares its corner."""
     positions, first = np.unique(edge[:, 0], return_index=True)
     vertices = np.vstack([edge, np.column_stack([positions, np.full(positions.size, back)])])
     groups = np.split(np.arange(len(edge)), first[1:])

@@ -5,6 +5,7 @@ import warnings
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -50,11 +51,13 @@ def write_templates(parts: list[Part], title: str, paper: str, path: Path) -> No
         len(tiles), limits.PDF_PAGES, "pages of templates", "Pass no paper, and cut from the DXF."
     )
     # A user's style sheet must not crop or scale a page.
-    style = {
+    style: Any = {
         "pdf.fonttype": 42,
         "text.usetex": False,
         "text.parse_math": False,
         "savefig.bbox": None,
+        "figure.autolayout": False,
+        "figure.constrained_layout.use": False,
     }
     with (
         mpl.rc_context(style),
@@ -63,7 +66,7 @@ def write_templates(parts: list[Part], title: str, paper: str, path: Path) -> No
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing")
         for number, (panel, column, row, counts) in enumerate(tiles, 1):
-            figure = Figure(figsize=tuple(page / _INCH), layout="none")
+            figure = Figure(figsize=tuple(page / _INCH))
             corner = np.array([_MARGIN, _MARGIN + _FOOTER])
             view = figure.add_axes((*(corner / page), *(window / page)))
             _draw_tile(view, panel, np.array([column, row]), counts, window)
@@ -115,7 +118,9 @@ def _draw_tile(
     middle = (counts[0] * stride[0] + _OVERLAP) / 2
     for label, part, base in panel.placed:
         left = middle - part.length / 2
-        outline = Polygon(part.vertices + [left, base], fill=False, color="black", linewidth=0.5)
+        outline = Polygon(
+            np.add(part.vertices, [left, base]), fill=False, color="black", linewidth=0.5
+        )
         view.add_patch(outline).set_joinstyle("miter")
         view.plot([middle] * 2, [base - 1.5, base + part.shallowest], "-.", color="0.5", lw=0.4)
         if left < high[0] and left + part.length > low[0]:

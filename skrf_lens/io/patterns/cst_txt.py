@@ -21,7 +21,7 @@ _BASES = {
 
 
 def read(file: TextFile) -> list[Samples]:
-    cursor = Cursor(file, comments=("--", "#"))
+    cursor = Cursor(file, comments=("--", "−−", "#"))
     header = " ".join(cursor.line("the header").lower().replace('"', " ").split())
     columns = [(name.strip(), unit.strip()) for name, unit in _COLUMN.findall(header)]
     if not re.match(r"theta ?\[(deg\.?|°) ?\]\W*phi", header) or len(columns) != 3:

@@ -25,7 +25,7 @@ def _block(cursor: Cursor) -> Samples:
     keys: dict[str, float] = {}
     names: list[str] = []
     while cursor.peek().startswith("#"):
-        line = cursor.line("a key").lower()
+        line = " ".join(cursor.line("a key").lower().split())
         key, _, value = (part.strip(" \t,;") for part in line[1:].partition(":"))
         if key in ("frequency", "no. of theta samples", "no. of phi samples"):
             (figure,) = cursor.file.row(cursor.number, value, 1, f"the {key}")

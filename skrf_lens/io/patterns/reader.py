@@ -50,7 +50,7 @@ def read_pattern(
     given = None if frequency is None else units.array(frequency, "frequency", FREQUENCY).ravel()
     if given is not None and (given.size == 0 or given.min() <= 0):
         raise LensError("frequency must be one or more frequencies above zero.")
-    files = [TextFile.read(each) for each in paths]  # type: ignore[arg-type]
+    files = [TextFile.read(each) for each in paths]
     contents = [_parse(file) for file in files]
     absolute = [os.path.abspath(file.path) for file in files]  # noqa: PTH100 (keeps links)
     arguments = {
@@ -108,7 +108,7 @@ def _selected(tables: list[Samples], stored: Real, given: Real) -> list[Samples]
             f"no pattern is at {ghz(given[~matches.any(axis=1)][0])}; there are {listed}. "
             "Leave frequency out to interpolate between them"
         )
-    return [table for table, wanted in zip(tables, matches.any(axis=0), strict=True) if wanted]
+    return [tables[number] for number in np.flatnonzero(matches.any(axis=0))]
 
 
 def _by_frequency(tables: list[Samples]) -> list[Samples]:

@@ -80,7 +80,7 @@ class Mesh:
         outlines = grid.plates.outlines[grid.first_plate :]
         insets = np.array([_insets(outline, grid) for outline in outlines]).swapaxes(0, 1)
         cell_inset, y_inset, z_inset = insets
-        along_y, along_z, cells = _connect(*(insets > grid.edges.empty), grid.folds[1])
+        along_y, along_z, cells = _connect(insets > grid.edges.empty, grid.folds[1])
 
         parities = (False, True) if grid.plates.thickness else (False,)
         self.currents = [
@@ -120,11 +120,12 @@ def _insets(outline: Outline, grid: Grid) -> list[Real]:
     return result
 
 
-def _connect(cells: Mask, along_y: Mask, along_z: Mask, folded: bool) -> tuple[Mask, Mask, Mask]:
+def _connect(metal: Mask, folded: bool) -> tuple[Mask, Mask, Mask]:
     """The currents that lead somewhere, and the cells that they touch.
 
     A cell outside the plate is kept where a current passes through it along a sloping edge.
     """
+    cells, along_y, along_z = metal
     along_z[:, :, 0] = False
     along_y[:, 0] &= folded
 

@@ -104,7 +104,8 @@ class RoundModel:
 
         def voltage(layer: Layer) -> Complex:
             if layer.kind == X:
-                return half * sum(averaged(X, side * half / math.sqrt(3)) for side in (-1, 1))
+                node = half / math.sqrt(3)  # Two-point Gauss across the thickness.
+                return half * (averaged(X, -node) + averaged(X, node))
             right, left = averaged(layer.kind, half), averaged(layer.kind, -half)
             return grid.step * (right - left if layer.odd else right + left) / 2
 

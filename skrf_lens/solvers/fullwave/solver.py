@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ... import units
 from ...arrays import Mask, Real
 from ...errors import LensError, choice
@@ -12,7 +10,7 @@ from ...units import C0, ghz, mm
 from ..problem import Problem
 from ..solution import Solution, Tick
 from .cylinder import CylinderModel
-from .resources import available_memory, one_thread
+from .memory import available_memory
 from .round import RoundModel
 
 _DENSITIES = {"draft": 6.0, "normal": 8.0, "fine": 16.0}
@@ -69,8 +67,7 @@ class FullWave:
                 f"memory, and {free / 1e9:,.1f} GB is free. Use a lower accuracy, a feed on the "
                 'axis, a smaller lens or method="rays".'
             )
-        with one_thread():
-            return model.solve(tick)
+        return model.solve(tick)
 
     def _model(self, problem: Problem, frequency: float) -> CylinderModel | RoundModel:
         if problem.shape.curvature == "h":

@@ -1,4 +1,4 @@
-"""The loss budget. Each cause is the step from one efficiency to the next, so they add up exactly."""
+"""The loss budget. Each cause is the step from one efficiency to the next, so they add up."""
 
 import math
 from itertools import pairwise

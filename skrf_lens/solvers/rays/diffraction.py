@@ -12,7 +12,7 @@ from .face import Face
 
 
 def step_shadows(face: Face, source: Real, k: float) -> Complex:
-    """A step's tip is a knife edge between the feed at `source` and the zone that lies behind it."""
+    """A step's tip is a knife edge between the feed at `source` and the zone behind it."""
     shape, factor = face.shape, np.ones(face.x.size, dtype=complex)
     if not shape.steps.size:
         return factor
