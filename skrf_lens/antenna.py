@@ -197,6 +197,11 @@ class LensAntenna(Spec):
         per_degree = 4 * 2 ** max(math.ceil(math.log2(2.5 / lobe)), 0)
         return np.arange(-90 * per_degree, 90 * per_degree + 1) / per_degree
 
+    def _feed_doubts(self, hertz: Real) -> dict[str, Mask]:
+        near = _clearance(self.lens, self._problem) * hertz < units.C0
+        doubts = self.feed._lighting_doubts(hertz, _rim_angle(self.lens))
+        return doubts | {"the feed is within a wavelength of the lens": near}
+
     def _solve(
         self,
         job: Job,
@@ -209,7 +214,7 @@ class LensAntenna(Spec):
         problem, method = self._problem, job.method
         method.check(problem, hertz)
         figures = run(job, hertz, executor, progress)
-        doubts = method.doubts(problem, hertz) | self.feed._lighting_doubts(hertz) | doubts
+        doubts = method.doubts(problem, hertz) | self._feed_doubts(hertz) | doubts
         figures["valid"] = ~np.logical_or.reduce(list(doubts.values()))
         sentences = describe_doubts(hertz, doubts) + method.omissions(problem)
         if sentences:
@@ -233,8 +238,18 @@ def _method(method: str, accuracy: str | float) -> Rays | FullWave:
     )
 
 
+def _rim_angle(lens: Lens) -> float:
+    return math.atan2(lens._frame.diameter / 2, lens._profile.z_front[-1])
+
+
+def _clearance(lens: Lens, problem: Problem) -> float:
+    """Along z, from the feed's mouth to the nearest part of the lens."""
+    mouth = problem.position[2] + problem.feed._mouth(problem.design_frequency)
+    return float(lens._profile.z_front.min() - mouth)
+
+
 def _default_feed(lens: Lens) -> GaussianFeed:
-    angle = math.atan2(lens._frame.diameter / 2, lens._profile.z_front[-1])
+    angle = _rim_angle(lens)
     # A line source lacks the factor (1 + cos) / 2 that the feed's own taper counts.
     spare = 0 if lens.curvature == "both" else -40 * math.log10(math.cos(angle / 2))
     return GaussianFeed(
@@ -254,13 +269,13 @@ def _place(lens: Lens, feed: Feed, offset: Real) -> Problem:
     reach = np.abs(offset).max() / frame.wavelength
     limits.at_most(reach, limits.LENS_WAVELENGTHS, "wavelengths of feed_offset", way_out)
     position = offset - feed._phase_center(frame.frequency)
-    mouth, nearest = position[2] + feed._mouth(frame.frequency), lens._profile.z_front.min()
-    if mouth >= nearest:
+    problem = Problem(lens._shape, feed, position, frame.frequency)
+    if (clearance := _clearance(lens, problem)) <= 0:
         raise LensError(
-            f"The feed reaches to z = {mm(mouth)}, but the lens starts at z = {mm(nearest)}. "
+            f"The feed reaches {mm(-clearance)} past the start of the lens. "
             "Use a longer focal length, a smaller feed or less feed_offset along z."
         )
-    return Problem(lens._shape, feed, position, frame.frequency)
+    return problem
 
 
 def _on_grid(feed: Network, frequency: FrequencyLike | None) -> Network:

@@ -57,6 +57,11 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def sentence(text: str) -> str:
+    """A text that ends as a sentence does."""
+    return text if text.endswith((".", "?")) else f"{text}."
+
+
 def suggestion(word: object, known: Collection[str]) -> str:
     """The sentence that follows a word we do not know: the nearest one, or the whole list."""
     close = get_close_matches(str(word)[:100].lower(), list(known), n=1)

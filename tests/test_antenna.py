@@ -87,7 +87,10 @@ def test_an_offset_steers_the_beam_the_other_way():
         (lambda: sl.LensAntenna("lens"), "PlateLens"),
         (lambda: sl.LensAntenna(plate_lens(), skrf.data.ring_slot_meas), "feed_network="),
         (lambda: sl.LensAntenna(plate_lens(), feed_offset="5 mm"), "three lengths"),
-        (lambda: sl.LensAntenna(plate_lens(), feed_offset=(0, 0, "11 lambda")), "lens starts at"),
+        (
+            lambda: sl.LensAntenna(plate_lens(), feed_offset=(0, 0, "11 lambda")),
+            "past the start of the lens",
+        ),
         (
             lambda: sl.LensAntenna(cylinder(), feed_offset=(0, "5 mm", 0)),
             "length of its line source",

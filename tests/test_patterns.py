@@ -169,6 +169,22 @@ def test_a_foreign_file_names_the_file_and_the_line(tmp_path, name, content):
         read(tmp_path, name, text)
 
 
+def test_a_file_that_ends_between_cuts_is_still_cut_short(tmp_path):
+    for planes in ([0, 45], files.PHI[:9]):
+        with pytest.raises(sl.LensError, match=r"line \d+: phi stops at"):
+            read(tmp_path, "a.cut", files.cut(FIELD, planes=planes))
+    with pytest.raises(sl.LensError, match=r"line \d+: theta stops at 145"):
+        read(tmp_path, "a.txt", files.txt(FIELD, phi=[0], theta=files.THETA[:30]))
+
+
+def test_a_pattern_that_ends_too_near_the_axis_is_flagged(tmp_path):
+    narrow = files.txt(FIELD, unit="V/m", phi=[0, 90], theta=np.arange(-20, 21, 5.0))
+    with pytest.warns(sl.ValidityWarning, match="too high"):
+        feed = read(tmp_path, "a.txt", narrow)
+    with pytest.warns(sl.ValidityWarning, match="ends inside the lens's rim"):
+        assert not sl.LensAntenna(plate_lens(), feed).sweep().valid
+
+
 def test_mistakes_are_named(tmp_path):
     with pytest.raises(sl.LensError, match="no frequency is stored"):
         read(tmp_path, "a.cut", files.cut(FIELD), frequency=None)

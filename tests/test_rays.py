@@ -185,9 +185,9 @@ def test_the_flat_face_echoes_with_the_phase_of_a_mirror():
     n, depth = np.sqrt(2.5), lens.center_thickness.m_as("m") / WAVELENGTH
     face, inside = (1 - n) / (1 + n), np.exp(-4j * np.pi * n * depth)
     slab = face * (1 - inside) / (1 - face**2 * inside)
-    assert antenna.network("10 GHz").s[0, 0, 0] == pytest.approx(
-        slab * np.exp(-4j * np.pi * 0.3), abs=0.015
-    )
+    with pytest.warns(sl.ValidityWarning, match="within a wavelength"):
+        s11 = antenna.network("10 GHz").s[0, 0, 0]
+    assert s11 == pytest.approx(slab * np.exp(-4j * np.pi * 0.3), abs=0.015)
 
 
 def test_rays_flag_a_small_lens_and_an_index_near_cut_off():

@@ -48,8 +48,8 @@ class Feed(Spec, ABC):
         """
         return {}
 
-    def _lighting_doubts(self, frequency: Real) -> dict[str, Mask]:
-        """`_doubts`, and those that arise only in front of a lens."""
+    def _lighting_doubts(self, frequency: Real, rim: float) -> dict[str, Mask]:
+        """`_doubts`, and those that arise before a lens whose rim is `rim` radians off the axis."""
         return self._doubts(frequency)
 
     def directivity(self, frequency: FrequencyLike) -> Real:

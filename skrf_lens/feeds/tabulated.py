@@ -21,6 +21,8 @@ FREQUENCY_SLACK = 1e-4
 # A harmonic with less than this share of the power is dropped, or does not spoil a symmetry.
 _NEGLIGIBLE_POWER = 1e-8
 _SYMMETRY_POWER = 1e-4
+# A pattern may end where it has fallen to this share of its peak.
+_NEGLIGIBLE_LEVEL = 0.01
 # The factor by which our integral of the power may err: over the sphere, and from part of it.
 _WHOLE_DOUBT, _PARTIAL_DOUBT = 1.05, 2.5
 
@@ -79,6 +81,7 @@ class TabulatedFeed(Feed):
     _peaks: Real
     _centers: Real
     _axis_shares: Real
+    _reach: float
     _theta: Real
     _orders: Real
     _coefficients: Any
@@ -107,12 +110,19 @@ class TabulatedFeed(Feed):
         # stands unless ours shows that it counts losses or was normalised.
         doubt = np.array([_WHOLE_DOUBT if cuts.whole_sphere else _PARTIAL_DOUBT for cuts in raw])
         scale = np.where(calibrated & (np.abs(np.log(radiated)) < np.log(doubt)), 1, 1 / radiated)
+        cut_off = [c.theta[-1] < 3 and power(c.field[:, -1]).max() for c in raw] / self._peaks
+        if np.any((scale != 1) & (cut_off > _NEGLIGIBLE_LEVEL)):
+            warn_validity(
+                "The pattern has no level in dBi and ends where it is still strong, so its "
+                "directivity comes out too high. Export it out to theta = 180 degrees."
+            )
         kept = (shares / radiated[:, None]).max(axis=0) > _NEGLIGIBLE_POWER
         orders = np.arange(-highest, highest + 1)
         self.__dict__.update(
             _axis_shares=np.array([power(cuts.on_axis) for cuts in raw]) / self._peaks,
             _peaks=self._peaks * scale,
             _centers=np.array(centers),
+            _reach=min(cuts.theta[-1] for cuts in raw),
             _theta=theta,
             _orders=orders[kept],
             _coefficients=coefficients[:, :, kept] * np.sqrt(scale)[:, None, None, None],
@@ -152,9 +162,14 @@ class TabulatedFeed(Feed):
         )
         return {f"the feed's pattern is borrowed from outside its frequencies ({span})": outside}
 
-    def _lighting_doubts(self, frequency: Real) -> dict[str, Mask]:
+    def _lighting_doubts(self, frequency: Real, rim: float) -> dict[str, Mask]:
         astray = np.interp(frequency, self._hertz, self._axis_shares) < 0.1
-        return self._doubts(frequency) | {"the feed's beam does not point along +z": astray}
+        return self._doubts(frequency) | {
+            "the feed's beam does not point along +z": astray,
+            "the feed's pattern ends inside the lens's rim": np.full(
+                frequency.size, self._reach < rim
+            ),
+        }
 
 
 @lru_cache(maxsize=4)

@@ -12,7 +12,7 @@ import tomli_w
 
 from .. import limits
 from ..antenna import LensAntenna
-from ..errors import LensError, choice, shown, suggestion
+from ..errors import LensError, choice, sentence, shown, suggestion
 from ..feeds.gaussian import GaussianFeed
 from ..feeds.horn import PyramidalHorn
 from ..feeds.tabulated import TabulatedFeed
@@ -88,8 +88,11 @@ class _Reader:
 
     def __init__(self, file: TextFile) -> None:
         self.file = file
+        for number in file.garbled:
+            if not file.lines[number - 1].lstrip().startswith("#"):
+                raise file.error(number, "the code page is not clear; save the file as UTF-8")
         try:
-            self.document = tomllib.loads("\n".join(map(_literal_paths, file.lines)))
+            self.document = tomllib.loads("\n".join(map(_as_meant, file.lines)))
         except (ValueError, RecursionError) as error:
             found = re.search(r"(.*) \(at line (\d+)", str(error))
             cause, line = (found[1], int(found[2])) if found else (str(error)[:80], len(file.lines))
@@ -101,7 +104,7 @@ class _Reader:
 
     def design(self) -> Design:
         version = self.document.get("format_version", FORMAT_VERSION)
-        if version != FORMAT_VERSION:
+        if version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
             raise self._error(
                 "",
                 "format_version",
@@ -165,14 +168,14 @@ class _Reader:
             return maker(**arguments)
         except LensError as error:
             named = re.match(r"(?:feed_(?=offset))?(\w+)=", str(error))
-            raise self._error(table, named[1] if named else "", str(error).rstrip(".")) from None
+            raise self._error(table, named[1] if named else "", str(error)) from None
 
     def _check_keys(self, table: str, entries: dict[str, Any], known: Collection[str]) -> None:
         for key in entries:
             if key not in known:
                 where = f"[{table}]" if table else "the top level"
                 cause = f"{where} has no key {shown(key)}. {suggestion(key, known)}"
-                raise self._error(table, key, cause.rstrip("."))
+                raise self._error(table, key, cause)
 
     def _error(self, table: str | None, key: str, cause: str) -> LensError:
         """An error at the line of `key` in `table` (None for any), else at that table's heading."""
@@ -185,12 +188,17 @@ class _Reader:
             elif key and table in (None, current) and line.partition("=")[0].strip(" \t\"'") == key:
                 place = f", line {number}"
                 break
-        return LensError(f"{self.file.path}{place}: {cause}{'' if cause.endswith('?') else '.'}")
+        return LensError(f"{self.file.path}{place}: {sentence(cause)}")
 
 
 def _keywords(maker: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     parameters = inspect.signature(maker).parameters
     return {name: p for name, p in parameters.items() if p.kind is not p.VAR_POSITIONAL}
+
+
+def _as_meant(line: str) -> str:
+    """A line with plain spaces for the no-break ones that come with pasted text."""
+    return _literal_paths(re.sub("[\u00a0\u202f]", " ", line))
 
 
 def _literal_paths(line: str) -> str:

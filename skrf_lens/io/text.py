@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from .. import limits
-from ..errors import LensError, shown
+from ..errors import LensError, sentence, shown
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -22,6 +22,10 @@ _MARKS = (
 _TYPOGRAPHY = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\ufeff": None, "\u200b": None, '"': " "}
 )
+# Bytes that are not UTF-8 are taken as Windows' Western code page, or Latin-1 where that has gaps.
+_WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
+# Western words seldom have three such bytes in a row; words in other code pages nearly always do.
+_FOREIGN = re.compile("[\udc80-\udcff]{3}")
 # Fortran writes D for E, and drops the letter when the exponent has three digits.
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eEdD]([+-]?\d+)|([+-]\d{3}))?", re.ASCII)
 
@@ -47,10 +51,14 @@ def readable(path: PathLike, limit: int = limits.FILE_BYTES) -> Path:
 
 @dataclass(frozen=True)
 class TextFile:
-    """A file's lines. Line numbers count from 1, as in an editor."""
+    """A file's lines. Line numbers count from 1, as in an editor.
+
+    `garbled` numbers the lines that seem to be in a code page that we cannot tell.
+    """
 
     path: Path
     lines: list[str]
+    garbled: list[int]
 
     @classmethod
     def read(cls, path: PathLike, limit: int = limits.FILE_BYTES) -> "TextFile":
@@ -62,11 +70,15 @@ class TextFile:
         except UnicodeDecodeError as error:
             raise LensError(f"{file}: is broken {error.encoding} text; is it cut short?") from None
         text = text.lstrip("\ufeff").rstrip("\x1a\0")
-        if "\0" in text or text.startswith(("PK\x03\x04", "€\x02", "€\x03", "€\x04", "€\x05")):
+        if "\0" in text or re.match("PK\x03\x04|\udc80[\x02-\x05]", text):  # Zip and pickle.
             raise LensError(f"{file}, line 1: this is a binary file. Export it as text.")
         if not text.strip():
             raise LensError(f"{file}, line 1: the file is empty.")
-        return cls(file, re.split(r"\r*\n|\r", text))
+        lines = re.split(r"\r\r?\n|[\r\n]", text)
+        if text.isascii():
+            return cls(file, lines, [])
+        garbled = [number for number, line in enumerate(lines, 1) if _FOREIGN.search(line)]
+        return cls(file, [line.translate(_WESTERN) for line in lines], garbled)
 
     def numbered(self) -> list[tuple[int, str]]:
         """The lines that hold something, less the quotes and empty cells of a spreadsheet."""
@@ -75,12 +87,12 @@ class TextFile:
             line = line.strip().rstrip(",; \t").lstrip("\ufeff")
             if line.startswith('"') and line.endswith('"') and line.count('"') == 2:
                 line = line[1:-1].strip()
-            if line:
+            if line and not (number == 1 and line.startswith("sep=")):
                 found.append((number, line))
         return found
 
     def error(self, number: int, cause: str) -> LensError:
-        return LensError(f"{self.path}, line {number}: {cause}.")
+        return LensError(f"{self.path}, line {number}: {sentence(cause)}")
 
     def row(self, number: int, line: str, count: int | None = None, what: str = "") -> list[float]:
         """The numbers on a line: `count` of them if that is given, which are `what`."""
@@ -156,14 +168,7 @@ def _decode(data: bytes) -> str:
     for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if head[start::2].count(0) > 0.3 * len(head) and head[1 - start :: 2].count(0) == 0:
             return data.decode(encoding)
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        # Windows' Western code page, with Latin-1 for the five bytes that it leaves out.
-        return data.decode("latin-1").translate(_WINDOWS)
-
-
-_WINDOWS = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
+    return data.decode("utf-8", "surrogateescape")
 
 
 def one_line(text: str) -> str:

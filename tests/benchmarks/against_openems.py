@@ -1,6 +1,6 @@
 """The round full-wave solver beside openEMS, on one lens, at equal accuracy and symmetry.
 
-Usage: python tests/benchmarks/against_openems.py [CELLS_PER_PITCH ...]
+Usage, in tests/: python -m benchmarks.against_openems [CELLS_PER_PITCH ...]
 
 Needs Debian's python3-openems. Both solvers find the gain of a 6-wavelength lens over its dipole
 feed at 21 frequencies, with both mirror planes. A grid's error is its RMS difference from our
@@ -123,4 +123,4 @@ def main(ladder):
 
 
 if __name__ == "__main__":
-    main([int(cells) for cells in sys.argv[1:]] or [11, 15, 21, 31])
+    main([int(cells) for cells in sys.argv[1:]] or [7, 11, 15, 21])

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pattern_files
-from measure import best_of
+from benchmarks.measure import best_of
 from support import cylinder, degrees, hz, plate_lens
 
 import skrf_lens as sl

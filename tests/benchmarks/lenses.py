@@ -1,7 +1,7 @@
 """Time and memory of both methods against the size of a round plate lens, F/D = 1.2."""
 
 import numpy as np
-from measure import alone
+from benchmarks.measure import alone
 from support import hz, plate_lens
 
 import skrf_lens as sl

@@ -2,13 +2,10 @@
 
 import multiprocessing
 import resource
-import sys
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
 warnings.filterwarnings("ignore", "At .* (GHz|frequencies)")
 
 

@@ -2,7 +2,7 @@
 
 import tracemalloc
 
-from measure import best_of
+from benchmarks.measure import best_of
 from skrf.frequency import Frequency
 from skrf.media import RectangularWaveguide
 

@@ -1,6 +1,5 @@
 """The errors that docs/validation.md states."""
 
-import measure  # noqa: F401 (It puts the tests' helpers on the path.)
 import numpy as np
 from support import (
     hz,

@@ -9,9 +9,10 @@ from ...errors import shown
 from ...feeds.cuts import Samples, to_ludwig3
 from ...polarization import power
 from ..text import TextFile
-from .rows import Cursor, from_circular, from_ludwig3
+from .rows import Cursor, check_planes, from_circular, from_ludwig3
 
 _COLUMN = re.compile(r"abs ?\(([^()]{1,30})\) ?\[([^\[\]]{0,30})\]")
+_UNIT = re.compile(r"dbi?|1?|(db ?\(?)?([muµ]?[va](/m)?|w/m\^?2)\)?")
 _BASES = {
     ("theta", "phi"): "spherical",
     ("horiz", "verti"): "ludwig",
@@ -36,6 +37,8 @@ def read(file: TextFile) -> list[Samples]:
             f"the components {shown(first)} and {shown(second)} are not read; export Theta/Phi, "
             "Ludwig 3 or Left/Right"
         )
+    if not _UNIT.fullmatch(unit):
+        raise cursor.error(f"the unit {shown(unit)} is not read; export in dBi, linear, V or V/m")
     rows = max(len(cursor.lines) - 1, 1)
     what = "theta, phi, the total, two magnitudes with phases, the axial ratio"
     table = cursor.table(rows, 8 if "ratio" in header else 7, what)
@@ -48,7 +51,8 @@ def read(file: TextFile) -> list[Samples]:
     if unit.startswith("db"):
         amplitude = 10 ** (np.clip(levels, -600, 600) / 20)
     elif levels.min() < 0:
-        raise cursor.error("a magnitude is negative, although the header does not say dB")
+        number = cursor.lines[1 + int(np.argmax(levels.min(axis=1) < 0))][0]
+        raise file.error(number, "a magnitude is negative, although the header does not say dB")
     else:
         amplitude = np.sqrt(levels) if is_gain or "w" in unit else levels
     field = amplitude * np.exp(1j * np.radians(table[:, [4, 6]]))
@@ -78,16 +82,9 @@ def _check_whole(cursor: Cursor, theta: Real, phi: Real) -> None:
             f"phi = {short:g} has {counts.min()} rows and others have {counts.max()}; "
             "the file is cut short"
         )
-    steps = np.diff(planes)
-    if (
-        planes.size > 4
-        and min(
-            abs(np.ptp(planes) + extra - span)
-            for span in (90, 180, 360)
-            for extra in (0, steps.min())
-        )
-        > 1e-3
-    ):
-        raise cursor.error(f"phi stops at {planes[-1]:g}; the file is cut short")
-    if np.abs(theta).max() < 60:
-        raise cursor.error(f"theta stops at {np.abs(theta).max():g}; the file is cut short")
+    check_planes(cursor, planes)
+    angles = np.unique(theta)
+    low, high, step = angles[0], angles[-1], np.diff(angles, append=angles[-1]).max()
+    ends = (-low, -low - step) if low < 0 else (90, 180, 360, 360 - step)
+    if min(abs(high - end) for end in ends) > 1e-3:
+        raise cursor.error(f"theta stops at {high:g}; the file is cut short")

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...feeds.cuts import Samples
 from ..text import TextFile, is_row, parse_row
-from .rows import Cursor, from_circular, from_ludwig3, pairs
+from .rows import Cursor, check_planes, from_circular, from_ludwig3, pairs
 
 _PARAMETERS = "V_INI V_INC V_NUM C ICOMP ICUT NCOMP"
 
@@ -24,7 +24,9 @@ def read(file: TextFile) -> list[Samples]:
         raise cursor.error(
             "the last frequency has other cuts than the first; is the file cut short?"
         )
-    return [Samples.joined(list(block.values())) for block in blocks]
+    tables = [Samples.joined(list(block.values())) for block in blocks]
+    check_planes(cursor, np.unique(tables[0].phi))
+    return tables
 
 
 def _cut(cursor: Cursor) -> tuple[tuple[float, ...], Samples]:

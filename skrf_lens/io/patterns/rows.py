@@ -66,6 +66,16 @@ class Cursor:
         return self.file.error(self.number, cause)
 
 
+def check_planes(cursor: Cursor, planes: Real) -> None:
+    """Refuse cuts whose rising values of phi stop short of a quarter, half or whole turn."""
+    if planes.size == 1:
+        return
+    span, step = np.ptp(planes), np.diff(planes).min()
+    ends = np.array([90, 180 - step, 180, 360 - step, 360])
+    if span < 90 or (planes.size > 4 and np.abs(span - ends).min() > 0.01):
+        raise cursor.error(f"phi stops at {planes[-1]:g}; the file is cut short")
+
+
 def pairs(table: Real) -> Complex:
     """Columns of (real, imaginary, real, imaginary) as two complex columns."""
     return table[:, 0:4:2] + 1j * table[:, 1:4:2]
