@@ -14,19 +14,19 @@ from .arrays import Mask, Real
 from .datasets import dataset
 from .errors import LensError, choice, describe_doubts, shown, warn_validity
 from .feeds.base import Feed
-from .feeds.gaussian import GaussianFeed
-from .feeds.two_port import completed, network_doubts
+from .feeds.two_port import completed, network_doubts, on_grid
 from .lenses.base import Lens
 from .polarization import decibels, power, unit_vectors
 from .solvers.fullwave.solver import FullWave
+from .solvers.placement import default_feed, feed_doubts, place
 from .solvers.problem import Problem
 from .solvers.rays.budget import CAUSES
 from .solvers.rays.solver import Rays
 from .solvers.runner import Figures, Job, run
 from .spec import Spec, quantity_attribute
-from .units import ANGLE, ETA0, LENGTH, FrequencyLike, QuantityLike, ghz, mm
+from .units import ANGLE, ETA0, LENGTH, FrequencyLike, QuantityLike
 
-_RIM_TAPER_DB = 10
+_PER_FREQUENCY = ("valid", "cells_per_wavelength", "unknowns", "iterations", "residual")
 
 
 class LensAntenna(Spec):
@@ -81,7 +81,7 @@ class LensAntenna(Spec):
                 'such as ("10 mm", 0, 0).'
             )
         offset = offset + np.zeros(3)
-        problem = _place(lens, feed or _default_feed(lens), offset)
+        problem = place(lens, feed or default_feed(lens), offset)
         self.__dict__["_problem"] = problem
         listed = [units.text(part, LENGTH) for part in offset] if offset.any() else None
         self._freeze({"lens": lens, "feed": feed, "feed_offset": listed}, {"feed_offset": offset})
@@ -131,7 +131,7 @@ class LensAntenna(Spec):
         `frequency` defaults to the design frequency. A `feed_network` (see `feed_two_port`) brings
         its own grid, and adds `feed_reflection`, `input_reflection` and `realized_gain`.
         """
-        feed = None if feed_network is None else _on_grid(completed(feed_network), frequency)
+        feed = None if feed_network is None else on_grid(completed(feed_network), frequency)
         if feed is not None:
             hertz = feed.f
         else:
@@ -197,11 +197,6 @@ class LensAntenna(Spec):
         per_degree = 4 * 2 ** max(math.ceil(math.log2(2.5 / lobe)), 0)
         return np.arange(-90 * per_degree, 90 * per_degree + 1) / per_degree
 
-    def _feed_doubts(self, hertz: Real) -> dict[str, Mask]:
-        near = _clearance(self.lens, self._problem) * hertz < units.C0
-        doubts = self.feed._lighting_doubts(hertz, _rim_angle(self.lens))
-        return doubts | {"the feed is within a wavelength of the lens": near}
-
     def _solve(
         self,
         job: Job,
@@ -214,7 +209,7 @@ class LensAntenna(Spec):
         problem, method = self._problem, job.method
         method.check(problem, hertz)
         figures = run(job, hertz, executor, progress)
-        doubts = method.doubts(problem, hertz) | self._feed_doubts(hertz) | doubts
+        doubts = method.doubts(problem, hertz) | feed_doubts(self.lens, problem, hertz) | doubts
         figures["valid"] = ~np.logical_or.reduce(list(doubts.values()))
         sentences = describe_doubts(hertz, doubts) + method.omissions(problem)
         if sentences:
@@ -228,71 +223,11 @@ class LensAntenna(Spec):
         return figures, attrs | ({"warnings": "\n".join(sentences)} if sentences else {})
 
 
-_PER_FREQUENCY = ("valid", "cells_per_wavelength", "unknowns", "iterations", "residual")
-
-
 def _method(method: str, accuracy: str | float) -> Rays | FullWave:
     full_wave = FullWave.of_accuracy(accuracy)
     return (
         Rays() if choice(method, "method", (Rays.name, FullWave.name)) == Rays.name else full_wave
     )
-
-
-def _rim_angle(lens: Lens) -> float:
-    return math.atan2(lens._frame.diameter / 2, lens._profile.z_front[-1])
-
-
-def _clearance(lens: Lens, problem: Problem) -> float:
-    """Along z, from the feed's mouth to the nearest part of the lens."""
-    mouth = problem.position[2] + problem.feed._mouth(problem.design_frequency)
-    return float(lens._profile.z_front.min() - mouth)
-
-
-def _default_feed(lens: Lens) -> GaussianFeed:
-    angle = _rim_angle(lens)
-    # A line source lacks the factor (1 + cos) / 2 that the feed's own taper counts.
-    spare = 0 if lens.curvature == "both" else -40 * math.log10(math.cos(angle / 2))
-    return GaussianFeed(
-        edge_taper=f"{_RIM_TAPER_DB + spare!r} dB", angle=f"{angle!r} rad", frequency=lens.frequency
-    )
-
-
-def _place(lens: Lens, feed: Feed, offset: Real) -> Problem:
-    frame = lens._frame
-    along_line = {"h": 1, "e": 0}.get(frame.curvature)
-    if along_line is not None and offset[along_line]:
-        raise LensError(
-            f"feed_offset moves the feed along {'xy'[along_line]}, the length of its line source, "
-            "which changes nothing. A plate lens's tilt leans the beam that way."
-        )
-    way_out = "Check the units of feed_offset."
-    reach = np.abs(offset).max() / frame.wavelength
-    limits.at_most(reach, limits.LENS_WAVELENGTHS, "wavelengths of feed_offset", way_out)
-    position = offset - feed._phase_center(frame.frequency)
-    problem = Problem(lens._shape, feed, position, frame.frequency)
-    if (clearance := _clearance(lens, problem)) <= 0:
-        raise LensError(
-            f"The feed reaches {mm(-clearance)} past the start of the lens. "
-            "Use a longer focal length, a smaller feed or less feed_offset along z."
-        )
-    return problem
-
-
-def _on_grid(feed: Network, frequency: FrequencyLike | None) -> Network:
-    """The feed at `frequency`, which has to be among its own points: interpolation invents loss."""
-    if frequency is None:
-        return feed
-    hertz = units.frequencies(frequency)
-    nearest = np.rint(np.interp(hertz, feed.f, np.arange(len(feed)))).astype(int)
-    missing = np.abs(feed.f[nearest] - hertz) > 1e-7 * hertz
-    if missing.any():
-        raise LensError(
-            f"frequency includes {ghz(hertz[missing][0])}, where feed_network has no point; its "
-            f"nearest is {ghz(feed.f[nearest][missing][0])}. Leave frequency out to use its grid."
-        )
-    nearest = np.unique(nearest)
-    grid = units.skrf_frequency(feed.f[nearest])
-    return Network(frequency=grid, s=feed.s[nearest], z0=feed.z0[nearest], name=feed.name)
 
 
 def _degrees(value: object, name: str) -> Real:

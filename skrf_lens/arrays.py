@@ -15,7 +15,7 @@ Mask = NDArray[np.bool_]
 
 def in_blocks(function: Callable[[Any], Complex], points: Complex, width: int) -> Complex:
     """`function` over `points`, in blocks small enough for it to use `width` numbers on each."""
-    size = max(2**20 // max(width, 1), 1)
+    size = max(2**17 // max(width, 1), 1)
     if len(points) <= size:
         return function(points)
     return np.concatenate([function(points[i : i + size]) for i in range(0, len(points), size)])

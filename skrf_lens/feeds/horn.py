@@ -184,7 +184,7 @@ class _Aperture:
             return np.column_stack([component @ weights for component in e + h])
 
         # Blocks that fit the processor's cache run twice as fast.
-        both = in_blocks(block, points.reshape(-1, 3), 128 * weights.size)
+        both = in_blocks(block, points.reshape(-1, 3), 16 * weights.size)
         return both[:, :3].reshape(points.shape), both[:, 3:].reshape(points.shape)
 
 

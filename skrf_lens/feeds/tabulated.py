@@ -14,6 +14,7 @@ from ..polarization import power
 from ..units import C0, Quantity, ghz
 from . import cuts as sphere
 from .base import Feed
+from .samples import Samples, arrange
 from .spherical import Pattern, PatternBeam
 
 # Files print frequencies to a few digits, so one this close to the table's counts as inside it.
@@ -34,12 +35,22 @@ class TabulatedFeed(Feed):
     linearly. Outside them the nearest pattern is used, with a warning.
     """
 
+    _hertz: Real
+    _peaks: Real
+    _centers: Real
+    _axis_shares: Real
+    _reach: float
+    _theta: Real
+    _orders: Real
+    _coefficients: Any
+    _is_symmetric: bool = False
+
     def __init__(
-        self, tables: Sequence[sphere.Samples], roll: float | None, arguments: dict[str, Any]
+        self, tables: Sequence[Samples], roll: float | None, arguments: dict[str, Any]
     ) -> None:
         """`tables` has one entry per frequency, rising; `arguments` are those of `read_pattern`."""
         hertz = np.array([table.frequency for table in tables], dtype=float)
-        raw = [sphere.arrange(table) for table in tables]
+        raw = [arrange(table) for table in tables]
         peaks = np.array([power(cuts.field).max() for cuts in raw])
         if not np.all(peaks > 0):
             raise LensError("its field is zero everywhere")
@@ -76,16 +87,6 @@ class TabulatedFeed(Feed):
         )
 
     __hash__ = Feed.__hash__
-
-    _hertz: Real
-    _peaks: Real
-    _centers: Real
-    _axis_shares: Real
-    _reach: float
-    _theta: Real
-    _orders: Real
-    _coefficients: Any
-    _is_symmetric: bool = False
 
     def _expand(self, raw: list[sphere.Cuts], calibrated: Mask, roll: float) -> None:
         for cuts in raw:

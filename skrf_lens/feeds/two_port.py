@@ -6,7 +6,7 @@ from skrf.network import Network
 from .. import units
 from ..arrays import Mask
 from ..errors import LensError, shown, warn_doubts
-from ..units import ETA0, QuantityLike, ghz
+from ..units import ETA0, FrequencyLike, QuantityLike, ghz
 
 
 def feed_two_port(network: Network, *, delay: QuantityLike = 0) -> Network:
@@ -79,3 +79,20 @@ def _power_waves(network: Network) -> Network:
     if result.s_def != "power" and np.any(result.z0.imag):
         result.renormalize(result.z0, s_def="power")
     return result
+
+
+def on_grid(feed: Network, frequency: FrequencyLike | None) -> Network:
+    """The feed at `frequency`, which has to be among its own points: interpolation invents loss."""
+    if frequency is None:
+        return feed
+    hertz = units.frequencies(frequency)
+    nearest = np.rint(np.interp(hertz, feed.f, np.arange(len(feed)))).astype(int)
+    missing = np.abs(feed.f[nearest] - hertz) > 1e-7 * hertz
+    if missing.any():
+        raise LensError(
+            f"frequency includes {ghz(hertz[missing][0])}, where feed_network has no point; its "
+            f"nearest is {ghz(feed.f[nearest][missing][0])}. Leave frequency out to use its grid."
+        )
+    nearest = np.unique(nearest)
+    grid = units.skrf_frequency(feed.f[nearest])
+    return Network(frequency=grid, s=feed.s[nearest], z0=feed.z0[nearest], name=feed.name)

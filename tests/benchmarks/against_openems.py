@@ -123,4 +123,4 @@ def main(ladder):
 
 
 if __name__ == "__main__":
-    main([int(cells) for cells in sys.argv[1:]] or [7, 11, 15, 21])
+    main([int(cells) for cells in sys.argv[1:]] or [7, 11, 15])

@@ -5,6 +5,7 @@ from benchmarks.measure import alone
 from support import hz, plate_lens
 
 import skrf_lens as sl
+from skrf_lens.solvers.fullwave.solver import FullWave
 
 FORMS = {
     "plain": {},
@@ -23,7 +24,7 @@ def sweep(diameter, form, method, points=1, feed="gaussian"):
     )
     if method == "rays":
         return ""
-    estimate = sl.antenna.FullWave(8)._model(antenna._problem, 1e10).memory() / 1e6
+    estimate = FullWave(8)._model(antenna._problem, 1e10).memory() / 1e6
     return f"{result.unknowns.item():9,} unknowns {result.iterations.item():4} iterations, estimate {estimate:5.0f} MB"
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...arrays import Complex, Real
 from ...errors import shown
-from ...feeds.cuts import Samples, to_ludwig3
+from ...feeds.cuts import to_ludwig3
+from ...feeds.samples import Samples
 from ...polarization import power
 from ..text import TextFile
 from .rows import Cursor, check_planes, from_circular, from_ludwig3

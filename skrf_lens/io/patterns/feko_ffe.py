@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ...errors import shown
-from ...feeds.cuts import Samples
+from ...feeds.samples import Samples
 from ...polarization import power
 from ..text import TextFile
 from .rows import Cursor, pairs

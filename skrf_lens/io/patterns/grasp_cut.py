@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...feeds.cuts import Samples
+from ...feeds.samples import Samples
 from ..text import TextFile, is_row, parse_row
 from .rows import Cursor, check_planes, from_circular, from_ludwig3, pairs
 

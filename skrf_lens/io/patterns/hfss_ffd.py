@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ...feeds.cuts import Samples
+from ...feeds.samples import Samples
 from ..text import TextFile
 from .rows import Cursor, pairs
 

@@ -9,7 +9,7 @@ import numpy as np
 from ... import units
 from ...arrays import Real
 from ...errors import LensError
-from ...feeds.cuts import Samples
+from ...feeds.samples import Samples
 from ...feeds.tabulated import FREQUENCY_SLACK, TabulatedFeed
 from ...units import FREQUENCY, FrequencyLike, QuantityLike, ghz
 from ..text import PathLike, TextFile
