@@ -121,9 +121,6 @@ def test_thread_and_process_pools_give_the_same_result(method):
             )
 
 
-@pytest.mark.filterwarnings(
-    "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
-)
 def test_a_dask_cluster_gives_the_same_result():
     from dask.distributed import Client, LocalCluster
 
