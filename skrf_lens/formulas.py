@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from . import units
 from .arrays import Complex, Real
 from .errors import LensError, choice, shown, warn_validity
-from .media.thin_face import square_face
 from .units import ANGLE, C0, FREQUENCY, LENGTH, FrequencyLike, Quantity, QuantityLike
+from .wiener_hopf import kernel_factor
 
 __all__ = [
     "apparent_index",
@@ -216,7 +216,7 @@ def plate_reflection(*, index: ArrayLike, angle: QuantityLike = 0, plane: str = 
     theta = _angle(angle)
     across = np.sin(theta) * (choice(plane, "plane", ("h", "e")) == "h")
     spacing, kx, kz = np.broadcast_arrays(np.pi / _deficit(index, 1), across, np.cos(theta))
-    return square_face(spacing, kx, kz)[0]
+    return -1 / kernel_factor(spacing, 0.0, kx, kz)[2] ** 2
 
 
 def grating_angle(*, frequency: FrequencyLike, pitch: QuantityLike) -> Quantity:

@@ -14,8 +14,8 @@ from skrf_lens.feeds.tabulated import TabulatedFeed
 # A module may import from its own layer and from those before it.
 LAYERS = [
     {"arrays", "errors", "limits", "numerals", "units", "spec", "datasets", "polarization"},
+    {"branch", "wiener_hopf", "formulas"},
     {"media"},
-    {"formulas"},
     {"lenses"},
     {"feeds"},
     {"solvers"},

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Complex, Mask, Real
+from ..branch import CUTOFF_MARGIN, axial_wavenumber
 from ..errors import LensError
 from ..units import C0, MU0, mm
 from . import thick_face, thin_face
-from .branch import CUTOFF_MARGIN, axial_wavenumber
 from .sampling import sample_smooth
 
 # Higher modes that have decayed to this between the faces count for less than mode matching errs.

@@ -15,7 +15,7 @@ from numpy.polynomial import chebyshev
 from scipy.special import gammaln, jv
 
 from ..arrays import Complex, Real
-from .branch import axial_wavenumber
+from ..branch import axial_wavenumber
 
 _SERIES_REACH = 2 * np.pi
 _SERIES_NODES = chebyshev.chebpts1(20)

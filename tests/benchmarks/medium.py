@@ -12,6 +12,8 @@ from skrf_lens.media import thick_face
 KINDS = {
     "thin": {},
     "thin, 15 degrees": {"angle": "15 deg"},
+    "thin, 20 degrees": {"angle": "20 deg"},
+    "thick, 20 degrees": {"thickness": "1 mm", "angle": "20 deg"},
     "thick": {"thickness": "1 mm"},
     "thick, 15 degrees": {"thickness": "1 mm", "angle": "15 deg"},
     "thick, lossy, filled, E-plane": {

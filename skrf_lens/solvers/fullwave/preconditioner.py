@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ...arrays import Complex
-from ...media.branch import decaying_root
+from ...branch import decaying_root
 from .operator import Operator
 
 # Both levels are damped, to stand for what a finite lens radiates. The figures only set the speed.

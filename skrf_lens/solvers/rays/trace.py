@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ...arrays import Complex, Real
+from ...branch import axial_wavenumber
 from ...lenses.geometry import PlateStack
-from ...media.branch import axial_wavenumber
 from ...polarization import dot, line_wave
 from ...units import C0
 from ..problem import Problem

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from .arrays import Complex, Real
 
 # A wave exactly at cut-off has an infinite impedance. Holding it this far off, as a share of the
 # free-space wavenumber, moves results by the square of this figure and keeps them finite.
