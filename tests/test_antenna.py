@@ -1,5 +1,6 @@
 import multiprocessing
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -154,6 +155,16 @@ def test_progress_is_silent_when_piped_unless_asked_for(capsys):
     assert "0/3" in capsys.readouterr().err
 
 
+def read_until(screen, text):
+    """A terminal hands over a few kilobytes at a time, which may be less than one traceback."""
+    shown = b""
+    while text not in shown:
+        assert select.select([screen], [], [], 60)[0], f"{text} never came after {shown}"
+        more = os.read(screen, 1000)
+        assert more, f"the terminal closed without {text} after {shown}"
+        shown += more
+
+
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_stops_the_sweep():
     import pty
@@ -165,12 +176,10 @@ def test_a_terminal_shows_progress_and_ctrl_c_stops_the_sweep():
     with subprocess.Popen([sys.executable, "-c", script], stderr=terminal) as process:
         os.close(terminal)
         try:
-            shown = b""
-            while b"/10001" not in shown:
-                shown += os.read(screen, 1000)
+            read_until(screen, b"/10001")
             process.send_signal(signal.SIGINT)
+            read_until(screen, b"KeyboardInterrupt")
             assert process.wait(60) != 0
-            assert b"KeyboardInterrupt" in os.read(screen, 100_000)
         finally:
             process.kill()
             os.close(screen)
