@@ -20,6 +20,7 @@ from support import (
 )
 
 import skrf_lens as sl
+from skrf_lens.media.sampling import sample_smooth
 from skrf_lens.media.thin_face import staggered_amplitude
 
 BAND = Frequency(8.5, 11.5, 31, unit="GHz")
@@ -198,6 +199,20 @@ def test_a_point_reads_the_same_in_a_long_sweep(kind):
             plates.mode(frequency=plates.frequency[::37]).slab("12 mm"),
         )
     assert_allclose(whole.s[::37], few.s, atol=1e-9)
+
+
+def test_naming_branch_points_saves_evaluations_and_changes_no_value():
+    x, counts = np.linspace(0.5, 4, 7001), []
+
+    def roots(x):
+        counts[-1] += x.size
+        return np.exp(np.sqrt(x[:, None] - [1 + 0j, 3]))
+
+    for branch_points in ([1, 3], [], [2.2, 9]):
+        counts.append(0)
+        sampled = sample_smooth(roots, x, np.array(branch_points))
+        assert_allclose(sampled, np.exp(np.sqrt(x[:, None] - [1 + 0j, 3])), rtol=0, atol=1e-9)
+    assert counts[0] < min(counts[1:]) / 3
 
 
 def test_a_plain_line_at_cut_off_has_its_limiting_value():

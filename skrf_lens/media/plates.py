@@ -220,7 +220,7 @@ class MetalPlates(Media):
 
     @property
     def _k(self) -> Real:
-        return self._stack.wavenumber(self.frequency.f)
+        return self._stack.wavenumber(units.frequencies(self.frequency))
 
     def _arguments(self) -> dict[str, Any]:
         stack = self._stack

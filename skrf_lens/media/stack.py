@@ -136,6 +136,14 @@ class Stack:
     def _skin_ratio(self, k: Real) -> Real:
         return np.sqrt(2 * self.rho / (k * C0 * MU0)) / self.spacing
 
+    def _onsets(self) -> Real:
+        """The k at which each of the first guide modes and grating lobes begins to travel."""
+        sine_x, sine_y = self.sines
+        orders = np.arange(1, 17)
+        reaches = math.sqrt(1 - sine_y**2) + np.array([[-sine_x], [sine_x]])
+        lobes = 2 * np.pi / self.pitch * orders / reaches
+        return np.append(lobes, self.cutoff * orders[:: 1 if sine_x else 2])
+
     def _match_modes(
         self,
         k: Real,
@@ -157,7 +165,7 @@ class Stack:
                 waves = thick_face.Waves(scaled, kx, ky, self.permittivity, self.wall_factor(k))
                 return method(basis, waves)
 
-            result[degrees == degree] = sample_smooth(solve, k[degrees == degree])
+            result[degrees == degree] = sample_smooth(solve, k[degrees == degree], self._onsets())
         return result
 
 

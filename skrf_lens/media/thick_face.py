@@ -17,8 +17,8 @@ from scipy.special import gammaln, jv
 from ..arrays import Complex, Real
 from ..branch import axial_wavenumber
 
-_SERIES_REACH = 2 * np.pi
-_SERIES_NODES = chebyshev.chebpts1(20)
+_SERIES_REACH = 4 * np.pi
+_SERIES_NODES = chebyshev.chebpts1(26)
 
 
 @dataclass(frozen=True, eq=False)

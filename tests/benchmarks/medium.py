@@ -11,11 +11,13 @@ from skrf_lens.media import thick_face
 
 KINDS = {
     "thin": {},
-    "thin, 15 degrees": {"angle": "15 deg"},
+    "thin, 10 mm deep, 20 degrees": {"depth": "10 mm", "angle": "20 deg"},
     "thin, 20 degrees": {"angle": "20 deg"},
-    "thick, 20 degrees": {"thickness": "1 mm", "angle": "20 deg"},
+    "thin, 0 to 30 GHz": {"band": (0, 30)},
+    "thin, 0 to 30 GHz, 45 degrees": {"band": (0, 30), "angle": "45 deg"},
     "thick": {"thickness": "1 mm"},
-    "thick, 15 degrees": {"thickness": "1 mm", "angle": "15 deg"},
+    "thick, 20 degrees": {"thickness": "1 mm", "angle": "20 deg"},
+    "thick, 0 to 30 GHz, 45 degrees": {"band": (0, 30), "thickness": "1 mm", "angle": "45 deg"},
     "thick, lossy, filled, E-plane": {
         "thickness": "1 mm",
         "rho": "copper",
@@ -26,9 +28,9 @@ KINDS = {
 }
 
 
-def slab(points, kind):
+def slab(points, band=(8.5, 12), depth="50 mm", **plates):
     thick_face.mouth.cache_clear()
-    sl.MetalPlates(Frequency(8.5, 12, points, unit="GHz"), spacing="18.7 mm", **kind).slab("50 mm")
+    sl.MetalPlates(Frequency(*band, points, unit="GHz"), spacing="18.7 mm", **plates).slab(depth)
 
 
 def line():
@@ -38,7 +40,7 @@ def line():
 
 def peak(points, kind):
     tracemalloc.start()
-    slab(points, kind)
+    slab(points, **kind)
     size = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return size
@@ -49,6 +51,6 @@ if __name__ == "__main__":
     print(f"scikit-rf's line: {1000 * baseline:.0f} ms for 10,001 points")
     print("plates, time over the line's, then time and memory at 100,001 points over 10,001")
     for name, kind in KINDS.items():
-        few, many = (best_of(5, lambda n=n, kind=kind: slab(n, kind)) for n in (10_001, 100_001))
+        few, many = (best_of(5, lambda n=n, kind=kind: slab(n, **kind)) for n in (10_001, 100_001))
         memory = peak(100_001, kind) / peak(10_001, kind)
         print(f"{name:30} {few / baseline:5.2f} {many / few:5.1f} {memory:5.1f}")
