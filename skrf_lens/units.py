@@ -115,7 +115,7 @@ def positive(
 def acute_angle(value: object, name: str) -> float:
     """An angle from the axis, in radians, short of a right angle either way."""
     angle = scalar(value, name, ANGLE)
-    if abs(angle) >= math.radians(90) - 1e-7:  # Any nearer, and the sine rounds to 1.
+    if abs(angle) >= math.radians(90) - 1e-7:  # Keeps the sine from rounding to 1.
         raise LensError(f"{name}={shown(value)} must lie between -90 and 90 degrees.")
     return angle
 

@@ -19,7 +19,7 @@ def sample_smooth(function: Callable[[Real], Complex], x: Real, branch_points: R
     The function maps (point,) to (point, column). Naming its square-root branch points saves time;
     the accuracy does not depend on them.
     """
-    if x.size <= _FEWEST_POINTS:
+    if x.size <= _FEWEST_POINTS:  # In one call, rather than one per span.
         return function(x)
     ends = np.unique([0.0, *branch_points, 2 * x[-1]])
     parts = np.split(x, np.searchsorted(x, ends[1:-1]))

@@ -91,9 +91,8 @@ class Stack:
 
     def doubts(self, k: Real) -> dict[str, Mask]:
         """Where one wave on each side is not the whole story, by reason."""
-        sine_x, sine_y = self.sines
         cut_off = k < replace(self, angle=0.0).cutoff * (1 + 1e-9)
-        lobe_reach = math.sqrt(1 - sine_y**2) + abs(sine_x)
+        lobe_reach = max(self._lobe_reaches())
         return {
             "the plates are cut off": cut_off,
             "the wave is totally reflected": ~cut_off & (k < self.cutoff * (1 + 1e-9)),
@@ -136,13 +135,17 @@ class Stack:
     def _skin_ratio(self, k: Real) -> Real:
         return np.sqrt(2 * self.rho / (k * C0 * MU0)) / self.spacing
 
+    def _lobe_reaches(self) -> tuple[float, float]:
+        """For each side of the beam: grating lobe m travels once k pitch reach is 2 pi m."""
+        sine_x, sine_y = self.sines
+        grazing = math.sqrt(1 - sine_y**2)
+        return grazing - sine_x, grazing + sine_x
+
     def _onsets(self) -> Real:
         """The k at which each of the first guide modes and grating lobes begins to travel."""
-        sine_x, sine_y = self.sines
         orders = np.arange(1, 17)
-        reaches = math.sqrt(1 - sine_y**2) + np.array([[-sine_x], [sine_x]])
-        lobes = 2 * np.pi / self.pitch * orders / reaches
-        return np.append(lobes, self.cutoff * orders[:: 1 if sine_x else 2])
+        lobes = [2 * np.pi / self.pitch * orders / reach for reach in self._lobe_reaches()]
+        return np.concatenate([*lobes, self.cutoff * orders[:: 1 if self.sines[0] else 2]])
 
     def _match_modes(
         self,
