@@ -5,13 +5,14 @@ The names here are the whole public surface. The modules below them may change.
 
 from . import formulas
 from .antenna import LensAntenna
-from .errors import LensError, ValidityWarning
+from .checks.errors import LensError, ValidityWarning
+from .design.file import load_design, save_design
+from .design.record import Design
+from .design.synthesis import design_antenna
+from .design.tolerances import tolerance_study
 from .feeds.gaussian import GaussianFeed
 from .feeds.horn import PyramidalHorn
 from .feeds.two_port import feed_two_port
-from .io.design import Design
-from .io.design_file import load_design, save_design
-from .io.drawings.export import export
 from .io.netcdf import load, save, to_network
 from .io.patterns.reader import read_pattern
 from .io.touchstone import read_touchstone
@@ -19,6 +20,7 @@ from .lenses.dielectric import DielectricLens
 from .lenses.flat import FlatPlateLens
 from .lenses.plate import PlateLens
 from .media.plates import MetalPlates
+from .parts.export import export
 from .report.page import write_report
 from .report.plots import (
     plot_gain,
@@ -31,8 +33,6 @@ from .report.plots import (
 )
 from .report.section import plot_lens
 from .report.summary import summary
-from .synthesis import design_antenna
-from .tolerances import tolerance_study
 
 __all__ = [
     "Design",

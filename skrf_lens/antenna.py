@@ -9,22 +9,23 @@ import xarray as xr
 from skrf.frequency import Frequency
 from skrf.network import Network
 
-from . import limits, units
-from .arrays import Mask, Real
-from .datasets import dataset
-from .errors import LensError, choice, describe_doubts, shown, warn_validity
+from .checks import limits
+from .checks.errors import LensError, choice, describe_doubts, shown, warn_validity
 from .feeds.base import Feed
 from .feeds.two_port import completed, network_doubts, on_grid
 from .lenses.base import Lens
-from .polarization import decibels, power, unit_vectors
+from .numerics.arrays import Mask, Real
+from .numerics.polarization import decibels, power, unit_vectors
+from .quantities import units
+from .quantities.datasets import dataset
+from .quantities.spec import Spec, quantity_attribute
+from .quantities.units import ANGLE, ETA0, LENGTH, FrequencyLike, QuantityLike
 from .solvers.fullwave.solver import FullWave
 from .solvers.placement import default_feed, feed_doubts, place
 from .solvers.problem import Problem
 from .solvers.rays.budget import CAUSES
 from .solvers.rays.solver import Rays
 from .solvers.runner import Figures, Job, run
-from .spec import Spec, quantity_attribute
-from .units import ANGLE, ETA0, LENGTH, FrequencyLike, QuantityLike
 
 _PER_FREQUENCY = ("valid", "cells_per_wavelength", "unknowns", "iterations", "residual")
 

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import click
 
-from .errors import LensError, ValidityWarning
+from .checks.errors import LensError, ValidityWarning
+from .design.file import load_design, save_design
+from .design.record import Design
+from .design.synthesis import design_antenna
 from .feeds.horn import PyramidalHorn
-from .io.design import Design
-from .io.design_file import load_design, save_design
-from .io.drawings.export import export
+from .parts.export import export
 from .report.page import write_report
 from .report.summary import summary
-from .synthesis import design_antenna
 
 _design_file = click.argument("file", type=Path)
 _folder = click.option(

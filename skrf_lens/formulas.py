@@ -8,11 +8,11 @@ plain numbers. Where a formula has no real value, as below cut-off, it gives NaN
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import units
-from .arrays import Complex, Real
-from .errors import LensError, choice, shown, warn_validity
-from .units import ANGLE, C0, FREQUENCY, LENGTH, FrequencyLike, Quantity, QuantityLike
-from .wiener_hopf import kernel_factor
+from .checks.errors import LensError, choice, shown, warn_validity
+from .numerics.arrays import Complex, Real
+from .numerics.wiener_hopf import kernel_factor
+from .quantities import units
+from .quantities.units import ANGLE, C0, FREQUENCY, LENGTH, FrequencyLike, Quantity, QuantityLike
 
 __all__ = [
     "apparent_index",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skrf_lens.polarization import dot, unit_vectors
+from skrf_lens.numerics.polarization import dot, unit_vectors
 
 THETA, PHI = np.arange(0, 181, 5.0), np.arange(0, 360, 15.0)
 

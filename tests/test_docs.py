@@ -13,7 +13,7 @@ import skrf as rf
 from support import ROOT
 
 import skrf_lens as sl
-from skrf_lens import limits
+from skrf_lens.checks import limits
 from skrf_lens.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

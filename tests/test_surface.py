@@ -13,17 +13,22 @@ from skrf_lens.feeds.tabulated import TabulatedFeed
 
 # A module may import from its own layer and from those before it.
 LAYERS = [
-    {"arrays", "errors", "limits", "numerals", "units", "spec", "datasets", "polarization"},
-    {"branch", "wiener_hopf", "formulas"},
-    {"media"},
-    {"lenses"},
-    {"feeds"},
-    {"solvers"},
-    {"antenna"},
-    {"tolerances", "synthesis"},
-    {"io"},
-    {"report"},
-    {"cli", "__init__"},
+    "numerics",
+    "checks",
+    "quantities",
+    "formulas",
+    "media",
+    "lenses",
+    "feeds",
+    "io",
+    "solvers",
+    "antenna",
+    "bench",
+    "design",
+    "parts",
+    "report",
+    "cli",
+    "__init__",
 ]
 
 
@@ -69,7 +74,7 @@ def test_public_names_and_signatures_are_pinned():
 
 
 def test_imports_point_one_way():
-    rank = {name: number for number, layer in enumerate(LAYERS) for name in layer}
+    rank = {name: number for number, name in enumerate(LAYERS)}
     package = ROOT / "skrf_lens"
     for path in package.rglob("*.py"):
         parts = path.relative_to(package).with_suffix("").parts

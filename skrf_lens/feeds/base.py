@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from .. import units
-from ..arrays import Mask, Real
-from ..errors import LensError, warn_doubts
-from ..spec import Spec
-from ..units import C0, FrequencyLike, Quantity
+from ..checks.errors import LensError, warn_doubts
+from ..numerics.arrays import Mask, Real
+from ..quantities import units
+from ..quantities.spec import Spec
+from ..quantities.units import C0, FrequencyLike, Quantity
 from .beams import Beam, CutBeam, LineBeam
 
 

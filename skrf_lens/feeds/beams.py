@@ -11,8 +11,8 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Complex, Real, in_blocks
-from ..polarization import ludwig3, power, unit_vectors
+from ..numerics.arrays import Complex, Real, in_blocks
+from ..numerics.polarization import ludwig3, power, unit_vectors
 
 # A line source's plane waves fade out over this angle before they would graze its own plane.
 _FADE = math.radians(15)

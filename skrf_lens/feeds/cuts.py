@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ..arrays import Complex, Real
-from ..errors import LensError
-from ..polarization import power
+from ..checks.errors import LensError
+from ..numerics.arrays import Complex, Real
+from ..numerics.polarization import power
 from .phase_center import fit_phase_center
 
 _MOST_HARMONICS = 45

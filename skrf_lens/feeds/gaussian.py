@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gammainc, hankel2e, i0e
 
-from .. import units
-from ..arrays import Complex, Real
-from ..errors import LensError, shown
-from ..spec import quantity_attribute
-from ..units import C0, LENGTH, FrequencyLike, QuantityLike
+from ..checks.errors import LensError, shown
+from ..numerics.arrays import Complex, Real
+from ..quantities import units
+from ..quantities.spec import quantity_attribute
+from ..quantities.units import C0, LENGTH, FrequencyLike, QuantityLike
 from .base import Feed
 from .beams import huygens_far_field, huygens_source
 

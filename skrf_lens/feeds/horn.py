@@ -8,12 +8,13 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import roots_legendre
 
-from .. import limits, units
-from ..arrays import Complex, Mask, Real, in_blocks
-from ..errors import LensError, shown
-from ..polarization import ludwig3, power, unit_vectors
-from ..spec import quantity_attribute
-from ..units import C0, FREQUENCY, LENGTH, FrequencyLike, QuantityLike, ghz, mm
+from ..checks import limits
+from ..checks.errors import LensError, shown
+from ..numerics.arrays import Complex, Mask, Real, in_blocks
+from ..numerics.polarization import ludwig3, power, unit_vectors
+from ..quantities import units
+from ..quantities.spec import quantity_attribute
+from ..quantities.units import C0, FREQUENCY, LENGTH, FrequencyLike, QuantityLike, ghz, mm
 from .base import Feed
 from .beams import huygens_far_field, huygens_source
 from .phase_center import fit_phase_center

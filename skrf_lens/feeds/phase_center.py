@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Complex, Real
-from ..polarization import unit_vectors
+from ..numerics.arrays import Complex, Real
+from ..numerics.polarization import unit_vectors
 
 # The part of the beam that a lens would use.
 _LOWEST_LEVEL = 10 ** (-10 / 20)

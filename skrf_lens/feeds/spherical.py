@@ -8,8 +8,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import roots_legendre, sph_legendre_p_all
 
-from ..arrays import Complex, Real, in_blocks
-from ..polarization import unit_vectors
+from ..numerics.arrays import Complex, Real, in_blocks
+from ..numerics.polarization import unit_vectors
 
 _HIGHEST_DEGREE = 63
 # The waves that are left out of the near field hold at most this share of the power.

@@ -7,11 +7,11 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .. import units
-from ..arrays import Mask, Real
-from ..errors import LensError, warn_validity
-from ..polarization import power
-from ..units import C0, Quantity, ghz
+from ..checks.errors import LensError, warn_validity
+from ..numerics.arrays import Mask, Real
+from ..numerics.polarization import power
+from ..quantities import units
+from ..quantities.units import C0, Quantity, ghz
 from . import cuts as sphere
 from .base import Feed
 from .samples import Samples, arrange

@@ -3,10 +3,10 @@
 import numpy as np
 from skrf.network import Network
 
-from .. import units
-from ..arrays import Mask
-from ..errors import LensError, shown, warn_doubts
-from ..units import ETA0, FrequencyLike, QuantityLike, ghz
+from ..checks.errors import LensError, shown, warn_doubts
+from ..numerics.arrays import Mask
+from ..quantities import units
+from ..quantities.units import ETA0, FrequencyLike, QuantityLike, ghz
 
 
 def feed_two_port(network: Network, *, delay: QuantityLike = 0) -> Network:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ..errors import LensError
+from ..checks.errors import LensError
 from .text import PathLike, as_path
 
 

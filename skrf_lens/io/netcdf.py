@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from skrf.network import Network
 
-from .. import units
-from ..errors import LensError, shown
+from ..checks.errors import LensError, shown
+from ..quantities import units
 from .atomic import replacing
 from .text import PathLike, readable
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
-from .. import limits
-from ..errors import LensError, sentence, shown
+from ..checks import limits
+from ..checks.errors import LensError, sentence, shown
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from skrf.network import Network
 
-from .. import limits
-from ..errors import LensError, shown
+from ..checks import limits
+from ..checks.errors import LensError, shown
 from .atomic import replacing
 from .text import PathLike, TextFile, is_row, parse_row
 

@@ -9,12 +9,13 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import brentq
 
-from .. import limits, units
-from ..arrays import Real
-from ..datasets import dataset
-from ..errors import LensError, choice, flag
-from ..spec import Spec, quantity_attribute
-from ..units import C0, FREQUENCY, LENGTH, Quantity
+from ..checks import limits
+from ..checks.errors import LensError, choice, flag
+from ..numerics.arrays import Real
+from ..quantities import units
+from ..quantities.datasets import dataset
+from ..quantities.spec import Spec, quantity_attribute
+from ..quantities.units import C0, FREQUENCY, LENGTH, Quantity
 from .geometry import DielectricBody, PlateStack
 
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Real
+from ..numerics.arrays import Real
 from .geometry import CHORD_WAVELENGTHS, Outline
 
 

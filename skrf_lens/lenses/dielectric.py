@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from .. import units
-from ..arrays import Real
-from ..errors import LensError, shown
-from ..spec import quantity_attribute
-from ..units import LENGTH, FrequencyLike, QuantityLike
+from ..checks.errors import LensError, shown
+from ..numerics.arrays import Real
+from ..quantities import units
+from ..quantities.spec import quantity_attribute
+from ..quantities.units import LENGTH, FrequencyLike, QuantityLike
 from .base import Frame, Lens, Profile
 from .conics import ConicFace
 from .geometry import DielectricBody

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import brentq
 
-from .. import units
-from ..arrays import Real
-from ..errors import LensError
+from ..checks.errors import LensError
 from ..media.stack import checked_stack
-from ..spec import quantity_attribute
-from ..units import C0, LENGTH, FrequencyLike, QuantityLike, mm
+from ..numerics.arrays import Real
+from ..quantities import units
+from ..quantities.spec import quantity_attribute
+from ..quantities.units import C0, LENGTH, FrequencyLike, QuantityLike, mm
 from .base import Frame, Profile, optional_length
 from .geometry import Outline, PlateStack
 from .plated import PlatedLens, plate_thickness, require_a_channel, warn_if_multimode

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Real
 from ..media.stack import Stack
+from ..numerics.arrays import Real
 
 # An outline strays from the true face by less than this share of a wavelength.
 CHORD_WAVELENGTHS = 2e-5

@@ -6,11 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from .. import units
-from ..errors import LensError, shown
+from ..checks.errors import LensError, shown
 from ..media.stack import Stack, checked_stack
-from ..spec import quantity_attribute
-from ..units import ANGLE, LENGTH, RESISTIVITY, FrequencyLike, QuantityLike, ghz, mm
+from ..quantities import units
+from ..quantities.spec import quantity_attribute
+from ..quantities.units import ANGLE, LENGTH, RESISTIVITY, FrequencyLike, QuantityLike, ghz, mm
 from .base import Frame, Profile, optional_length
 from .conics import ConicFace
 from .geometry import Outline, PlateStack, incidence_plane

@@ -5,13 +5,13 @@ import math
 import numpy as np
 import xarray as xr
 
-from .. import units
-from ..arrays import Real
-from ..datasets import dataset
-from ..errors import LensError, warn_doubts
+from ..checks.errors import LensError, warn_doubts
 from ..media.stack import Stack
-from ..spec import quantity_attribute
-from ..units import C0, LENGTH, mm
+from ..numerics.arrays import Real
+from ..quantities import units
+from ..quantities.datasets import dataset
+from ..quantities.spec import quantity_attribute
+from ..quantities.units import C0, LENGTH, mm
 from .base import Frame, Lens
 from .geometry import PlateStack
 

@@ -9,10 +9,10 @@ from skrf.frequency import Frequency
 from skrf.media import Media
 from skrf.network import Network
 
-from .. import units
-from ..arrays import Complex, Mask, Real
-from ..errors import LensError, choice, shown, suggestion, warn_doubts
-from ..units import C0, ETA0, LENGTH, FrequencyLike, QuantityLike
+from ..checks.errors import LensError, choice, shown, suggestion, warn_doubts
+from ..numerics.arrays import Complex, Mask, Real
+from ..quantities import units
+from ..quantities.units import C0, ETA0, LENGTH, FrequencyLike, QuantityLike
 from .stack import Stack, checked_stack
 
 # The guided port's reference stays within this factor of free space, even at cut-off and 0 Hz.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..arrays import Complex, Real
+from ..numerics.arrays import Complex, Real
 
 _NODES = chebyshev.chebpts2(33)
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _NODES.size - 1))

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Complex, Mask, Real
-from ..branch import CUTOFF_MARGIN, axial_wavenumber
-from ..errors import LensError
-from ..units import C0, MU0, mm
+from ..checks.errors import LensError
+from ..numerics.arrays import Complex, Mask, Real
+from ..numerics.branch import CUTOFF_MARGIN, axial_wavenumber
+from ..quantities.units import C0, MU0, mm
 from . import thick_face, thin_face
 from .sampling import sample_smooth
 

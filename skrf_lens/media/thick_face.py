@@ -14,8 +14,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.special import gammaln, jv
 
-from ..arrays import Complex, Real
-from ..branch import axial_wavenumber
+from ..numerics.arrays import Complex, Real
+from ..numerics.branch import axial_wavenumber
 
 _SERIES_REACH = 4 * np.pi
 _SERIES_NODES = chebyshev.chebpts1(26)

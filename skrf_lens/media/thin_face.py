@@ -5,9 +5,9 @@ The geometry and the symbols are those of `wiener_hopf`.
 
 import numpy as np
 
-from ..arrays import Complex, Real
-from ..branch import decaying_root
-from ..wiener_hopf import kernel_factor
+from ..numerics.arrays import Complex, Real
+from ..numerics.branch import decaying_root
+from ..numerics.wiener_hopf import kernel_factor
 
 
 def square_face(spacing: Real | float, kx: Real, kw: Real) -> tuple[Complex, Complex, Complex]:

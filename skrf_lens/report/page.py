@@ -13,15 +13,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .. import limits, units
 from ..antenna import LensAntenna
-from ..errors import ValidityWarning, warn_validity
+from ..checks import limits
+from ..checks.errors import ValidityWarning, warn_validity
+from ..design.record import Design, as_design
 from ..io.atomic import filling
-from ..io.design import Design, as_design
 from ..io.netcdf import save, to_network
 from ..io.text import PathLike, as_path, one_line
 from ..io.touchstone import write_touchstone
 from ..lenses.base import Lens
+from ..quantities import units
 from . import plots
 from .section import plot_lens
 from .summary import dimensions, performance

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from .. import units
-from ..errors import LensError
-from ..polarization import decibels
+from ..checks.errors import LensError
+from ..numerics.polarization import decibels
+from ..quantities import units
 from .canvas import BLUE, GREEN, GREY, INK, ORANGE, canvas
 
 if TYPE_CHECKING:

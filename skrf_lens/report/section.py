@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..antenna import LensAntenna
-from ..errors import choice
+from ..checks.errors import choice
 from ..feeds.horn import PyramidalHorn
-from ..io.drawings.parts import MM
 from ..lenses.base import Lens
 from ..lenses.geometry import Outline, PlateStack
+from ..parts.blanks import MM
 from .canvas import BLUE, GREY, INK, ORANGE, canvas
 
 if TYPE_CHECKING:

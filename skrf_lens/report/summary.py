@@ -6,13 +6,13 @@ import numpy as np
 import xarray as xr
 
 from ..antenna import LensAntenna
+from ..design.record import Design, as_design
 from ..feeds.gaussian import GaussianFeed
 from ..feeds.horn import PyramidalHorn
-from ..io.design import Design, as_design
 from ..io.text import one_line
 from ..lenses.base import Lens
 from ..lenses.geometry import PlateStack
-from ..units import ANGLE, FREQUENCY, LENGTH, mm, text
+from ..quantities.units import ANGLE, FREQUENCY, LENGTH, mm, text
 
 Rows = dict[str, str]
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from ..arrays import Complex, Real
-from ..polarization import decibels, from_sines, ludwig3, power
-from ..units import C0
+from ..numerics.arrays import Complex, Real
+from ..numerics.polarization import decibels, from_sines, ludwig3, power
+from ..quantities.units import C0
 from .problem import Problem
 from .solution import FarField
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from ..numerics.arrays import Complex, Real
 
 
 def mirrored_phases(wavenumbers: Real, positions: Real, folded: bool, odd: bool) -> Complex:

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from .. import limits
-from ..arrays import Mask, Real
-from ..errors import LensError
+from ..checks import limits
+from ..checks.errors import LensError
 from ..feeds.base import Feed
 from ..feeds.gaussian import GaussianFeed
 from ..lenses.base import Lens
-from ..units import C0, mm
+from ..numerics.arrays import Mask, Real
+from ..quantities.units import C0, mm
 from .problem import Problem
 
 _RIM_TAPER_DB = 10

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Complex, Real
 from ..feeds.base import Feed
 from ..feeds.beams import Beam, LineBeam
 from ..lenses.geometry import DielectricBody, PlateStack
-from ..units import C0
+from ..numerics.arrays import Complex, Real
+from ..quantities.units import C0
 
 _REFINEMENT = 1.25
 

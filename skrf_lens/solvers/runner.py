@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Complex, Real, in_blocks
-from ..errors import LensError, flag, shown
-from ..polarization import decibels, ludwig3, power
+from ..checks.errors import LensError, flag, shown
+from ..numerics.arrays import Complex, Real, in_blocks
+from ..numerics.polarization import decibels, ludwig3, power
 from .beam_shape import beam_shape
 from .fullwave.solver import FullWave
 from .problem import Problem

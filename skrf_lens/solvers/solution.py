@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Complex, Real
 from ..lenses.geometry import Shape
-from ..polarization import line_wave
-from ..units import C0
+from ..numerics.arrays import Complex, Real
+from ..numerics.polarization import line_wave
+from ..quantities.units import C0
 
 FarField = Callable[[Real], Complex]
 # Called at each step of a long solve, to show that it is alive.

@@ -22,7 +22,7 @@ from pint import Quantity
 
 import skrf_lens as sl
 from skrf_lens.feeds.base import Feed
-from skrf_lens.polarization import transverse
+from skrf_lens.numerics.polarization import transverse
 
 LENS = sl.PlateLens(
     frequency="10 GHz",

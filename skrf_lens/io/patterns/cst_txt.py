@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from ...arrays import Complex, Real
-from ...errors import shown
+from ...checks.errors import shown
 from ...feeds.cuts import to_ludwig3
 from ...feeds.samples import Samples
-from ...polarization import power
+from ...numerics.arrays import Complex, Real
+from ...numerics.polarization import power
 from ..text import TextFile
 from .rows import Cursor, check_planes, from_circular, from_ludwig3
 

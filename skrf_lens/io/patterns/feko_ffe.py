@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from ...errors import shown
+from ...checks.errors import shown
 from ...feeds.samples import Samples
-from ...polarization import power
+from ...numerics.polarization import power
 from ..text import TextFile
 from .rows import Cursor, pairs
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import units
-from ...arrays import Real
-from ...errors import LensError
+from ...checks.errors import LensError
 from ...feeds.samples import Samples
 from ...feeds.tabulated import FREQUENCY_SLACK, TabulatedFeed
-from ...units import FREQUENCY, FrequencyLike, QuantityLike, ghz
+from ...numerics.arrays import Real
+from ...quantities import units
+from ...quantities.units import FREQUENCY, FrequencyLike, QuantityLike, ghz
 from ..text import PathLike, TextFile
 from . import cst_ffs, cst_txt, feko_ffe, grasp_cut, hfss_ffd
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ... import limits
-from ...arrays import Complex, Real
-from ...errors import LensError
+from ...checks import limits
+from ...checks.errors import LensError
 from ...feeds.cuts import to_ludwig3
+from ...numerics.arrays import Complex, Real
 from ..text import TextFile
 
 

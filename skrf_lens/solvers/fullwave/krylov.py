@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lstsq
 
-from ...arrays import Complex
+from ...numerics.arrays import Complex
 
 Map = Callable[[Complex], Complex]
 

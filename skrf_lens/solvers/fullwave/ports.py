@@ -9,9 +9,9 @@ import math
 import numpy as np
 from scipy.special import j0, j1, roots_legendre
 
-from ...arrays import Complex, Real
 from ...feeds.beams import Beam, LineBeam
-from ...polarization import ludwig3, unit_vectors
+from ...numerics.arrays import Complex, Real
+from ...numerics.polarization import ludwig3, unit_vectors
 from ..problem import Problem
 
 

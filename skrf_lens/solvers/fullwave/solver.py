@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from ... import units
-from ...arrays import Mask, Real
-from ...errors import LensError, choice
+from ...checks.errors import LensError, choice
 from ...lenses.geometry import PlateStack
-from ...units import C0, ghz, mm
+from ...numerics.arrays import Mask, Real
+from ...quantities import units
+from ...quantities.units import C0, ghz, mm
 from ..problem import Problem
 from ..solution import Solution, Tick
-from .cylinder import CylinderModel
 from .memory import available_memory
-from .round import RoundModel
+from .plates.cylinder import CylinderModel
+from .plates.round import RoundModel
 
 _DENSITIES = {"draft": 6.0, "normal": 8.0, "fine": 16.0}
 # Past this, in wavelengths, a round lens's two sheets no longer stand for the plate's rim.

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...polarization import decibels, power
+from ...numerics.polarization import decibels, power
 from ..solution import FarField
 from .trace import Trace
 

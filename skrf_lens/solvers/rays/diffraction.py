@@ -6,8 +6,8 @@ Each function gives a complex factor per patch, which is 1 far from any edge.
 import numpy as np
 from scipy.special import erfc
 
-from ...arrays import Complex, Real
 from ...lenses.geometry import PlateStack
+from ...numerics.arrays import Complex, Real
 from .face import Face
 
 

@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...arrays import Complex, Real
-from ...branch import axial_wavenumber
 from ...lenses.geometry import DielectricBody, PlateStack
 from ...media.stack import Stack
 from ...media.thin_face import square_face, staggered_amplitude, tm1_reflection
-from ...polarization import dot, power, transverse
+from ...numerics.arrays import Complex, Real
+from ...numerics.branch import axial_wavenumber
+from ...numerics.polarization import dot, power, transverse
 from .face import Face
 from .incidence import Incidence
 

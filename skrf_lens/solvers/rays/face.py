@@ -11,8 +11,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...arrays import Real
 from ...lenses.geometry import DielectricBody, Outline, PlateStack
+from ...numerics.arrays import Real
 
 
 @dataclass(frozen=True, eq=False)

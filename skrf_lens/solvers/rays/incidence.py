@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Complex, Real
 from ...feeds.beams import Beam, LineBeam
-from ...polarization import line_wave, power, transverse
+from ...numerics.arrays import Complex, Real
+from ...numerics.polarization import line_wave, power, transverse
 
 _DARK = 1e-140
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Complex, Real, in_blocks
-from ...branch import axial_wavenumber
 from ...lenses.geometry import PlateStack
-from ...polarization import ludwig3_vectors, transverse
+from ...numerics.arrays import Complex, Real, in_blocks
+from ...numerics.branch import axial_wavenumber
+from ...numerics.polarization import ludwig3_vectors, transverse
 from ..mirrors import mirrored_phases
 from .entry import fresnel, plate_modes, stand_in_index
 from .face import Face

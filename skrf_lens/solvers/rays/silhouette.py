@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ...arrays import Complex, Real, in_blocks
 from ...lenses.geometry import PlateStack
+from ...numerics.arrays import Complex, Real, in_blocks
 from ..mirrors import mirrored_phases
 from .face import Face
 

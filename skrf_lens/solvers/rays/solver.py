@@ -1,10 +1,10 @@
 """The ray method: which jobs it takes, and where it holds."""
 
-from ... import limits
-from ...arrays import Mask, Real
+from ...checks import limits
 from ...lenses.geometry import PlateStack
-from ...polarization import decibels, power
-from ...units import C0, ghz
+from ...numerics.arrays import Mask, Real
+from ...numerics.polarization import decibels, power
+from ...quantities.units import C0, ghz
 from ..problem import Problem
 from ..solution import Solution, Tick
 from .budget import budget

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ...arrays import Complex, Real
-from ...branch import axial_wavenumber
 from ...lenses.geometry import PlateStack
-from ...polarization import dot, line_wave
-from ...units import C0
+from ...numerics.arrays import Complex, Real
+from ...numerics.branch import axial_wavenumber
+from ...numerics.polarization import dot, line_wave
+from ...quantities.units import C0
 from ..problem import Problem
 from ..solution import FarField, extruded
 from . import diffraction, incidence

@@ -1,0 +1,1 @@
+"""The error, the warning, and the sizes past which a job is refused."""

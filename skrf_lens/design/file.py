@@ -1,0 +1,213 @@
+"""The TOML design file. docs/formats.md describes it."""
+
+import inspect
+import os
+import re
+import tomllib
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from ..antenna import LensAntenna
+from ..checks import limits
+from ..checks.errors import LensError, choice, sentence, shown, suggestion
+from ..feeds.gaussian import GaussianFeed
+from ..feeds.horn import PyramidalHorn
+from ..feeds.tabulated import TabulatedFeed
+from ..io.atomic import replacing
+from ..io.patterns.reader import read_pattern
+from ..io.text import PathLike, TextFile, as_path
+from ..lenses.dielectric import DielectricLens
+from ..lenses.flat import FlatPlateLens
+from ..lenses.plate import PlateLens
+from .record import TOLERANCE_KEYS, Design
+
+FORMAT_VERSION = 1
+
+_Makers = dict[str, Callable[..., Any]]
+_LENSES: _Makers = {"plate": PlateLens, "flat": FlatPlateLens, "dielectric": DielectricLens}
+_FEEDS: _Makers = {"gaussian": GaussianFeed, "horn": PyramidalHorn, "pattern": read_pattern}
+_TYPE_NAMES = {maker: name for name, maker in (_LENSES | _FEEDS).items()} | {
+    TabulatedFeed: "pattern"
+}
+_TABLES = ("lens", "feed", "feed_network", "sweep", "tolerances")
+_SWEEP_KEYS = ("start", "stop", "points")
+_QUOTED_FILE = re.compile(r'"([^"]*\.(?:[sghyz]\d+p|ts|cut|ffs|ffd|ffe|txt))"', re.IGNORECASE)
+
+
+def load_design(path: PathLike) -> Design:
+    """Read a design file. Paths in it are relative to the file, with either kind of slash."""
+    return _Reader(TextFile.read(path, limits.DESIGN_FILE_BYTES)).design()
+
+
+def save_design(design: Design, path: PathLike) -> None:
+    """Write a design file that `load_design` reads back to an equal Design."""
+    if not isinstance(design, Design):
+        raise LensError(f"design={shown(design)} is not a Design; pass Design(antenna).")
+    folder = Path(os.path.realpath(as_path(path).parent))
+    given, antenna = design._arguments, design.antenna._arguments
+
+    def table(spec: Any) -> dict[str, Any]:
+        return {} if spec is None else {"type": _TYPE_NAMES[type(spec)], **spec._arguments}
+
+    def picked(source: dict[str, Any], **keys: str) -> dict[str, Any]:
+        return {key: source[name] for key, name in keys.items() if name in source}
+
+    tables = {
+        "lens": table(antenna["lens"]),
+        "feed": table(antenna.get("feed")) | picked(antenna, offset="feed_offset"),
+        "feed_network": picked(given, path="feed_network", delay="delay"),
+        "sweep": {key: given[key] for key in _SWEEP_KEYS if key in given},
+        "tolerances": given.get("tolerances", {}),
+    }
+    for entries in tables.values():
+        if "path" in entries:
+            entries["path"] = _each(entries["path"], lambda file: _relative(file, folder))
+    document = {"format_version": FORMAT_VERSION} | picked(given, title="title")
+    text = tomli_w.dumps(document | {name: entries for name, entries in tables.items() if entries})
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="replace")
+
+
+def _each(value: Any, function: Callable[[Any], Any]) -> Any:
+    return list(map(function, value)) if isinstance(value, list) else function(value)
+
+
+def _relative(file: str, folder: Path) -> str:
+    try:
+        real = Path(os.path.realpath(Path(file).parent), Path(file).name)
+        return Path(os.path.relpath(real, folder)).as_posix()
+    except ValueError:  # On another Windows drive.
+        return Path(file).as_posix()
+
+
+class _Reader:
+    """Builds a Design from a file, and points at the line of whatever is wrong."""
+
+    def __init__(self, file: TextFile) -> None:
+        self.file = file
+        for number in file.garbled:
+            if not file.lines[number - 1].lstrip().startswith("#"):
+                raise file.error(number, "the code page is not clear; save the file as UTF-8")
+        try:
+            self.document = tomllib.loads("\n".join(map(_as_meant, file.lines)))
+        except (ValueError, RecursionError) as error:
+            found = re.search(r"(.*) \(at line (\d+)", str(error))
+            cause, line = (found[1], int(found[2])) if found else (str(error)[:80], len(file.lines))
+            raise file.error(
+                line,
+                f"{shown(file.lines[line - 1].strip())} is not TOML ({cause}). Text and quantities "
+                'take straight quotes, as in "300 mm"; numbers take a point; true is lower case',
+            ) from None
+
+    def design(self) -> Design:
+        version = self.document.get("format_version", FORMAT_VERSION)
+        if version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
+            raise self._error(
+                "",
+                "format_version",
+                f"the format version is {shown(version)}; this skrf_lens reads {FORMAT_VERSION}",
+            )
+        self._check_keys("", self.document, ("format_version", "title", *_TABLES))
+        if "lens" not in self.document:
+            raise self.file.error(1, "there is no [lens] table; is it a design file?")
+        lens = self._make("lens", self._table("lens"), _LENSES)
+        entries = self._table("feed")
+        offset = entries.pop("offset", 0)
+        feed = self._make("feed", entries, _FEEDS, "offset") if entries else None
+        antenna = self._call(
+            "feed", LensAntenna, {"lens": lens, "feed": feed, "feed_offset": offset}
+        )
+
+        network = self._table("feed_network", ("path", "delay"))
+        if "feed_network" in self.document and "path" not in network:
+            raise self._error("feed_network", "", "[feed_network] needs the key 'path'")
+        arguments = {
+            "antenna": antenna,
+            "title": self.document.get("title"),
+            "feed_network": network.get("path"),
+            "delay": network.get("delay", 0),
+            "tolerances": self._table("tolerances", TOLERANCE_KEYS),
+        } | self._table("sweep", _SWEEP_KEYS)
+        return self._call(None, Design, arguments)
+
+    def _table(self, name: str, keys: Collection[str] | None = None) -> dict[str, Any]:
+        entries = self.document.get(name, {})
+        if not isinstance(entries, dict):
+            raise self._error("", name, f"{name} must be a table, under the heading [{name}]")
+        if keys is not None:
+            self._check_keys(name, entries, keys)
+        if "path" in entries:
+            return entries | {"path": _each(entries["path"], self._located)}
+        return dict(entries)
+
+    def _located(self, path: object) -> object:
+        if not isinstance(path, str) or "\0" in path:
+            return path
+        return self.file.path.parent / as_path(path.strip().replace("\\", "/"))
+
+    def _make(self, table: str, entries: dict[str, Any], makers: _Makers, *others: str) -> Any:
+        if "type" not in entries:
+            every = {key for maker in makers.values() for key in _keywords(maker)}
+            self._check_keys(table, entries, ("type", *sorted(every), *others))
+            raise self._error(table, "", f"[{table}] needs a type, one of {', '.join(makers)}")
+        kind = self._call(
+            table, choice, {"value": entries.pop("type"), "name": "type", "options": makers}
+        )
+        keywords = _keywords(makers[kind])
+        self._check_keys(table, entries, (*keywords, *others))
+        for key, parameter in keywords.items():
+            if parameter.default is parameter.empty and key not in entries:
+                raise self._error(table, "", f"[{table}] of type {kind!r} needs the key {key!r}")
+        return self._call(table, makers[kind], entries)
+
+    def _call(self, table: str | None, maker: Callable[..., Any], arguments: dict[str, Any]) -> Any:
+        try:
+            return maker(**arguments)
+        except LensError as error:
+            named = re.match(r"(?:feed_(?=offset))?(\w+)=", str(error))
+            raise self._error(table, named[1] if named else "", str(error)) from None
+
+    def _check_keys(self, table: str, entries: dict[str, Any], known: Collection[str]) -> None:
+        for key in entries:
+            if key not in known:
+                where = f"[{table}]" if table else "the top level"
+                cause = f"{where} has no key {shown(key)}. {suggestion(key, known)}"
+                raise self._error(table, key, cause)
+
+    def _error(self, table: str | None, key: str, cause: str) -> LensError:
+        """An error at the line of `key` in `table` (None for any), else at that table's heading."""
+        current, place = "", ""
+        for number, line in enumerate(self.file.lines, 1):
+            heading = re.match(r"\s*\[+\s*(\w+)", line)
+            current = heading[1] if heading else current
+            if heading and current == (table or key):
+                place = f", line {number}"
+            elif key and table in (None, current) and line.partition("=")[0].strip(" \t\"'") == key:
+                place = f", line {number}"
+                break
+        return LensError(f"{self.file.path}{place}: {sentence(cause)}")
+
+
+def _keywords(maker: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    parameters = inspect.signature(maker).parameters
+    return {name: p for name, p in parameters.items() if p.kind is not p.VAR_POSITIONAL}
+
+
+def _as_meant(line: str) -> str:
+    """A line with plain spaces for the no-break ones that come with pasted text."""
+    return _literal_paths(re.sub("[\u00a0\u202f]", " ", line))
+
+
+def _literal_paths(line: str) -> str:
+    """Take the backslashes of a pasted Windows path as they are, where TOML would see escapes."""
+    if len(line) > 4096 or not re.match(r'\s*(path\s*=|")', line):
+        return line
+
+    def literal(found: re.Match[str]) -> str:
+        escaped = "\\" not in found[1].replace("\\\\", "")
+        return found[0] if escaped else found[0].replace("\\", "/")
+
+    return _QUOTED_FILE.sub(literal, line)

@@ -1,0 +1,160 @@
+"""`Design`: an antenna together with the files and settings that a report on it needs."""
+
+import inspect
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from skrf.network import Network
+
+from ..antenna import LensAntenna
+from ..checks import limits
+from ..checks.errors import LensError, shown, suggestion
+from ..feeds.two_port import completed
+from ..io.text import PathLike, as_path
+from ..io.touchstone import read_touchstone
+from ..quantities import units
+from ..quantities.spec import Spec
+from ..quantities.units import FREQUENCY, FrequencyLike, QuantityLike, ghz
+from .tolerances import tolerance_study
+
+_USUAL_SPAN = 0.1
+_USUAL_POINTS = 101
+TOLERANCE_KEYS = tuple(inspect.signature(tolerance_study).parameters)[2:]
+
+
+class Design(Spec):
+    """What a design file holds.
+
+    Parameters
+    ----------
+    antenna, title
+        The lens with its feed, and a name for reports and drawings.
+    start, stop, points
+        The sweep. By default 101 points from 10% below the design frequency to 10% above.
+    feed_network, delay
+        The path of the feed's Touchstone file, and its delay as in `feed_two_port`. The sweep
+        then takes that file's own points between `start` and `stop`.
+    tolerances
+        Keywords for `tolerance_study`.
+    """
+
+    _hertz: np.ndarray
+    _network: Network | None
+
+    def __init__(
+        self,
+        antenna: LensAntenna,
+        *,
+        title: str | None = None,
+        start: FrequencyLike | None = None,
+        stop: FrequencyLike | None = None,
+        points: int | None = None,
+        feed_network: PathLike | None = None,
+        delay: QuantityLike = 0,
+        tolerances: Mapping[str, Any] | None = None,
+    ) -> None:
+        if not isinstance(antenna, LensAntenna):
+            raise LensError(
+                f"antenna={shown(antenna)} is not a LensAntenna; pass LensAntenna(lens)."
+            )
+        if not isinstance(title, str | None):
+            raise LensError(f"title={shown(title)} must be text, in quotes.")
+        low, high = (
+            None if value is None else units.positive(value, name, FREQUENCY)
+            for name, value in (("start", start), ("stop", stop))
+        )
+        count = (
+            None if points is None else units.count(points, "points", 1, limits.FREQUENCY_POINTS)
+        )
+        seconds = units.scalar(delay, "delay", units.TIME)
+        network = None
+        if feed_network is not None:
+            if count is not None:
+                raise LensError("Leave points out: the sweep uses the feed network's own points.")
+            network = _cropped(completed(read_touchstone(feed_network), seconds), low, high)
+            feed_network = os.path.abspath(as_path(feed_network))  # noqa: PTH100 (keeps links)
+        elif seconds:
+            raise LensError("delay belongs to a feed network, and there is none. Leave it out.")
+        design = antenna.lens._frame.frequency
+        hertz = _evenly(design, low, high, count) if network is None else network.f
+        self.__dict__.update(_hertz=hertz, _network=network)
+        arguments = {
+            "antenna": antenna,
+            "title": title or None,
+            "start": low and units.text(low, FREQUENCY),
+            "stop": high and units.text(high, FREQUENCY),
+            "points": count,
+            "feed_network": feed_network,
+            "delay": units.text(seconds, units.TIME) if seconds else None,
+            "tolerances": _tolerances(tolerances or {}, units.C0 / design) or None,
+        }
+        self._freeze(arguments, {})
+
+    @property
+    def antenna(self) -> LensAntenna:
+        return self._arguments["antenna"]
+
+    @property
+    def title(self) -> str:
+        """The title given, or else one made from the lens."""
+        lens = self.antenna.lens
+        return str(self._arguments.get("title", f"{ghz(lens._frame.frequency)} {lens._noun}"))
+
+    def sweep(self, **options: Any) -> xr.Dataset:
+        """`LensAntenna.sweep` over this design's frequencies, with its feed network."""
+        frequency = units.quantity(self._hertz, "hertz")
+        return self.antenna.sweep(frequency, feed_network=self._network, **options)
+
+    def tolerance_study(self) -> xr.Dataset:
+        """`tolerance_study` with this design's tolerances."""
+        return tolerance_study(self.antenna, **self._arguments.get("tolerances", {}))
+
+
+def _evenly(design: float, low: float | None, high: float | None, count: int | None) -> np.ndarray:
+    low, high = low or design * (1 - _USUAL_SPAN), high or design * (1 + _USUAL_SPAN)
+    if high < low or (high == low and (count or 1) > 1) or (high > low and count == 1):
+        raise LensError(
+            f"From start={ghz(low)} to stop={ghz(high)}, a sweep must rise over 2 points or more."
+        )
+    return np.linspace(low, high, count or (_USUAL_POINTS if high > low else 1))
+
+
+def _cropped(network: Network, low: float | None, high: float | None) -> Network:
+    inside = (network.f >= (low or 0) * (1 - 1e-7)) & (network.f <= (high or np.inf) * (1 + 1e-7))
+    if not inside.any():
+        raise LensError(
+            f"The feed network runs from {ghz(network.f[0])} to {ghz(network.f[-1])}, and has no "
+            "point between start and stop."
+        )
+    cropped = network[inside]
+    cropped.name = network.name
+    return cropped
+
+
+def _tolerances(given: Mapping[str, Any], wavelength: float) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        raise LensError(f"tolerances={shown(given)} must be a dict of tolerance_study's keywords.")
+    result: dict[str, Any] = {}
+    for name, value in given.items():
+        if name not in TOLERANCE_KEYS:
+            raise LensError(
+                f"There is no tolerance {shown(name)}. {suggestion(name, TOLERANCE_KEYS)}"
+            )
+        if name == "ep_r":
+            result[name] = units.number(value, name, 0)
+        elif name in ("trials", "seed"):
+            result[name] = units.count(value, name, 0, 2**53)
+        else:
+            metres = units.positive(value, name, units.LENGTH, wavelength, or_zero=True)
+            result[name] = units.text(metres, units.LENGTH)
+    return dict(sorted(result.items()))
+
+
+def as_design(subject: object) -> Design:
+    """A Design from one, or from an antenna or a lens with everything else at its default."""
+    if isinstance(subject, Design):
+        return subject
+    return Design(subject if isinstance(subject, LensAntenna) else LensAntenna(subject))  # type: ignore[arg-type]

@@ -1,0 +1,1 @@
+"""Array types, polarisation and the special functions that the models share."""

@@ -1,0 +1,1 @@
+"""The boundary with the user: quantities come in, and labelled Datasets go out."""

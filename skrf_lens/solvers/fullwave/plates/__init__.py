@@ -1,0 +1,1 @@
+"""Moment methods for lenses of metal plates."""

@@ -1,0 +1,138 @@
+"""A cylindrical lens with E along its plates, as a two-dimensional moment method.
+
+A thin plate is one straight panel and a thick one four. Each panel's current is a polynomial over
+the inverse square root of the distance to its ends, sampled at Chebyshev nodes. Within a plate the
+kernel's logarithm is integrated exactly. Points of the plane are complex numbers x + jz.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import j0, y0
+
+from ....lenses.geometry import PlateStack
+from ....numerics.arrays import Complex, Real, in_blocks
+from ...mirrors import mirrored_phases
+from ...problem import Problem
+from ...solution import Solution, Tick, extruded
+from ..ports import StripPort
+
+
+@dataclass(frozen=True)
+class _Panel:
+    start: complex
+    stop: complex
+    size: int
+
+    @property
+    def angles(self) -> Real:
+        return np.pi * (np.arange(self.size) + 0.5) / self.size
+
+    @property
+    def nodes(self) -> Complex:
+        return (self.start + self.stop) / 2 + (self.stop - self.start) / 2 * np.cos(self.angles)
+
+    def mean_log(self, targets: Complex) -> Real:
+        """ln(distance) from each target, averaged over each node's share of the current."""
+        half = (self.stop - self.start) / 2
+        local = (targets - (self.start + self.stop) / 2) / half
+        joukowski = local + np.sqrt(local - 1) * np.sqrt(local + 1)
+        orders = np.arange(1, self.size)
+        moments = (joukowski[:, None] ** -orders).real * (-2 / orders)
+        constant = np.log(np.abs(half * joukowski) / 2)
+        return constant[:, None] + moments @ np.cos(np.outer(orders, self.angles))
+
+
+class CylinderModel:
+    """The panels of a lens at one frequency, with `density` nodes per wavelength."""
+
+    def __init__(self, problem: Problem, frequency: float, density: float) -> None:
+        shape = problem.shape
+        assert isinstance(shape, PlateStack)
+        self.problem, self.frequency, self.density = problem, frequency, density
+        self.k = problem.wavenumber(frequency)
+        self.folded = problem.folds()[0]
+        first = shape.x.size // 2 if self.folded else 0
+        self.plates = [
+            self._panels(x, float(outline.z_at(0.0)), shape)
+            for x, outline in zip(shape.x[first:], shape.outlines[first:], strict=True)
+        ]
+        self.unknowns = sum(panel.size for plate in self.plates for panel in plate)
+
+    def memory(self) -> float:
+        """Bytes at the peak: the matrix and its factors."""
+        return 2.2 * 16 * self.unknowns**2
+
+    def solve(self, tick: Tick | None = None) -> Solution:
+        k, copies = self.k, 2 if self.folded else 1
+        nodes = np.concatenate([panel.nodes for plate in self.plates for panel in plate])
+        beam, port = self.problem.line_beam(self.frequency), StripPort(self.problem, k)
+        from_port = in_blocks(lambda at: port.incoming(at.real, at.imag), nodes, port.angle.size)
+        incident = np.column_stack([beam.field(nodes.real, nodes.imag)[0], from_port])
+        matrix = self._matrix(nodes, tick)
+        currents = np.linalg.solve(matrix, incident)
+        misfit = np.linalg.norm(matrix @ currents - incident, axis=0)
+        s = -copies / (np.pi * k) * incident.T @ currents
+        s += port.direct(beam) * np.array([[0, 1], [1, 0]])
+
+        def scattered(angle: Real) -> Complex:
+            phases = np.exp(1j * k * np.outer(np.cos(angle), nodes.imag))
+            phases *= mirrored_phases(k * np.sin(angle), nodes.real, self.folded, odd=False)
+            return -copies * np.sqrt(2j / (np.pi * k)) * phases @ currents[:, 0]
+
+        def in_plane(angle: Real) -> Complex:
+            return beam.far_field(angle) + in_blocks(scattered, angle, nodes.size)
+
+        diagnostics = {
+            "cells_per_wavelength": self.density,
+            "unknowns": self.unknowns,
+            "iterations": 0,
+            "residual": float(np.max(misfit / np.linalg.norm(incident, axis=0))),
+        }
+        far_field = extruded(self.problem.shape, self.frequency, in_plane)
+        return Solution(s, far_field, diagnostics=diagnostics)
+
+    def _panels(self, x: float, z_front: float, shape: PlateStack) -> list[_Panel]:
+        def panel(start: complex, stop: complex, least: float) -> _Panel:
+            wavelengths = abs(stop - start) * self.k / (2 * np.pi)
+            return _Panel(start, stop, math.ceil(self.density * (least + wavelengths)))
+
+        front, back, half = complex(x, z_front), complex(x, shape.z_back), shape.thickness / 2
+        if half == 0:
+            return [panel(front, back, 1)]
+        sides = [panel(front + side, back + side, 1.5) for side in (-half, half)]
+        return sides + [panel(end - half, end + half, 0.4) for end in (front, back)]
+
+    def _matrix(self, nodes: Complex, tick: Tick | None) -> Complex:
+        """H0(k r) between all nodes, and from their mirror images; filled a plate at a time."""
+        matrix = np.empty((nodes.size, nodes.size), dtype=complex)
+        first = 0
+        for plate in self.plates:
+            own = slice(first, first + sum(panel.size for panel in plate))
+            # Gauss-Chebyshev weights are folded into the unknowns, so the matrix is symmetric
+            # outside the blocks on its diagonal.
+            distance = np.abs(nodes[own, None] - nodes[first:])
+            np.fill_diagonal(distance, 1.0)
+            rows = _hankel(self.k * distance)
+            rows[:, : own.stop - first] = self._own_block(plate, nodes[own])
+            if self.folded:
+                rows += _hankel(self.k * np.abs(nodes[own, None] + nodes[first:].conj()))
+            matrix[first:, own] = rows.T
+            matrix[own, first:] = rows
+            first = own.stop
+            if tick:
+                tick()
+        return matrix
+
+    def _own_block(self, plate: list[_Panel], nodes: Complex) -> Complex:
+        # As r goes to 0, H0 + (2j / pi) J0 ln r has a limit, which a tiny r reaches.
+        distance = np.maximum(np.abs(nodes[:, None] - nodes), 1e-12 / self.k)
+        exact_log = np.hstack([panel.mean_log(nodes) for panel in plate])
+        kr = self.k * distance
+        return _hankel(kr) + 2j / np.pi * j0(kr) * (np.log(distance) - exact_log)
+
+
+def _hankel(x: Real) -> Complex:
+    """H0 of the second kind. Ten times as fast as scipy's, which allows for complex arguments."""
+    return j0(x) - 1j * y0(x)

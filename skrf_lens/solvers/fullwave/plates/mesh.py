@@ -1,0 +1,155 @@
+"""Rooftop currents of a round lens, on one square grid that all its plates share.
+
+A thick plate is two sheets joined by a current across every cell. Their currents and charges are
+kept as a sum and a difference. Where a mirror plane is used, only the side past it is meshed.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from ....lenses.geometry import Outline, PlateStack
+from ....numerics.arrays import Mask, Real
+from .edges import edge_loading
+
+X, Y, Z, CHARGE = range(4)
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One scalar source over the grid: a current along `kind`, or the charge.
+
+    `odd` marks the difference between a plate's two sheets, and the current that joins them.
+    `where` (plate, y, z) marks the sites in use, and `inset` is how far each lies inside its
+    plate, in cells.
+    """
+
+    kind: int
+    odd: bool
+    where: Mask
+    inset: Real
+
+    @cached_property
+    def sites(self) -> Real:
+        return np.flatnonzero(self.where)
+
+    @cached_property
+    def numbers(self) -> Real:
+        """The place of each site among the layer's unknowns; -1 where there is none."""
+        return np.where(self.where, np.cumsum(self.where).reshape(self.where.shape) - 1, -1)
+
+
+class Grid:
+    """The box of cells of side `step` around the plates. Cheap to make, unlike the `Mesh` on it."""
+
+    def __init__(self, shape: PlateStack, step: float, folds: tuple[bool, bool]) -> None:
+        self.plates, self.step, self.folds = shape, step, folds
+        self.pitch = float(shape.x[1] - shape.x[0])
+        self.edges = edge_loading(shape.thickness / step)
+        self.first_plate = shape.x.size // 2 if folds[0] else 0
+        self.x = shape.x[self.first_plate :]
+        # A cell is centred on y = 0. Under the mirror it holds no charge, so it is left out.
+        reach = max(np.abs(outline.y).max() for outline in shape.outlines) / step
+        last = math.ceil(reach - self.edges.empty)
+        self.y = step * np.arange(1 if folds[1] else -last, last + 1)
+        depth = (shape.z_back - min(outline.z.min() for outline in shape.outlines)) / step
+        rows = math.ceil(depth - self.edges.whole - self.edges.empty) + 1
+        self.z = shape.z_back - step * (self.edges.whole + np.arange(rows)[::-1])
+        self.size = (self.x.size, self.y.size, self.z.size)
+
+    def axes(self, kind: int) -> tuple[Real, Real, Real]:
+        """Where a layer's sites lie. A current flows into the cell that shares its indices."""
+        half = self.step / 2
+        return self.x, self.y - half * (kind == Y), self.z - half * (kind == Z)
+
+    def estimated_unknowns(self) -> float:
+        shape = self.plates
+        area = sum(np.trapezoid(shape.z_back - o.z + self.step, o.y) for o in shape.outlines)
+        return float((5 if shape.thickness else 2) * area / self.step**2 / 2 ** sum(self.folds))
+
+
+class Mesh:
+    """The layers of current, which are the unknowns in order, and of charge."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        outlines = grid.plates.outlines[grid.first_plate :]
+        insets = np.array([_insets(outline, grid) for outline in outlines]).swapaxes(0, 1)
+        cell_inset, y_inset, z_inset = insets
+        along_y, along_z, cells = _connect(insets > grid.edges.empty, grid.folds[1])
+
+        parities = (False, True) if grid.plates.thickness else (False,)
+        self.currents = [
+            Layer(kind, odd, where, inset[where])
+            for odd in parities
+            for kind, where, inset in ((Y, along_y, y_inset), (Z, along_z, z_inset))
+        ]
+        self.charges = [Layer(CHARGE, odd, cells, cell_inset[cells]) for odd in parities]
+        along_plate = sparse.hstack(
+            [_outflow(layer, self.charges[0]) for layer in self.currents[:2]]
+        )
+        self.divergence = along_plate.tocsr()
+        if grid.plates.thickness:
+            self.currents.append(Layer(X, True, cells, cell_inset[cells]))
+            across = -2 * sparse.eye_array(along_plate.shape[0])
+            blocks = [[along_plate, None, None], [None, along_plate, across]]
+            self.divergence = sparse.block_array(blocks, format="csr")
+        self.unknowns = self.divergence.shape[1]
+
+
+def _insets(outline: Outline, grid: Grid) -> list[Real]:
+    """The signed distance in cells to the plate's edge, for cells, y currents and z currents."""
+    z_back = grid.plates.z_back
+    y = np.concatenate([outline.y[:1], outline.y, outline.y[-1:], outline.y[:1]])
+    z = np.concatenate([[z_back], outline.z, [z_back, z_back]])
+    walked = np.append(0, np.cumsum(np.hypot(np.diff(y), np.diff(z))))
+    stops = np.arange(0, walked[-1], grid.step / 24)
+    edge = KDTree(np.column_stack([np.interp(stops, walked, y), np.interp(stops, walked, z)]))
+    result = []
+    for kind in (CHARGE, Y, Z):
+        _, at_y, at_z = grid.axes(kind)
+        points = np.stack(np.meshgrid(at_y, at_z, indexing="ij"), axis=-1)
+        distance = np.minimum(edge.query(points, distance_upper_bound=grid.step)[0] / grid.step, 1)
+        within = (at_y > outline.y[0]) & (at_y < outline.y[-1])
+        inside = within[:, None] & (at_z > outline.z_at(at_y)[:, None]) & (at_z < z_back)
+        result.append(np.where(inside, distance, -distance))
+    return result
+
+
+def _connect(metal: Mask, folded: bool) -> tuple[Mask, Mask, Mask]:
+    """The currents that lead somewhere, and the cells that they touch.
+
+    A cell outside the plate is kept where a current passes through it along a sloping edge.
+    """
+    cells, along_y, along_z = metal
+    along_z[:, :, 0] = False
+    along_y[:, 0] &= folded
+
+    def touching() -> Real:
+        count = along_y.astype(int) + along_z
+        count[:, :-1] += along_y[:, 1:]
+        count[:, :, :-1] += along_z[:, :, 1:]
+        return count
+
+    useful = cells | (touching() > 1)
+    along_y &= useful
+    along_y[:, 1:] &= useful[:, :-1]
+    along_z[:, :, 1:] &= useful[:, :, 1:] & useful[:, :, :-1]
+    return along_y, along_z, touching() > 0
+
+
+def _outflow(current: Layer, charge: Layer) -> sparse.coo_array:
+    """The net flow out of each cell per unit of each current."""
+    unknown = np.arange(current.sites.size)
+    place = np.nonzero(current.where)
+    has_source = place[current.kind] > 0
+    stride = current.where.shape[2] if current.kind == Y else 1
+    cells = charge.numbers.ravel()
+    rows = np.concatenate([cells[current.sites], cells[current.sites[has_source] - stride]])
+    signs = np.repeat([-1.0, 1.0], [unknown.size, has_source.sum()])
+    columns = np.concatenate([unknown, unknown[has_source]])
+    return sparse.coo_array((signs, (rows, columns)), shape=(charge.sites.size, unknown.size))
