@@ -11,7 +11,7 @@ import xarray as xr
 from ..antenna import LensAntenna
 from ..checks import limits
 from ..checks.errors import LensError, shown
-from ..lenses.geometry import Outline, PlateStack
+from ..lenses.geometry import PlateStack
 from ..numerics.arrays import Real
 from ..quantities import units
 from ..quantities.datasets import dataset
@@ -110,8 +110,7 @@ def _spreads(
 ) -> dict[str, float]:
     shape, wavelength = problem.shape, units.C0 / problem.design_frequency
     plates = isinstance(shape, PlateStack)
-    outlines = shape.outlines if isinstance(shape, PlateStack) else (shape.section,)
-    depths = shape.z_back - np.concatenate([outline.z for outline in outlines])
+    depths = np.concatenate([outline.depth for outline in shape.outlines])
 
     def length(value: object, name: str, room: float) -> float:
         spread = units.positive(value, name, LENGTH, wavelength, or_zero=True)
@@ -125,7 +124,7 @@ def _spreads(
     usual = _USUAL_PERMITTIVITY_SPREAD * (shape.ep_r - 1)
     permittivity = usual if ep_r is None else units.number(ep_r, "ep_r", 0, shape.ep_r)
     gap = shape.gaps.min() if isinstance(shape, PlateStack) else math.inf
-    clearance = shape.z_back - depths.max() - problem.phase_center[2]
+    clearance = shape.z_entry - problem.phase_center[2]
     return {
         "spacing": length(spacing, "spacing", gap) * plates,
         "depth": length(depth, "depth", depths.min() if plates else depths.max()),
@@ -155,12 +154,11 @@ def _depth(problem: Problem, spread: float, random: np.random.Generator) -> Prob
     shape = problem.shape
     if isinstance(shape, PlateStack):
         pairs = zip(shape.outlines, spread * _half_common(random, shape.x.size), strict=True)
-        outlines = tuple(Outline(outline.y, outline.z - error) for outline, error in pairs)
+        outlines = tuple(outline.moved(-error, 0.0) for outline, error in pairs)
         return replace(problem, shape=replace(shape, outlines=outlines))
-    depths = shape.z_back - shape.section.z
-    stretched = depths * (1 + spread * _normal(random, 1) / depths.max())
-    section = Outline(shape.section.y, shape.z_back - stretched)
-    return replace(problem, shape=replace(shape, section=section))
+    depths = shape.section.depth
+    stretch = depths * spread * _normal(random, 1) / depths.max()
+    return replace(problem, shape=shape.moved(-stretch, 0.0))
 
 
 def _permittivity(problem: Problem, spread: float, random: np.random.Generator) -> Problem:

@@ -16,17 +16,24 @@ from ..quantities import units
 from ..quantities.datasets import dataset
 from ..quantities.spec import Spec, quantity_attribute
 from ..quantities.units import C0, FREQUENCY, LENGTH, Quantity
+from .conics import ConicFace
 from .geometry import DielectricBody, PlateStack
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """The lit face from the axis to the rim, in metres, with any further columns."""
+    """Both faces from the axis to the rim, in metres, with any further columns."""
 
     radius: Real
     z_front: Real
+    z_back: Real
     zone: Real
     extra: dict[str, Real] = field(default_factory=dict)
+
+    @classmethod
+    def flat_backed(cls, face: ConicFace, z_back: float) -> "Profile":
+        radius, z_front, zone = face.half_section()
+        return cls(radius, z_front, np.full(radius.size, z_back), zone)
 
 
 @dataclass(frozen=True)
@@ -153,7 +160,7 @@ class Lens(Spec, ABC):
             "radius": profile.radius,
             "theta": np.degrees(np.arctan2(profile.radius, profile.z_front)),
             "z_front": profile.z_front,
-            "z_back": np.full(profile.radius.size, self._shape.z_back),
+            "z_back": profile.z_back,
             "zone": profile.zone,
         } | profile.extra
         variables = {name: ("point", values.copy()) for name, values in columns.items()}
@@ -168,7 +175,7 @@ class Lens(Spec, ABC):
         """
         allowed = units.number(path_error, "path_error", 1e-9, 1)
         design, profile = self._frame.frequency, self._profile
-        depth, at_design = self._shape.z_back - profile.z_front, self._path_index(design)
+        depth, at_design = profile.z_back - profile.z_front, self._path_index(design)
 
         def excess(frequency: float) -> float:
             dispersion = (self._path_index(frequency) - at_design) * depth * frequency / C0

@@ -68,10 +68,10 @@ class ConicFace:
         zones = np.concatenate([np.full(points.size, zone) for points, zone in pieces])
         return y, self.z(np.hypot(y, offset), zones), zones
 
-    def outline(self, offset: float = 0.0) -> Outline:
-        """The whole section in the plane `offset` from the axis."""
+    def outline(self, z_back: float, offset: float = 0.0) -> Outline:
+        """The whole section in the plane `offset` from the axis, with a flat back."""
         y, z, _ = self.half_section(offset)
-        return Outline(np.concatenate([-y[:0:-1], y]), np.concatenate([z[:0:-1], z]))
+        return Outline.mirrored(y, z, z_back)
 
     def z_at(self, radius: Real) -> Real:
         """The face at `radius`, in whichever zone lies there."""

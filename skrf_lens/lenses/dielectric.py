@@ -68,23 +68,23 @@ class DielectricLens(Lens):
         face = ConicFace(
             index, frame.focal_length, frame.wavelength, frame.diameter / 2, frame.zoned
         )
-        profile = Profile(*face.half_section())
+        z_back = float(face.half_section()[1].max()) + edge
+        profile = Profile.flat_backed(face, z_back)
         shape = DielectricBody(
             curvature=frame.curvature,
             diameter=frame.diameter,
             height=frame.height,
-            z_back=float(profile.z_front.max()) + edge,
             ep_r=permittivity,
             tan_d=loss,
             steps=face.steps,
-            section=face.outline(),
+            outlines=(face.outline(z_back),),
         )
         arguments = {
             "ep_r": permittivity,
             "tan_d": loss or None,
             "edge_thickness": units.text(edge, LENGTH),
         }
-        center = shape.z_back - frame.focal_length
+        center = shape.z_exit - frame.focal_length
         si = {"index": index, "edge_thickness": edge, "center_thickness": center}
         self._build(frame, shape, profile, arguments, si)
 

@@ -89,19 +89,20 @@ class FlatPlateLens(PlatedLens):
             ) from None
         warn_if_multimode(widest, frame)
 
-        plate = Outline(np.array([-0.5, 0.5]) * frame.height, np.full(2, frame.focal_length))
+        faces = frame.focal_length, frame.focal_length + length
+        plate = Outline.of(np.array([-0.5, 0.5]) * frame.height, *faces)
         shape = PlateStack(
             curvature="h",
             diameter=frame.diameter,
             height=frame.height,
-            z_back=frame.focal_length + length,
             x=np.concatenate([-edges[::-1], edges]),
             outlines=(plate,) * (2 * edges.size),
             thickness=metal,
         )
         middles = np.append(0, (edges[1:] + edges[:-1]) / 2)
         extra = {"spacing": shape.gaps[edges.size - 1 :], "index": indices}
-        profile = Profile(middles, np.full(edges.size, frame.focal_length), zones, extra)
+        z_front, z_back = (np.full(edges.size, z) for z in faces)
+        profile = Profile(middles, z_front, z_back, zones, extra)
         arguments = {
             "curvature": None,
             "index": center,

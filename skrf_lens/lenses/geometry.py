@@ -1,7 +1,8 @@
 """The shapes that solvers and drawings take: outlines in metres, with no conic in sight."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -19,35 +20,97 @@ def incidence_plane(curvature: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Outline:
-    """A lit edge as a polyline. `y` never falls; it repeats at a zone step, which is sharp."""
+    """A plate, or the section of a solid, between its lit face and its back face.
+
+    Both are polylines over `y`, which never falls; it repeats at a step in either face.
+    """
 
     y: Real
-    z: Real
+    z_front: Real
+    z_back: Real
 
-    def z_at(self, y: Real | float) -> Real:
-        """The edge at `y`, held level past its ends."""
-        return np.asarray(np.interp(y, self.y, self.z))
+    @classmethod
+    def of(cls, y: Real, z_front: Real | float, z_back: Real | float) -> Self:
+        """An outline in which a flat face is given as one number."""
+        return cls(y, z_front + np.zeros(y.size), z_back + np.zeros(y.size))
+
+    @classmethod
+    def mirrored(cls, y: Real, z_front: Real | float, z_back: Real | float) -> Self:
+        """The whole outline from its half that starts at y = 0."""
+        half = cls.of(y, z_front, z_back)
+        faces = (np.concatenate([z[:0:-1], z]) for z in (half.z_front, half.z_back))
+        return cls(np.concatenate([-y[:0:-1], y]), *faces)
+
+    @property
+    def half(self) -> Self:
+        """The points from y = 0 up, of an outline that has one there."""
+        kept = self.y >= 0
+        return type(self)(self.y[kept], self.z_front[kept], self.z_back[kept])
+
+    @property
+    def depth(self) -> Real:
+        return self.z_back - self.z_front
+
+    @property
+    def corners(self) -> Real:
+        """The polygon (corner, 2) in y and z: along the lit face, and home along the back."""
+        y, z = np.append(self.y, self.y[::-1]), np.append(self.z_front, self.z_back[::-1])
+        points = np.column_stack([y, z])
+        return points[(points != np.roll(points, 1, axis=0)).any(axis=1)]
+
+    def front_at(self, y: Real | float) -> Real:
+        """The lit face at `y`, held level past its ends."""
+        return np.asarray(np.interp(y, self.y, self.z_front))
+
+    def back_at(self, y: Real | float) -> Real:
+        """The back face at `y`, held level past its ends."""
+        return np.asarray(np.interp(y, self.y, self.z_back))
+
+    def moved(self, front: Real | float, back: Real | float) -> Self:
+        """With each face shifted along z."""
+        return type(self)(self.y, self.z_front + front, self.z_back + back)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Shape:
-    """What all lenses have.
+    """What all lenses have. `kind` names the family of solvers and parts that serves the class.
 
     `curvature` is "both" for a round lens, "h" for a cylinder that is uniform along y, and "e"
     for one that is uniform along x. A cylinder is `diameter` wide and `height` long, and its
-    line source leans by `tilt` radians along that length. The flat face is z = `z_back`.
-    `steps` has a row (distance from the axis, z on the inner side, z on the outer side) for each
-    zone step. `ep_r` and `tan_d` describe the body, or the filling between plates.
+    line source leans by `tilt` radians along that length. `ep_r` and `tan_d` describe the body,
+    or the filling between plates.
+
+    `form` says what the faces were made for, since rays hold only for some: "textbook" (a flat
+    back), "plano-convex", "zone-plate", "grooved" or "shaped". `steps` has a row (distance from
+    the axis, z on the inner side, z on the outer side) for each zone step of a textbook lens.
     """
+
+    kind: ClassVar[str]
 
     curvature: str
     diameter: float
-    z_back: float
+    outlines: tuple[Outline, ...]
+    form: str = "textbook"
     height: float | None = None
     tilt: float = 0.0
     ep_r: float = 1.0
     tan_d: float = 0.0
     steps: Real = field(default_factory=lambda: np.empty((0, 3)))
+
+    @property
+    def pieces(self) -> tuple[Outline, ...]:
+        """The outlines of all that there is of the lens."""
+        return self.outlines
+
+    @cached_property
+    def z_entry(self) -> float:
+        """The plane in which the lens begins."""
+        return float(min(outline.z_front.min() for outline in self.pieces))
+
+    @cached_property
+    def z_exit(self) -> float:
+        """The plane in which the lens ends, where port 2 lies."""
+        return float(max(outline.z_back.max() for outline in self.pieces))
 
     @property
     def area(self) -> float:
@@ -70,16 +133,36 @@ class Shape:
         """Whether x = 0 and y = 0 are mirror planes."""
         return True, True
 
+    def cut(self, plane: str) -> "Cut":
+        """What the H- or E-`plane` through the axis meets."""
+        raise NotImplementedError
+
+    def _along_length(self, outline: Outline) -> Outline:
+        """A cylinder's cut along its length, from the one across it."""
+        assert self.height is not None
+        ends = np.array([-0.5, 0.5]) * self.height
+        return Outline.of(ends, outline.front_at(0.0), outline.back_at(0.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """A section for drawing. With `edge_on`, each point of the body is the edge of a plate."""
+
+    body: Outline
+    coats: tuple[Outline, ...] = ()
+    edge_on: bool = False
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PlateStack(Shape):
-    """Plates centred on the rising planes `x`, each reaching from its outline to the flat face.
+    """Plates centred on the rising planes `x`, one for each outline.
 
     `rho` is the metal's resistivity, 0 when it is perfect.
     """
 
+    kind = "plates"
+
     x: Real
-    outlines: tuple[Outline, ...]
     thickness: float = 0.0
     rho: float = 0.0
 
@@ -103,11 +186,14 @@ class PlateStack(Shape):
         def same(a: Real, b: Real) -> bool:
             return a.shape == b.shape and bool(np.abs(a - b).max() < 1e-12 * self.diameter)
 
-        pairs = zip(self.outlines, self.outlines[::-1], strict=True)
+        def table(outline: Outline) -> Real:
+            return np.array([outline.y, outline.z_front, outline.z_back])
+
+        tables = list(map(table, self.outlines))
         in_x = self.x.size % 2 == 0 and same(self.x, -self.x[::-1])
         return (
-            in_x and all(a is b or (same(a.y, b.y) and same(a.z, b.z)) for a, b in pairs),
-            all(same(o.y, -o.y[::-1]) and same(o.z, o.z[::-1]) for o in self.outlines),
+            in_x and all(map(same, tables, tables[::-1])),
+            all(same(t, t[:, ::-1] * [[-1], [1], [1]]) for t in tables),
         )
 
     def stack(self, gap: float) -> Stack:
@@ -115,9 +201,50 @@ class PlateStack(Shape):
         plane = incidence_plane(self.curvature)
         return Stack(gap, self.thickness, self.ep_r, self.tan_d, self.rho, self.tilt, plane)
 
+    def cut(self, plane: str) -> Cut:
+        if plane == "e":
+            return Cut(self.outlines[self.x.size // 2])
+        faces = np.array([(o.front_at(0.0), o.back_at(0.0)) for o in self.outlines])
+        return Cut(Outline(self.x, faces[:, 0], faces[:, 1]), edge_on=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Coat:
+    """A layer of another material. It has the body's `y`, and one of the body's faces."""
+
+    outline: Outline
+    ep_r: float
+    tan_d: float
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DielectricBody(Shape):
-    """A solid whose lit face is `section`, which runs from rim to rim through the axis."""
+    """A solid whose one outline runs from rim to rim through the axis.
 
-    section: Outline
+    `coats` is empty, or holds the layer on the lit face and then the one on the back.
+    """
+
+    kind = "solid"
+
+    coats: tuple[Coat, ...] = ()
+
+    @property
+    def section(self) -> Outline:
+        return self.outlines[0]
+
+    @property
+    def pieces(self) -> tuple[Outline, ...]:
+        return (self.section, *(coat.outline for coat in self.coats))
+
+    def cut(self, plane: str) -> Cut:
+        curved = self.curvature in ("both", plane)
+        body, *coats = self.pieces if curved else map(self._along_length, self.pieces)
+        return Cut(body, tuple(coats))
+
+    def moved(self, front: Real | float, back: Real | float) -> Self:
+        """With each face shifted along z, and its coat with it."""
+        coats = tuple(
+            replace(coat, outline=coat.outline.moved(shift, shift))
+            for coat, shift in zip(self.coats, (front, back), strict=False)
+        )
+        return replace(self, outlines=(self.section.moved(front, back),), coats=coats)

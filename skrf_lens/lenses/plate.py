@@ -129,7 +129,7 @@ class PlateLens(PlatedLens):
             "center_depth": depth,
             "tilt": lean,
         }
-        self._build(frame, shape, Profile(*face.half_section()), arguments, si)
+        self._build(frame, shape, Profile.flat_backed(face, shape.z_exit), arguments, si)
 
     @property
     def apparent_index(self) -> float:
@@ -222,17 +222,16 @@ def _cut_plates(face: ConicFace, stack: Stack, frame: Frame, z_back: float) -> P
     slack = -1e-6 if frame.curvature == "both" else 1e-6
     x = (np.arange(math.floor(width / (2 * stack.pitch) + 0.5 + slack)) + 0.5) * stack.pitch
     if frame.curvature == "both":
-        outlines = [face.outline(offset) for offset in x]
+        outlines = [face.outline(z_back, offset) for offset in x]
     elif frame.curvature == "e":
-        outlines = [face.outline()] * x.size
+        outlines = [face.outline(z_back)] * x.size
     else:
         ends = np.array([-0.5, 0.5]) * frame.height
-        outlines = [Outline(ends, np.full(2, z)) for z in face.z_at(x)]
+        outlines = [Outline.of(ends, z, z_back) for z in face.z_at(x)]
     return PlateStack(
         curvature=frame.curvature,
         diameter=frame.diameter,
         height=frame.height,
-        z_back=z_back,
         tilt=stack.angle,
         ep_r=stack.ep_r,
         tan_d=stack.tan_d,

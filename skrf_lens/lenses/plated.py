@@ -40,8 +40,11 @@ class PlatedLens(Lens):
         variables = {
             "x": ("plate", shape.x.copy()),
             "y": (("plate", "point"), y),
-            "z_front": (("plate", "point"), padded([outline.z for outline in shape.outlines])),
-            "z_back": (("plate", "point"), np.full(y.shape, shape.z_back)),
+            "z_front": (
+                ("plate", "point"),
+                padded([outline.z_front for outline in shape.outlines]),
+            ),
+            "z_back": (("plate", "point"), padded([outline.z_back for outline in shape.outlines])),
         }
         return dataset(variables, {"plate": np.arange(1, shape.x.size + 1)}, lens=repr(self))
 

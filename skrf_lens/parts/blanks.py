@@ -22,7 +22,7 @@ class Part:
     @classmethod
     def of(cls, number: int, outline: Outline, z_back: float) -> "Part":
         along = MM * (outline.y - outline.y[0])
-        lit_edge = np.column_stack([along, MM * (z_back - outline.z)])[::-1]
+        lit_edge = np.column_stack([along, MM * (z_back - outline.z_front)])[::-1]
         return cls(number, np.vstack([[0, 0], [along[-1], 0], lit_edge]))
 
     @property
@@ -40,7 +40,7 @@ class Part:
 
 def parts_of(shape: PlateStack) -> list[Part]:
     """One part per plate, numbered from 1 along +x."""
-    return [Part.of(n, outline, shape.z_back) for n, outline in enumerate(shape.outlines, 1)]
+    return [Part.of(n, outline, shape.z_exit) for n, outline in enumerate(shape.outlines, 1)]
 
 
 def write_cut_list(shape: PlateStack, path: Path) -> None:

@@ -28,27 +28,29 @@ def write_stl(
     tolerance = max(_CHORD_TOLERANCE, 2 * MM * CHORD_WAVELENGTHS * wavelength)
     if isinstance(shape, PlateStack):
         pairs = zip(shape.x, shape.outlines, strict=True)
-        plates = [_prism(outline, shape.z_back, x, thickness, _ALONG_X) for x, outline in pairs]
+        plates = [_prism(outline, shape.z_exit, x, thickness, _ALONG_X) for x, outline in pairs]
         mesh = trimesh.util.concatenate(plates)
     elif shape.height is None:
         mesh = _revolved(shape, tolerance)
     else:
         turn = _ALONG_Y if shape.curvature == "h" else _ALONG_X
-        mesh = _prism(shape.section, shape.z_back, 0.0, shape.height, turn)
+        mesh = _prism(shape.section, shape.z_exit, 0.0, shape.height, turn)
     header = f"skrf_lens, millimetres, chord tolerance {tolerance:.2g} mm".encode().ljust(80)
     path.write_bytes(header + trimesh.exchange.stl.export_stl(mesh)[80:])
 
 
 def _lit_edge(outline: Outline, z_back: float) -> Real:
     """Its points in mm, less any that the single precision of STL would merge with the last."""
-    points = np.column_stack([MM * outline.y, np.minimum(MM * outline.z, MM * z_back - _THINNEST)])
+    points = np.column_stack(
+        [MM * outline.y, np.minimum(MM * outline.z_front, MM * z_back - _THINNEST)]
+    )
     points = points.astype(np.float32).astype(float)
     return points[np.append(True, np.diff(points, axis=0).any(axis=1))]
 
 
 def _revolved(shape: DielectricBody, tolerance: float) -> trimesh.Trimesh:
-    edge = _lit_edge(shape.section, shape.z_back)
-    rim, back = edge[-1, 0], MM * shape.z_back
+    edge = _lit_edge(shape.section, shape.z_exit)
+    rim, back = edge[-1, 0], MM * shape.z_exit
     profile = np.vstack([edge[edge[:, 0] >= 0], [rim, back], [0, back]])
     quarter = math.ceil(np.pi / 4 / math.acos(1 - min(tolerance / 2 / rim, 0.02)))
     return trimesh.creation.revolve(profile, sections=4 * quarter)

@@ -15,7 +15,7 @@ VARIABLES = {
     "x": ("m", "position across the plates"),
     "y": ("m", "position along the plates"),
     "z_front": ("m", "lit face"),
-    "z_back": ("m", "flat face"),
+    "z_back": ("m", "back face"),
     "zone": ("1", "zone"),
     "spacing": ("m", "clear gap between plates"),
     "index": ("1", "refractive index"),

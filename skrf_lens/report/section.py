@@ -8,7 +8,7 @@ from ..antenna import LensAntenna
 from ..checks.errors import choice
 from ..feeds.horn import PyramidalHorn
 from ..lenses.base import Lens
-from ..lenses.geometry import Outline, PlateStack
+from ..lenses.geometry import Outline
 from ..parts.blanks import MM
 from .canvas import BLUE, GREY, INK, ORANGE, canvas
 
@@ -31,20 +31,19 @@ def plot_lens(
     plane = usual if plane is None else choice(plane, "plane", ("h", "e"))
     curved = shape.curvature in ("both", plane)
     ax = canvas(ax)
-    if isinstance(shape, PlateStack) and plane == "h":
-        face = Outline(shape.x, np.array([outline.z_at(0.0) for outline in shape.outlines]))
-        width = min(1.6, 60 / shape.x.size)
-        ax.hlines(MM * face.y, MM * face.z, MM * shape.z_back, color=INK, linewidth=width, zorder=3)
-        entries = (shape.x[1:] + shape.x[:-1]) / 2
+    cut = shape.cut(plane)
+    face = cut.body
+    if cut.edge_on:
+        width = min(1.6, 60 / face.y.size)
+        ax.hlines(
+            MM * face.y, MM * face.z_front, MM * face.z_back, color=INK, linewidth=width, zorder=3
+        )
+        entries = (face.y[1:] + face.y[:-1]) / 2
     else:
-        face = shape.outlines[shape.x.size // 2] if isinstance(shape, PlateStack) else shape.section
-        if shape.height and not curved:
-            face = Outline(np.array([-0.5, 0.5]) * shape.height, np.full(2, face.z_at(0.0)))
-        corners = np.append(face.z, [shape.z_back] * 2), np.append(face.y, face.y[[-1, 0]])
-        ax.fill(*(MM * axis for axis in corners), facecolor=BLUE + "30", edgecolor=INK, linewidth=1)
+        ax.fill(*MM * face.corners.T[::-1], facecolor=BLUE + "30", edgecolor=INK, linewidth=1)
         entries = np.linspace(face.y[0], face.y[-1], _MOST_RAYS + 2)[1:-1]
     if curved:
-        _draw_rays(ax, face, entries, shape.z_back)
+        _draw_rays(ax, face, entries, shape.z_exit)
     _draw_feed(ax, antenna, "he".index(plane))
     ax.set(xlabel="z (mm)", ylabel=f"{'x' if plane == 'h' else 'y'} (mm)")
     ax.set_aspect("equal", adjustable="datalim")
@@ -54,10 +53,10 @@ def plot_lens(
 def _draw_rays(ax: "Axes", face: Outline, entries: np.ndarray, z_back: float) -> None:
     stride = -(-entries.size // _MOST_RAYS)
     for entry in entries[(entries.size // 2) % stride :: stride]:
-        z = float(face.z_at(entry))
+        z = float(face.front_at(entry))
         # A ray that meets the lens on its way lies in the shadow of a zone step.
         on_the_way = np.linspace(0, 0.97, 200)
-        if np.all(z * on_the_way < face.z_at(entry * on_the_way)):
+        if np.all(z * on_the_way < face.front_at(entry * on_the_way)):
             path = MM * np.array([[0, z, 1.15 * z_back], [0, entry, entry]])
             ax.plot(*path, color=ORANGE, linewidth=0.6, alpha=0.8)
 

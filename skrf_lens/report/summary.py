@@ -50,7 +50,7 @@ def dimensions(antenna: LensAntenna) -> Rows:
     frame, shape, profile = lens._frame, lens._shape, lens._profile
     form = {"both": "round", "h": "H-plane cylinder", "e": "E-plane cylinder"}[frame.curvature]
     zones = int(profile.zone.max()) + 1
-    depth = shape.z_back - profile.z_front
+    depth = profile.z_back - profile.z_front
     rows = {
         "Lens": f"{lens._noun}, {form}" + (f", {zones} zones" if zones > 1 else ""),
         "Design frequency": text(frame.frequency, FREQUENCY, 7),
@@ -83,7 +83,7 @@ def _feed(antenna: LensAntenna) -> Rows:
     offset = antenna._si["feed_offset"]
     return {
         "Feed": f"{kind}, {level:.1f} dBi",
-        f"Feed's {plane} to flat face": mm(problem.shape.z_back - problem.position[2]),
+        f"Feed's {plane} to flat face": mm(problem.shape.z_exit - problem.position[2]),
         "Feed offset": ", ".join(map(mm, offset)) if offset.any() else "",
     }
 

@@ -31,7 +31,7 @@ class Cut:
 def beam_shape(problem: Problem, frequency: float, far_field: FarField) -> dict[str, float]:
     """The Dataset's figures of the beam, from the two principal cuts through its peak."""
     shape, center = problem.shape, problem.phase_center
-    aim = shape.beam_axis - center / np.linalg.norm(center - [0, 0, shape.z_back])
+    aim = shape.beam_axis - center / np.linalg.norm(center - [0, 0, shape.z_exit])
     sines = np.where(shape.sampled_axes, aim, shape.beam_axis)[:2]
     folds, cuts = problem.folds(), {}
     # A beam off both principal planes takes a second look to find.
@@ -60,7 +60,7 @@ def _cut(problem: Problem, frequency: float, far_field: FarField, axis: int, sin
     shape, wavelength, other = problem.shape, C0 / frequency, float(sines[1 - axis])
     radius, folded = math.sqrt(max(1 - other**2, 1e-6)), problem.folds()[axis]
     # The feed's spillover, seen from the flat face, is the finest detail at wide angles.
-    extent, z = float(np.clip(0.8 * shape.z_back, shape.diameter, 2 * shape.diameter)), shape.z_back
+    extent, z = float(np.clip(0.8 * shape.z_exit, shape.diameter, 2 * shape.diameter)), shape.z_exit
     if shape.height and not shape.sampled_axes[axis]:
         extent, z = shape.height, 0.0
     count = math.ceil(np.pi / 2 / min(wavelength / (_SAMPLES_PER_LOBE * extent), _COARSEST_STEP))

@@ -18,7 +18,7 @@ from ..problem import Problem
 def _angles(problem: Problem, k: float, start: float) -> tuple[Real, Real]:
     """Gauss nodes and weights from `start` to a right angle, fine enough for every phase met."""
     span = np.pi / 2 - start
-    extent = problem.shape.diameter + problem.shape.z_back + np.linalg.norm(problem.position)
+    extent = problem.shape.diameter + problem.shape.z_exit + np.linalg.norm(problem.position)
     nodes, weights = roots_legendre(24 + math.ceil(0.3 * span * k * extent))
     return start + span * (nodes + 1) / 2, span * weights / 2
 
@@ -27,7 +27,7 @@ class RoundPort:
     """The beam of a round aperture; its flux is 4 pi."""
 
     def __init__(self, problem: Problem, k: float) -> None:
-        self.k, self.z_back = k, problem.shape.z_back
+        self.k, self.z_exit = k, problem.shape.z_exit
         self.offset = float(np.hypot(*problem.position[:2]))
         self.theta, weights = _angles(problem, k, 0.0)
         rim = k * problem.shape.diameter / 2 * np.sin(self.theta)
@@ -47,7 +47,7 @@ class RoundPort:
             second = (1 - cosine) / 2 * (2 * j1(u) / u - first)
             along_y = (1 + cosine) / 2 * first - second * np.cos(2 * phi)
             rings = along_y if component == 1 else second * np.sin(2 * phi)
-        travel = np.exp(1j * self.k * np.outer(cosine, z - self.z_back))
+        travel = np.exp(1j * self.k * np.outer(cosine, z - self.z_exit))
         return rings @ (self.k * self.weighted[:, None] * travel)
 
     def direct(self, beam: Beam) -> complex:
@@ -55,7 +55,7 @@ class RoundPort:
         count = 32 + 2 * math.ceil(self.k * self.offset)
         directions = unit_vectors(self.theta[:, None], 2 * np.pi * np.arange(count) / count)
         co = ludwig3(beam.far_field(directions), directions)[0].mean(axis=1)
-        travel = np.exp(-1j * self.k * self.z_back * np.cos(self.theta))
+        travel = np.exp(-1j * self.k * self.z_exit * np.cos(self.theta))
         return complex(-0.5j * (self.weighted * travel) @ co)
 
 
@@ -63,7 +63,7 @@ class StripPort:
     """The beam of a cylindrical lens's aperture; its flux is 2 pi."""
 
     def __init__(self, problem: Problem, k: float) -> None:
-        self.k, self.z_back = k, problem.shape.z_back
+        self.k, self.z_exit = k, problem.shape.z_exit
         self.angle, weights = _angles(problem, k, -np.pi / 2)
         lobes = k * problem.shape.diameter / (2 * np.pi) * np.sin(self.angle)
         pattern = (1 + np.cos(self.angle)) * np.sinc(lobes)
@@ -71,10 +71,10 @@ class StripPort:
 
     def incoming(self, x: Real, z: Real) -> Complex:
         """E_y at the points (x, z), as the beam travels toward the feed."""
-        path = np.outer(x, np.sin(self.angle)) + np.outer(z - self.z_back, np.cos(self.angle))
+        path = np.outer(x, np.sin(self.angle)) + np.outer(z - self.z_exit, np.cos(self.angle))
         return np.exp(1j * self.k * path) @ self.weighted * math.sqrt(self.k / (2 * np.pi))
 
     def direct(self, beam: LineBeam) -> complex:
         """S21 with no lens."""
-        travel = np.exp(-1j * (self.k * self.z_back * np.cos(self.angle) + np.pi / 4))
+        travel = np.exp(-1j * (self.k * self.z_exit * np.cos(self.angle) + np.pi / 4))
         return complex((self.weighted * travel) @ beam.far_field(self.angle) / (2 * np.pi))

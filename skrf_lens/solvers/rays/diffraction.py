@@ -26,7 +26,7 @@ def step_shadows(face: Face, source: Real, k: float) -> Complex:
     if isinstance(shape, PlateStack) and shape.curvature == "h":
         last_plate = np.maximum(np.searchsorted(shape.x, rings) - 1, 0)
         tip_radius = shape.x[last_plate][step]
-        tip_z = np.array([shape.outlines[i].z[0] for i in last_plate])[step]
+        tip_z = np.array([shape.outlines[i].z_front[0] for i in last_plate])[step]
     if isinstance(shape, PlateStack):
         # The channel with the step in it has the tip for a wall, and its stagger tells that story.
         behind &= np.abs(face.slope_x) * face.width < np.abs(inner - outer)[step] / 2

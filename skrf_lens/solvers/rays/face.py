@@ -48,7 +48,7 @@ class Face:
 
     @cached_property
     def depth(self) -> Real:
-        return np.maximum(self.shape.z_back - self.z, 1e-9 * self.shape.diameter)
+        return np.maximum(self.shape.z_exit - self.z, 1e-9 * self.shape.diameter)
 
     @cached_property
     def area(self) -> Real:
@@ -80,9 +80,11 @@ def _channels(shape: PlateStack, step: float, folds: tuple[bool, bool]) -> list[
         if shape.curvature != "h":
             y, length = _divide(bottom, top, [*_jumps(left), *_jumps(right)], step, folds[1])
         half, width = 0.499 * length, right_x - left_x
-        z = (left.z_at(y) + right.z_at(y)) / 2
-        slope_x = (right.z_at(y) - left.z_at(y)) / width
-        slope_y = sum(o.z_at(y + half) - o.z_at(y - half) for o in (left, right)) / (4 * half)
+        z = (left.front_at(y) + right.front_at(y)) / 2
+        slope_x = (right.front_at(y) - left.front_at(y)) / width
+        slope_y = sum(o.front_at(y + half) - o.front_at(y - half) for o in (left, right)) / (
+            4 * half
+        )
         columns.append(((left_x + right_x) / 2, y, z, width, length, slope_x, slope_y, bottom, top))
     return columns
 
@@ -95,7 +97,7 @@ def _slices(shape: DielectricBody, step: float, folds: tuple[bool, bool]) -> lis
         centers, widths = _divide(-rim, rim, breaks, step, folds[0])
     chords = np.flatnonzero(np.diff(section.y))
     middles = (section.y[chords] + section.y[chords + 1]) / 2
-    slopes = np.diff(section.z)[chords] / np.diff(section.y)[chords]
+    slopes = np.diff(section.z_front)[chords] / np.diff(section.y)[chords]
     columns = []
     for x, width in zip(centers, widths, strict=True):
         y, length, top = np.zeros(1), np.ones(1), rim
@@ -109,7 +111,9 @@ def _slices(shape: DielectricBody, step: float, folds: tuple[bool, bool]) -> lis
             y, length = _divide(-top, top, [*crossings, *-crossings], step, folds[1])
         radius = np.hypot(x, y)
         slope = np.interp(radius, middles, slopes) / radius
-        columns.append((x, y, section.z_at(radius), width, length, slope * x, slope * y, -top, top))
+        columns.append(
+            (x, y, section.front_at(radius), width, length, slope * x, slope * y, -top, top)
+        )
     return columns
 
 

@@ -53,7 +53,7 @@ class LensWave:
         else:
             vectors = np.stack(ludwig3_vectors(directions)[::-1], axis=-1)
         leaving = fresnel(w, inside) / fresnel(1.0, index) * np.sqrt(w)
-        leaving *= np.exp(1j * k * w * face.shape.z_back)
+        leaving *= np.exp(1j * k * w * face.shape.z_exit)
         return np.einsum("dcm,dm->dc", vectors, sums * leaving[:, None])
 
 

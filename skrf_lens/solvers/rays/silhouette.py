@@ -49,9 +49,9 @@ def silhouette(face: Face, step: float) -> Silhouette:
         rims = (
             shape.outlines[:: len(shape.outlines) - 1] if shape.curvature == "h" else shape.outlines
         )
-        z = float(np.mean([outline.z[[0, -1]] for outline in rims]))
+        z = float(np.mean([outline.z_front[[0, -1]] for outline in rims]))
     else:
-        z = float(shape.section.z[-1])
+        z = float(shape.section.z_front[-1])
     x, width, bottom, top = (a[starts] for a in (face.x, face.width, face.bottom, face.top))
     if shape.curvature != "e":
         parts = math.ceil(width.max() / step - 1e-6)

@@ -19,7 +19,6 @@ from support import (
 )
 
 import skrf_lens as sl
-from skrf_lens.lenses.geometry import Outline
 from skrf_lens.solvers.fullwave.plates import round as round_lens
 from skrf_lens.solvers.fullwave.solver import FullWave
 
@@ -148,9 +147,7 @@ def test_outlines_need_no_symmetry():
     problem = sl.LensAntenna(small())._problem
 
     def sloped(sign):
-        outlines = tuple(
-            Outline(o.y, o.z - 0.01 - sign * 0.1 * o.y) for o in problem.shape.outlines
-        )
+        outlines = tuple(o.moved(-0.01 - sign * 0.1 * o.y, 0.0) for o in problem.shape.outlines)
         return replace(problem, shape=replace(problem.shape, outlines=outlines))
 
     assert sloped(1).folds() == (True, False)

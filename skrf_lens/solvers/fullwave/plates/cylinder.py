@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import j0, y0
 
-from ....lenses.geometry import PlateStack
+from ....lenses.geometry import Outline, PlateStack
 from ....numerics.arrays import Complex, Real, in_blocks
 from ...mirrors import mirrored_phases
 from ...problem import Problem
@@ -55,7 +55,7 @@ class CylinderModel:
         self.folded = problem.folds()[0]
         first = shape.x.size // 2 if self.folded else 0
         self.plates = [
-            self._panels(x, float(outline.z_at(0.0)), shape)
+            self._panels(x, outline, shape.thickness / 2)
             for x, outline in zip(shape.x[first:], shape.outlines[first:], strict=True)
         ]
         self.unknowns = sum(panel.size for plate in self.plates for panel in plate)
@@ -93,12 +93,12 @@ class CylinderModel:
         far_field = extruded(self.problem.shape, self.frequency, in_plane)
         return Solution(s, far_field, diagnostics=diagnostics)
 
-    def _panels(self, x: float, z_front: float, shape: PlateStack) -> list[_Panel]:
+    def _panels(self, x: float, outline: Outline, half: float) -> list[_Panel]:
         def panel(start: complex, stop: complex, least: float) -> _Panel:
             wavelengths = abs(stop - start) * self.k / (2 * np.pi)
             return _Panel(start, stop, math.ceil(self.density * (least + wavelengths)))
 
-        front, back, half = complex(x, z_front), complex(x, shape.z_back), shape.thickness / 2
+        front, back = complex(x, outline.front_at(0.0)), complex(x, outline.back_at(0.0))
         if half == 0:
             return [panel(front, back, 1)]
         sides = [panel(front + side, back + side, 1.5) for side in (-half, half)]

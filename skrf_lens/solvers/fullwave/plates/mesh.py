@@ -56,9 +56,9 @@ class Grid:
         reach = max(np.abs(outline.y).max() for outline in shape.outlines) / step
         last = math.ceil(reach - self.edges.empty)
         self.y = step * np.arange(1 if folds[1] else -last, last + 1)
-        depth = (shape.z_back - min(outline.z.min() for outline in shape.outlines)) / step
+        depth = (shape.z_exit - shape.z_entry) / step
         rows = math.ceil(depth - self.edges.whole - self.edges.empty) + 1
-        self.z = shape.z_back - step * (self.edges.whole + np.arange(rows)[::-1])
+        self.z = shape.z_exit - step * (self.edges.whole + np.arange(rows)[::-1])
         self.size = (self.x.size, self.y.size, self.z.size)
 
     def axes(self, kind: int) -> tuple[Real, Real, Real]:
@@ -68,7 +68,7 @@ class Grid:
 
     def estimated_unknowns(self) -> float:
         shape = self.plates
-        area = sum(np.trapezoid(shape.z_back - o.z + self.step, o.y) for o in shape.outlines)
+        area = sum(np.trapezoid(o.depth + self.step, o.y) for o in shape.outlines)
         return float((5 if shape.thickness else 2) * area / self.step**2 / 2 ** sum(self.folds))
 
 
@@ -103,9 +103,8 @@ class Mesh:
 
 def _insets(outline: Outline, grid: Grid) -> list[Real]:
     """The signed distance in cells to the plate's edge, for cells, y currents and z currents."""
-    z_back = grid.plates.z_back
-    y = np.concatenate([outline.y[:1], outline.y, outline.y[-1:], outline.y[:1]])
-    z = np.concatenate([[z_back], outline.z, [z_back, z_back]])
+    corners = outline.corners
+    y, z = np.vstack([corners[-1:], corners]).T
     walked = np.append(0, np.cumsum(np.hypot(np.diff(y), np.diff(z))))
     stops = np.arange(0, walked[-1], grid.step / 24)
     edge = KDTree(np.column_stack([np.interp(stops, walked, y), np.interp(stops, walked, z)]))
@@ -115,7 +114,8 @@ def _insets(outline: Outline, grid: Grid) -> list[Real]:
         points = np.stack(np.meshgrid(at_y, at_z, indexing="ij"), axis=-1)
         distance = np.minimum(edge.query(points, distance_upper_bound=grid.step)[0] / grid.step, 1)
         within = (at_y > outline.y[0]) & (at_y < outline.y[-1])
-        inside = within[:, None] & (at_z > outline.z_at(at_y)[:, None]) & (at_z < z_back)
+        front, back = outline.front_at(at_y)[:, None], outline.back_at(at_y)[:, None]
+        inside = within[:, None] & (at_z > front) & (at_z < back)
         result.append(np.where(inside, distance, -distance))
     return result
 
