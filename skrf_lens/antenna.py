@@ -61,9 +61,10 @@ class LensAntenna(Spec):
     array([27.])
     """
 
-    feed_offset = quantity_attribute(LENGTH)
+    feed_offset = quantity_attribute(LENGTH, lambda model: model.offset)
 
-    _problem: Problem
+    model: Problem
+    _feed: Feed
 
     def __init__(self, lens: Lens, feed: Feed | None = None, *, feed_offset: QuantityLike = 0):
         if not isinstance(lens, Lens):
@@ -75,17 +76,17 @@ class LensAntenna(Spec):
                 f"feed={shown(feed)} is not a GaussianFeed, a PyramidalHorn or the result of "
                 "read_pattern. A feed's Network goes to sweep(feed_network=...)."
             )
-        offset = units.array(feed_offset, "feed_offset", LENGTH, lens._frame.wavelength)
+        offset = units.array(feed_offset, "feed_offset", LENGTH, lens.model.frame.wavelength)
         if offset.shape != (3,) and (offset.ndim or offset):
             raise LensError(
                 f"feed_offset={shown(feed_offset)} must be three lengths (x, y, z), "
                 'such as ("10 mm", 0, 0).'
             )
         offset = offset + np.zeros(3)
-        problem = place(lens, feed or default_feed(lens), offset)
-        self.__dict__["_problem"] = problem
+        self.__dict__["_feed"] = feed or default_feed(lens.model)
+        problem = place(lens.model, self._feed.model, offset)
         listed = [units.text(part, LENGTH) for part in offset] if offset.any() else None
-        self._freeze({"lens": lens, "feed": feed, "feed_offset": listed}, {"feed_offset": offset})
+        self._freeze({"lens": lens, "feed": feed, "feed_offset": listed}, problem)
 
     @property
     def lens(self) -> Lens:
@@ -93,7 +94,7 @@ class LensAntenna(Spec):
 
     @property
     def feed(self) -> Feed:
-        return self._problem.feed
+        return self._feed
 
     def network(
         self,
@@ -110,7 +111,7 @@ class LensAntenna(Spec):
         Port 2 is the uniform beam on the flat face, so |S21|^2 is near the aperture efficiency.
         """
         hertz = units.frequencies(frequency)
-        job = Job(self._problem, _method(method, accuracy))
+        job = Job(self.model, _method(method, accuracy))
         figures, _ = self._solve(job, hertz, {}, executor, progress)
         grid = frequency if isinstance(frequency, Frequency) else units.skrf_frequency(hertz)
         return Network(
@@ -137,10 +138,10 @@ class LensAntenna(Spec):
             hertz = feed.f
         else:
             hertz = units.frequencies(self.lens.frequency if frequency is None else frequency)
-        job = Job(self._problem, _method(method, accuracy), beam_shape=True)
+        job = Job(self.model, _method(method, accuracy), beam_shape=True)
         doubts = {} if feed is None else network_doubts(feed)
         figures, attrs = self._solve(job, hertz, doubts, executor, progress)
-        figures["index"] = self.lens._axial_index(hertz)
+        figures["index"] = self.lens.model.axial_index(hertz)
         if feed is not None:
             (s11, s12), (s21, s22) = feed.s.transpose(1, 2, 0)
             echo = figures["s"][:, 0, 0]
@@ -174,7 +175,7 @@ class LensAntenna(Spec):
         """
         hertz = units.frequencies(frequency)
         solver = _method(method, accuracy)
-        solver.check(self._problem, hertz)
+        solver.check(self.model, hertz)
         polar = self._fine_angles(hertz[-1]) if theta is None else _degrees(theta, "theta")
         around = _degrees(phi, "phi")
         size = (hertz.size, around.size, polar.size)
@@ -182,7 +183,7 @@ class LensAntenna(Spec):
         directions = unit_vectors(np.radians(polar), np.radians(around)[:, None]).reshape(-1, 3)
         behind = isinstance(solver, Rays) and directions[:, 2].min() < -1e-9
         doubts = {"rays give only the feed's own pattern past theta = 90": np.full(size[0], behind)}
-        job = Job(self._problem, solver, directions=directions)
+        job = Job(self.model, solver, directions=directions)
         figures, attrs = self._solve(job, hertz, doubts, executor, progress)
         field, dims = figures["field"].reshape(*size, 2), ("frequency", "phi", "theta")
         variables = {
@@ -193,7 +194,7 @@ class LensAntenna(Spec):
         return dataset(variables, {"frequency": hertz, "phi": around, "theta": polar}, **attrs)
 
     def _fine_angles(self, frequency: float) -> Real:
-        shape = self._problem.shape
+        shape = self.model.shape
         lobe = math.degrees(units.C0 / max(frequency, 1.0) / max(shape.diameter, shape.height or 0))
         per_degree = 4 * 2 ** max(math.ceil(math.log2(2.5 / lobe)), 0)
         return np.arange(-90 * per_degree, 90 * per_degree + 1) / per_degree
@@ -207,18 +208,21 @@ class LensAntenna(Spec):
         progress: bool | None,
     ) -> tuple[Figures, dict[str, str]]:
         """The figures with `valid` among them, and a Dataset's attributes; warns once."""
-        problem, method = self._problem, job.method
+        problem, method = self.model, job.method
         method.check(problem, hertz)
         figures = run(job, hertz, executor, progress)
-        doubts = method.doubts(problem, hertz) | feed_doubts(self.lens, problem, hertz) | doubts
+        doubts = (
+            method.doubts(problem, hertz) | feed_doubts(self.lens.model, problem, hertz) | doubts
+        )
         figures["valid"] = ~np.logical_or.reduce(list(doubts.values()))
         sentences = describe_doubts(hertz, doubts) + method.omissions(problem)
+        sentences += problem.feed.warnings
         if sentences:
             warn_validity(" ".join(sentences))
         attrs = {
             "lens": repr(self.lens),
             "feed": repr(self.feed),
-            "feed_offset": ", ".join(units.text(part, LENGTH) for part in self._si["feed_offset"]),
+            "feed_offset": ", ".join(units.text(part, LENGTH) for part in problem.offset),
             "method": method.name,
         }
         return figures, attrs | ({"warnings": "\n".join(sentences)} if sentences else {})

@@ -11,7 +11,7 @@ def sampled(feed, hertz, theta, phi, roll=0, shift=(0, 0, 0)):
     """E_theta and E_phi of a feed that is rolled by `roll` degrees and then moved by `shift`."""
     theta, phi = np.broadcast_arrays(np.radians(theta), np.radians(phi))
     own = phi - np.radians(roll)
-    beam = feed._beam(hertz)
+    beam = feed.model.beam(hertz)
     field = beam.far_field(unit_vectors(theta, own))
     field = field * np.exp(1j * beam.k * unit_vectors(theta, phi) @ np.array(shift))[..., None]
     return dot(field, unit_vectors(theta + np.pi / 2, own)), dot(

@@ -4,7 +4,7 @@ import inspect
 import os
 import re
 import tomllib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -47,12 +47,12 @@ def save_design(design: Design, path: PathLike) -> None:
     if not isinstance(design, Design):
         raise LensError(f"design={shown(design)} is not a Design; pass Design(antenna).")
     folder = Path(os.path.realpath(as_path(path).parent))
-    given, antenna = design._arguments, design.antenna._arguments
+    given, antenna = design.arguments, design.antenna.arguments
 
     def table(spec: Any) -> dict[str, Any]:
-        return {} if spec is None else {"type": _TYPE_NAMES[type(spec)], **spec._arguments}
+        return {} if spec is None else {"type": _TYPE_NAMES[type(spec)], **spec.arguments}
 
-    def picked(source: dict[str, Any], **keys: str) -> dict[str, Any]:
+    def picked(source: Mapping[str, Any], **keys: str) -> dict[str, Any]:
         return {key: source[name] for key, name in keys.items() if name in source}
 
     tables = {

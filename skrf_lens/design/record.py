@@ -3,6 +3,7 @@
 import inspect
 import os
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,14 @@ _USUAL_POINTS = 101
 TOLERANCE_KEYS = tuple(inspect.signature(tolerance_study).parameters)[2:]
 
 
+@dataclass(frozen=True, eq=False)
+class Band:
+    """A design's frequencies in Hz, and its feed's two-port at them."""
+
+    hertz: np.ndarray
+    network: Network | None
+
+
 class Design(Spec):
     """What a design file holds.
 
@@ -41,8 +50,7 @@ class Design(Spec):
         Keywords for `tolerance_study`.
     """
 
-    _hertz: np.ndarray
-    _network: Network | None
+    model: Band
 
     def __init__(
         self,
@@ -78,9 +86,8 @@ class Design(Spec):
             feed_network = os.path.abspath(as_path(feed_network))  # noqa: PTH100 (keeps links)
         elif seconds:
             raise LensError("delay belongs to a feed network, and there is none. Leave it out.")
-        design = antenna.lens._frame.frequency
+        design = antenna.lens.model.frame.frequency
         hertz = _evenly(design, low, high, count) if network is None else network.f
-        self.__dict__.update(_hertz=hertz, _network=network)
         arguments = {
             "antenna": antenna,
             "title": title or None,
@@ -91,7 +98,7 @@ class Design(Spec):
             "delay": units.text(seconds, units.TIME) if seconds else None,
             "tolerances": _tolerances(tolerances or {}, units.C0 / design) or None,
         }
-        self._freeze(arguments, {})
+        self._freeze(arguments, Band(hertz, network))
 
     @property
     def antenna(self) -> LensAntenna:
@@ -101,12 +108,14 @@ class Design(Spec):
     def title(self) -> str:
         """The title given, or else one made from the lens."""
         lens = self.antenna.lens
-        return str(self._arguments.get("title", f"{ghz(lens._frame.frequency)} {lens._noun}"))
+        return str(
+            self._arguments.get("title", f"{ghz(lens.model.frame.frequency)} {lens.model.noun}")
+        )
 
     def sweep(self, **options: Any) -> xr.Dataset:
         """`LensAntenna.sweep` over this design's frequencies, with its feed network."""
-        frequency = units.quantity(self._hertz, "hertz")
-        return self.antenna.sweep(frequency, feed_network=self._network, **options)
+        frequency = units.quantity(self.model.hertz, "hertz")
+        return self.antenna.sweep(frequency, feed_network=self.model.network, **options)
 
     def tolerance_study(self) -> xr.Dataset:
         """`tolerance_study` with this design's tolerances."""

@@ -84,7 +84,7 @@ def design_antenna(
 
 
 def _worth_building(antenna: LensAntenna, gain: float) -> LensAntenna:
-    alone = 10 * math.log10(antenna.feed._directivity(antenna.lens._frame.frequency))
+    alone = 10 * math.log10(antenna.feed.model.directivity(antenna.lens.model.frame.frequency))
     if gain < alone + 1:
         raise LensError(
             f"The feed has {alone:.1f} dBi by itself, and this lens would give {gain:.1f} dBi. "
@@ -110,7 +110,7 @@ def _best(
         except LensError as error:  # A long horn does not fit behind the nearer lenses.
             refusal = refusal or error
             continue
-        found.append((antenna, Rays().gain(antenna._problem, antenna.lens._frame.frequency)))
+        found.append((antenna, Rays().gain(antenna.model, antenna.lens.model.frame.frequency)))
     if not found:
         raise refusal or LensError("No focal length suits this feed.")
     highest = max(gain for _, gain in found)
@@ -129,6 +129,6 @@ def _lens(
     step = zone_step(frequency=lens.frequency, index=lens.index).m_as("m")
     return (
         lens.replace(zoned=True)
-        if np.ptp(lens._profile.z_front) > _DEEPEST_UNZONED * step
+        if np.ptp(lens.model.profile.z_front) > _DEEPEST_UNZONED * step
         else lens
     )

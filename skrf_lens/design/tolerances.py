@@ -62,7 +62,7 @@ def tolerance_study(
     """
     if not isinstance(antenna, LensAntenna):
         raise LensError(f"antenna={shown(antenna)} is not a LensAntenna; pass LensAntenna(lens).")
-    problem = antenna._problem
+    problem = antenna.model
     hertz = problem.design_frequency
     if frequency is not None:
         hertz = units.positive(frequency, "frequency", units.FREQUENCY)

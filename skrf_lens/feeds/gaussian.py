@@ -14,6 +14,7 @@ from ..quantities.spec import quantity_attribute
 from ..quantities.units import C0, LENGTH, FrequencyLike, QuantityLike
 from .base import Feed
 from .beams import huygens_far_field, huygens_source
+from .source import Source
 
 _DB_PER_NEPER = 20 / math.log(10)
 
@@ -39,7 +40,7 @@ class GaussianFeed(Feed):
     19.2 mm
     """
 
-    waist = quantity_attribute(LENGTH)
+    waist = quantity_attribute(LENGTH, lambda model: model.waist)
 
     def __init__(
         self,
@@ -58,19 +59,29 @@ class GaussianFeed(Feed):
             radius = wavelength * _waist_for_taper(edge_taper, angle)
         else:
             raise LensError("Give either waist, or all of edge_taper, angle and frequency.")
-        self._freeze({"waist": units.text(radius, LENGTH)}, {"waist": radius})
+        self._freeze({"waist": units.text(radius, LENGTH)}, GaussianSource(radius))
 
-    def _beam(self, frequency: float) -> "GaussianBeam":
+
+@dataclass(frozen=True)
+class GaussianSource(Source):
+    waist: float
+    reference = "waist"
+
+    @property
+    def description(self) -> str:
+        return f"Gaussian, waist {units.text(self.waist, LENGTH, 4)}"
+
+    def beam(self, frequency: float) -> "GaussianBeam":
         k = 2 * math.pi * frequency / C0
-        return GaussianBeam(k, k * self._si["waist"] ** 2 / 2)
+        return GaussianBeam(k, k * self.waist**2 / 2)
 
-    def _line_beam(self, frequency: float, plane: str, wavenumber: float) -> "GaussianLineBeam":
-        return GaussianLineBeam(wavenumber, wavenumber * self._si["waist"] ** 2 / 2)
+    def line_beam(self, frequency: float, plane: str, wavenumber: float) -> "GaussianLineBeam":
+        return GaussianLineBeam(wavenumber, wavenumber * self.waist**2 / 2)
 
-    def _directivity(self, frequency: float) -> float:
-        return self._beam(frequency).directivity
+    def directivity(self, frequency: float) -> float:
+        return self.beam(frequency).directivity
 
-    def _phase_center(self, frequency: float) -> Real:
+    def phase_center(self, frequency: float) -> Real:
         return np.zeros(3)
 
 

@@ -1,6 +1,7 @@
 """The pyramidal horn, as the field of its aperture."""
 
 import math
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, Self
 
@@ -18,6 +19,7 @@ from ..quantities.units import C0, FREQUENCY, LENGTH, FrequencyLike, QuantityLik
 from .base import Feed
 from .beams import huygens_far_field, huygens_source
 from .phase_center import fit_phase_center
+from .source import Source
 
 
 class PyramidalHorn(Feed):
@@ -42,11 +44,11 @@ class PyramidalHorn(Feed):
     array([15.])
     """
 
-    a = quantity_attribute(LENGTH)
-    b = quantity_attribute(LENGTH)
-    width = quantity_attribute(LENGTH)
-    height = quantity_attribute(LENGTH)
-    length = quantity_attribute(LENGTH)
+    a = quantity_attribute(LENGTH, lambda model: model.a)
+    b = quantity_attribute(LENGTH, lambda model: model.b)
+    width = quantity_attribute(LENGTH, lambda model: model.width)
+    height = quantity_attribute(LENGTH, lambda model: model.height)
+    length = quantity_attribute(LENGTH, lambda model: model.length)
 
     def __init__(
         self,
@@ -65,7 +67,9 @@ class PyramidalHorn(Feed):
                     f"{aperture}={mm(si[aperture])} is less than {guide}={mm(si[guide])}, but "
                     "a horn flares outward: a and b are the guide, width and height the aperture."
                 )
-        self._freeze({name: units.text(value, LENGTH) for name, value in si.items()}, si)
+        self._freeze(
+            {name: units.text(value, LENGTH) for name, value in si.items()}, HornSource(**si)
+        )
 
     @classmethod
     def optimum(
@@ -96,7 +100,7 @@ class PyramidalHorn(Feed):
             return cls(**{name: units.text(size, LENGTH, 9) for name, size in sizes.items()})
 
         def level(length: float) -> float:
-            return 10 * math.log10(horn(length)._directivity(hertz))
+            return 10 * math.log10(horn(length).model.directivity(hertz))
 
         shortest, longest = 0.1 * wavelength, 100 * wavelength
         if not level(shortest) <= wanted <= level(longest):
@@ -106,27 +110,47 @@ class PyramidalHorn(Feed):
             )
         return horn(brentq(lambda length: level(length) - wanted, shortest, longest, rtol=1e-8))
 
-    def _beam(self, frequency: float) -> "_Aperture":
+
+@dataclass(frozen=True)
+class HornSource(Source):
+    a: float
+    b: float
+    width: float
+    height: float
+    length: float
+    reference = "aperture"
+
+    @property
+    def description(self) -> str:
+        width, height = (units.text(size, LENGTH, 4) for size in (self.width, self.height))
+        return f"horn, {width} x {height}"
+
+    def walls(self, axis: int) -> Real:
+        guide, mouth = ((self.a, self.width), (self.b, self.height))[axis]
+        z = -self.length * np.array([1.3, 1, 0])
+        return np.column_stack([z, np.array([guide, guide, mouth]) / 2])
+
+    def beam(self, frequency: float) -> "_Aperture":
         limits.at_most(
-            max(self._si["width"], self._si["height"]) * frequency / C0,
+            max(self.width, self.height) * frequency / C0,
             limits.HORN_WAVELENGTHS,
             "wavelengths of horn aperture",
             "Check the units of the horn and of frequency.",
         )
-        return _aperture(2 * math.pi * frequency / C0, *self._si.values())
+        return _aperture(2 * math.pi * frequency / C0, *vars(self).values())
 
-    def _directivity(self, frequency: float) -> float:
-        return self._beam(frequency).peak
+    def directivity(self, frequency: float) -> float:
+        return self.beam(frequency).peak
 
-    def _phase_center(self, frequency: float) -> Real:
-        beam = self._beam(frequency)
+    def phase_center(self, frequency: float) -> Real:
+        beam = self.beam(frequency)
         theta, phi = np.radians(np.linspace(0, 60, 241)), np.radians(np.arange(7.5, 360, 15))
         directions = unit_vectors(theta, phi[:, None])
         co = ludwig3(beam.far_field(directions), directions)[0]
         return fit_phase_center(beam.k, theta, phi, co) * [0, 0, 1]
 
-    def _doubts(self, frequency: Real) -> dict[str, Mask]:
-        return {"the horn's waveguide is cut off": frequency <= C0 / (2 * self._si["a"])}
+    def doubts(self, frequency: Real) -> dict[str, Mask]:
+        return {"the horn's waveguide is cut off": frequency <= C0 / (2 * self.a)}
 
 
 class _Aperture:

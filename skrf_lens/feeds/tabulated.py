@@ -15,6 +15,7 @@ from ..quantities.units import C0, Quantity, ghz
 from . import cuts as sphere
 from .base import Feed
 from .samples import Samples, arrange
+from .source import Source
 from .spherical import Pattern, PatternBeam
 
 # Files print frequencies to a few digits, so one this close to the table's counts as inside it.
@@ -35,43 +36,25 @@ class TabulatedFeed(Feed):
     linearly. Outside them the nearest pattern is used, with a warning.
     """
 
-    _hertz: Real
-    _peaks: Real
-    _centers: Real
-    _axis_shares: Real
-    _reach: float
-    _theta: Real
-    _orders: Real
-    _coefficients: Any
-    _is_symmetric: bool = False
+    model: "TabulatedSource"
 
     def __init__(
         self, tables: Sequence[Samples], roll: float | None, arguments: dict[str, Any]
     ) -> None:
         """`tables` has one entry per frequency, rising; `arguments` are those of `read_pattern`."""
-        hertz = np.array([table.frequency for table in tables], dtype=float)
-        raw = [arrange(table) for table in tables]
-        peaks = np.array([power(cuts.field).max() for cuts in raw])
-        if not np.all(peaks > 0):
-            raise LensError("its field is zero everywhere")
-        calibrated = np.array([table.calibrated for table in tables])
-        self.__dict__.update(_hertz=hertz, _peaks=peaks, _coefficients=None, _centers=None)
-        if all(cuts.has_axis for cuts in raw):
-            roll = sphere.upright_roll(raw[len(raw) // 2]) if roll is None else roll
-            self._expand(raw, calibrated, roll)
-        elif not calibrated.all():
-            raise LensError("it has neither the axis (theta = 0) nor a level in dBi")
-        self._freeze(arguments, {"roll": roll or 0.0})
+        source = TabulatedSource(tables, roll)
+        self._freeze(arguments, source)
+        source.name = repr(self)
 
     @property
     def frequency(self) -> Quantity:
         """The frequencies of the table."""
-        return units.quantity(self._hertz.copy(), "hertz")
+        return units.quantity(self.model.hertz.copy(), "hertz")
 
     @property
     def roll(self) -> Quantity:
         """The angle by which the file's pattern is turned about z, from x toward y."""
-        return units.quantity(math.degrees(self._si["roll"]), "degree")
+        return units.quantity(math.degrees(self.model.roll), "degree")
 
     def replace(self, **changes: Any) -> NoReturn:
         """Not for this feed: call `read_pattern` again."""
@@ -81,12 +64,49 @@ class TabulatedFeed(Feed):
         return "read_pattern" + super().__repr__().removeprefix(type(self).__name__)
 
     def __eq__(self, other: object) -> bool:
-        tables = "_peaks", "_coefficients", "_centers"
-        return super().__eq__(other) and all(
-            np.array_equal(vars(self)[name], vars(other)[name]) for name in tables
-        )
+        same_kind = isinstance(other, TabulatedFeed) and super().__eq__(other)
+        return same_kind and self.model.same_pattern(vars(other)["model"])
 
     __hash__ = Feed.__hash__
+
+
+class TabulatedSource(Source):
+    """The table's patterns as harmonics around the axis. `name` is for messages."""
+
+    reference = "origin"
+    name: str
+    hertz: Real
+    _peaks: Real
+    _centers: Real
+    _axis_shares: Real
+    _reach: float
+    _theta: Real
+    _orders: Real
+    _coefficients: Any
+    _is_symmetric: bool = False
+
+    def __init__(self, tables: Sequence[Samples], roll: float | None) -> None:
+        hertz = np.array([table.frequency for table in tables], dtype=float)
+        raw = [arrange(table) for table in tables]
+        peaks = np.array([power(cuts.field).max() for cuts in raw])
+        if not np.all(peaks > 0):
+            raise LensError("its field is zero everywhere")
+        calibrated = np.array([table.calibrated for table in tables])
+        self.__dict__.update(hertz=hertz, _peaks=peaks, _coefficients=None, _centers=None)
+        if all(cuts.has_axis for cuts in raw):
+            roll = sphere.upright_roll(raw[len(raw) // 2]) if roll is None else roll
+            self._expand(raw, calibrated, roll)
+        elif not calibrated.all():
+            raise LensError("it has neither the axis (theta = 0) nor a level in dBi")
+        self.roll = roll or 0.0
+
+    @property
+    def description(self) -> str:
+        return "tabulated pattern"
+
+    def same_pattern(self, other: "TabulatedSource") -> bool:
+        tables = "_peaks", "_coefficients", "_centers"
+        return all(np.array_equal(vars(self)[name], vars(other)[name]) for name in tables)
 
     def _expand(self, raw: list[sphere.Cuts], calibrated: Mask, roll: float) -> None:
         for cuts in raw:
@@ -97,7 +117,7 @@ class TabulatedFeed(Feed):
                 "Pass the files of both principal planes together."
             )
         whole, centers = [], []
-        for cuts, frequency, has_level in zip(raw, self._hertz, calibrated, strict=True):
+        for cuts, frequency, has_level in zip(raw, self.hertz, calibrated, strict=True):
             cuts, center = sphere.centered(sphere.rebuild(cuts), 2 * np.pi * frequency / C0, roll)
             whole.append(sphere.with_diagonals(cuts) if has_level else cuts)
             centers.append(center)
@@ -127,45 +147,45 @@ class TabulatedFeed(Feed):
             _theta=theta,
             _orders=orders[kept],
             _coefficients=coefficients[:, :, kept] * np.sqrt(scale)[:, None, None, None],
-            _is_symmetric=_is_symmetric(coefficients, orders, np.array(centers), self._hertz),
+            _is_symmetric=_is_symmetric(coefficients, orders, np.array(centers), self.hertz),
         )
         if self._is_symmetric:
             self._centers[:, :2] = 0
 
     @property
-    def _symmetric(self) -> bool:
+    def symmetric(self) -> bool:
         return self._is_symmetric
 
-    def _beam(self, frequency: float) -> PatternBeam:
-        center = self._phase_center(frequency)
-        place = float(np.interp(frequency, self._hertz, np.arange(self._hertz.size)))
+    def beam(self, frequency: float) -> PatternBeam:
+        center = self.phase_center(frequency)
+        place = float(np.interp(frequency, self.hertz, np.arange(self.hertz.size)))
         return PatternBeam(_pattern(self, place), center, 2 * np.pi * frequency / C0)
 
-    def _directivity(self, frequency: float) -> float:
-        return float(np.interp(frequency, self._hertz, self._peaks))
+    def directivity(self, frequency: float) -> float:
+        return float(np.interp(frequency, self.hertz, self._peaks))
 
-    def _phase_center(self, frequency: float) -> Real:
+    def phase_center(self, frequency: float) -> Real:
         if self._coefficients is None:
             raise LensError(
-                f"{self!r} has no data on boresight (theta = 0), so it cannot light a lens. "
+                f"{self.name} has no data on boresight (theta = 0), so it cannot light a lens. "
                 "Export the pattern from theta = 0, with the beam along +z."
             )
-        return np.array([np.interp(frequency, self._hertz, axis) for axis in self._centers.T])
+        return np.array([np.interp(frequency, self.hertz, axis) for axis in self._centers.T])
 
-    def _mouth(self, frequency: float) -> float:
-        return float(self._phase_center(frequency)[2])
+    def mouth(self, frequency: float) -> float:
+        return float(self.phase_center(frequency)[2])
 
-    def _doubts(self, frequency: Real) -> dict[str, Mask]:
-        low, high = self._hertz[[0, -1]]
+    def doubts(self, frequency: Real) -> dict[str, Mask]:
+        low, high = self.hertz[[0, -1]]
         span = ghz(low) if low == high else f"{ghz(low)} to {ghz(high)}"
         outside = (frequency < low * (1 - FREQUENCY_SLACK)) | (
             frequency > high * (1 + FREQUENCY_SLACK)
         )
         return {f"the feed's pattern is borrowed from outside its frequencies ({span})": outside}
 
-    def _lighting_doubts(self, frequency: Real, rim: float) -> dict[str, Mask]:
-        astray = np.interp(frequency, self._hertz, self._axis_shares) < 0.1
-        return self._doubts(frequency) | {
+    def lighting_doubts(self, frequency: Real, rim: float) -> dict[str, Mask]:
+        astray = np.interp(frequency, self.hertz, self._axis_shares) < 0.1
+        return self.doubts(frequency) | {
             "the feed's beam does not point along +z": astray,
             "the feed's pattern ends inside the lens's rim": np.full(
                 frequency.size, self._reach < rim
@@ -174,7 +194,7 @@ class TabulatedFeed(Feed):
 
 
 @lru_cache(maxsize=4)
-def _pattern(feed: TabulatedFeed, place: float) -> Pattern:
+def _pattern(feed: TabulatedSource, place: float) -> Pattern:
     """The pattern at a fractional place in the table."""
     pair = feed._coefficients[[math.floor(place), math.ceil(place)]]
     weights = np.array([1 - place % 1, place % 1])

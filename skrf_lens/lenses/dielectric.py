@@ -2,16 +2,15 @@
 
 import math
 
-import numpy as np
-
 from ..checks.errors import LensError, shown
-from ..numerics.arrays import Real
 from ..quantities import units
 from ..quantities.spec import quantity_attribute
 from ..quantities.units import LENGTH, FrequencyLike, QuantityLike
-from .base import Frame, Lens, Profile
+from .base import Lens
 from .conics import ConicFace
+from .frame import Frame
 from .geometry import DielectricBody
+from .model import Profile, SolidModel
 
 
 class DielectricLens(Lens):
@@ -39,9 +38,8 @@ class DielectricLens(Lens):
     10.94 mm
     """
 
-    _noun = "dielectric lens"
-    edge_thickness = quantity_attribute(LENGTH)
-    center_thickness = quantity_attribute(LENGTH)
+    edge_thickness = quantity_attribute(LENGTH, lambda model: model.edge_thickness)
+    center_thickness = quantity_attribute(LENGTH, lambda model: model.center_thickness)
 
     def __init__(
         self,
@@ -85,11 +83,5 @@ class DielectricLens(Lens):
             "edge_thickness": units.text(edge, LENGTH),
         }
         center = shape.z_exit - frame.focal_length
-        si = {"index": index, "edge_thickness": edge, "center_thickness": center}
-        self._build(frame, shape, profile, arguments, si)
-
-    def _axial_index(self, frequency: Real) -> Real:
-        return np.full(frequency.shape, self.index)
-
-    def _path_index(self, frequency: float) -> float:
-        return self.index
+        model = SolidModel("dielectric lens", frame, shape, profile, index, edge, center)
+        self._freeze(frame.arguments | arguments, model)

@@ -13,9 +13,10 @@ from ..media.stack import checked_stack
 from ..numerics.arrays import Real
 from ..quantities import units
 from ..quantities.spec import quantity_attribute
-from ..quantities.units import C0, LENGTH, FrequencyLike, QuantityLike, mm
-from .base import Frame, Profile, optional_length
+from ..quantities.units import LENGTH, FrequencyLike, QuantityLike, mm
+from .frame import Frame, optional_length
 from .geometry import Outline, PlateStack
+from .model import PlateModel, Profile
 from .plated import PlatedLens, plate_thickness, require_a_channel, warn_if_multimode
 
 # Below this index a face reflects two thirds of the field and a gap cannot be held closely enough.
@@ -48,8 +49,7 @@ class FlatPlateLens(PlatedLens):
         Widen the gap again wherever that adds a whole wavelength of path.
     """
 
-    _noun = "flat plate lens"
-    depth = quantity_attribute(LENGTH)
+    depth = quantity_attribute(LENGTH, lambda model: model.center_depth)
 
     def __init__(
         self,
@@ -109,12 +109,8 @@ class FlatPlateLens(PlatedLens):
             "depth": optional_length(None if depth is None else length),
             "thickness": optional_length(metal),
         }
-        si = {"index": center, "spacing": widest.spacing, "thickness": metal, "depth": length}
-        self._build(frame, shape, profile, arguments, si)
-
-    def _path_index(self, frequency: float) -> Real:
-        ratio = C0 / (2 * frequency * self._profile.extra["spacing"])
-        return np.sqrt(np.maximum(1 - ratio**2, 0))
+        model = PlateModel("flat plate lens", frame, shape, profile, center, widest.spacing, length)
+        self._freeze(frame.arguments | arguments, model)
 
 
 class _TooShallow(Exception):

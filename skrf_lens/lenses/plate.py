@@ -11,9 +11,10 @@ from ..media.stack import Stack, checked_stack
 from ..quantities import units
 from ..quantities.spec import quantity_attribute
 from ..quantities.units import ANGLE, LENGTH, RESISTIVITY, FrequencyLike, QuantityLike, ghz, mm
-from .base import Frame, Profile, optional_length
 from .conics import ConicFace
+from .frame import Frame, optional_length
 from .geometry import Outline, PlateStack, incidence_plane
+from .model import PlateModel, Profile
 from .plated import PlatedLens, plate_thickness, require_a_channel, warn_if_multimode
 
 
@@ -47,10 +48,9 @@ class PlateLens(PlatedLens):
     18.74 mm 16
     """
 
-    _noun = "plate lens"
-    center_depth = quantity_attribute(LENGTH)
-    rho = quantity_attribute(RESISTIVITY)
-    tilt = quantity_attribute(ANGLE)
+    center_depth = quantity_attribute(LENGTH, lambda model: model.center_depth)
+    rho = quantity_attribute(RESISTIVITY, lambda model: model.shape.rho or None)
+    tilt = quantity_attribute(ANGLE, lambda model: model.shape.tilt)
 
     def __init__(
         self,
@@ -120,32 +120,20 @@ class PlateLens(PlatedLens):
             "center_depth": optional_length(None if center_depth is None else depth),
             "tilt": units.text(lean, ANGLE) if lean else None,
         }
-        si = {
-            "index": real_index,
-            "apparent_index": apparent,
-            "spacing": stack.spacing,
-            "thickness": stack.thickness,
-            "rho": stack.rho or None,
-            "center_depth": depth,
-            "tilt": lean,
-        }
-        self._build(frame, shape, Profile.flat_backed(face, shape.z_exit), arguments, si)
+        profile = Profile.flat_backed(face, shape.z_exit)
+        model = PlateModel("plate lens", frame, shape, profile, real_index, stack.spacing, depth)
+        self._freeze(frame.arguments | arguments, model)
 
     @property
     def apparent_index(self) -> float:
         """The index that the face is shaped for. Without a tilt it is `index`."""
-        return float(self._si["apparent_index"])
+        return self.model.apparent_index(self.model.frame.frequency)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed. A new spacing displaces an index, and vice versa."""
         if changes.get("spacing") is not None or changes.get("index") is not None:
             changes = {"spacing": None, "index": None} | changes
         return super().replace(**changes)
-
-    def _path_index(self, frequency: float) -> float:
-        stack = self._shape.stack(self._si["spacing"])
-        k = stack.wavenumber(np.array([frequency]))
-        return float(stack.apparent_index(k).item() * math.cos(stack.angle))
 
 
 def _index_range(stack: Stack) -> tuple[float, float]:

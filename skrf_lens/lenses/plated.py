@@ -1,7 +1,5 @@
 """What the lenses that are built from plates share."""
 
-import math
-
 import numpy as np
 import xarray as xr
 
@@ -11,18 +9,19 @@ from ..numerics.arrays import Real
 from ..quantities import units
 from ..quantities.datasets import dataset
 from ..quantities.spec import quantity_attribute
-from ..quantities.units import C0, LENGTH, mm
-from .base import Frame, Lens
-from .geometry import PlateStack
+from ..quantities.units import LENGTH, mm
+from .base import Lens
+from .frame import Frame
+from .model import PlateModel
 
 
 class PlatedLens(Lens):
     """The base of `PlateLens` and `FlatPlateLens`. `spacing` is the gap on the axis."""
 
-    spacing = quantity_attribute(LENGTH)
-    thickness = quantity_attribute(LENGTH)
+    spacing = quantity_attribute(LENGTH, lambda model: model.spacing)
+    thickness = quantity_attribute(LENGTH, lambda model: model.shape.thickness)
 
-    _shape: PlateStack
+    model: PlateModel
 
     def plates(self) -> xr.Dataset:
         """Each plate's plane `x`, and its edges `y`, `z_front`, `z_back` over (plate, point).
@@ -30,7 +29,7 @@ class PlatedLens(Lens):
         Plates are numbered from 1 along +x. A zone step appears as two points at one `y`, and
         a plate that needs fewer points than another repeats its last one.
         """
-        shape = self._shape
+        shape = self.model.shape
         points = max(outline.y.size for outline in shape.outlines)
 
         def padded(rows: list[Real]) -> Real:
@@ -47,17 +46,6 @@ class PlatedLens(Lens):
             "z_back": (("plate", "point"), padded([outline.z_back for outline in shape.outlines])),
         }
         return dataset(variables, {"plate": np.arange(1, shape.x.size + 1)}, lens=repr(self))
-
-    def _axial_index(self, frequency: Real) -> Real:
-        stack = self._shape.stack(self._si["spacing"])
-        return stack.index(stack.wavenumber(frequency))
-
-    def _band_limits(self) -> tuple[float, float]:
-        gaps = self._shape.gaps
-        low, high = (
-            self._shape.stack(gap).cutoff * C0 / math.tau for gap in (gaps.min(), gaps.max())
-        )
-        return low, 2 * high
 
 
 def warn_if_multimode(stack: Stack, frame: Frame) -> None:

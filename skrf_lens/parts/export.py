@@ -33,10 +33,10 @@ def export(
     subject = as_design(design)
     sheet = None if paper is None else choice(paper, "paper", PAPERS)
     lens = subject.antenna.lens
-    shape, thickness = lens._shape, 0.0
+    shape, thickness = lens.model.shape, 0.0
     with filling(folder) as scratch:
         if isinstance(shape, PlateStack):
-            thickness = shape.thickness or _NOMINAL_THICKNESS * lens._frame.wavelength
+            thickness = shape.thickness or _NOMINAL_THICKNESS * lens.model.frame.wavelength
             if not shape.thickness:
                 warn_validity(
                     "The design has plates of no thickness, so real sheet will change the lens: "
@@ -48,6 +48,9 @@ def export(
             write_dxf(parts, subject.title, scratch / "plates.dxf")
             write_cut_list(shape, scratch / "cut_list.csv")
         write_stl(
-            shape, thickness, lens._frame.wavelength / math.cos(shape.tilt), scratch / "lens.stl"
+            shape,
+            thickness,
+            lens.model.frame.wavelength / math.cos(shape.tilt),
+            scratch / "lens.stl",
         )
         return [as_path(folder) / file.name for file in sorted(scratch.iterdir())]

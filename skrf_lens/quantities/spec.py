@@ -1,11 +1,13 @@
 """What lenses and feeds share: immutable, comparable, picklable, and printed as they were made."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import copy
+from types import MappingProxyType
 from typing import Any, NoReturn, Self
 
 from ..checks.errors import LensError, shown, suggestion
+from ..numerics.arrays import Real
 from . import units
 from .units import Kind, Quantity
 
@@ -13,17 +15,20 @@ from .units import Kind, Quantity
 class Spec:
     """An object that is wholly described by its constructor's keyword arguments.
 
-    `_arguments` holds them in canonical form (quantities as strings, ready for a design file)
-    and `_si` holds the SI value behind each attribute.
+    Each has a `model`: the same thing in SI numbers, which is all that the layers above it use.
     """
 
     _arguments: dict[str, Any]
-    _si: dict[str, Any]
 
-    def _freeze(self, arguments: Mapping[str, Any], si: Mapping[str, Any]) -> None:
+    def _freeze(self, arguments: Mapping[str, Any], model: object) -> None:
         """End a constructor. Arguments that are None are left out of the description."""
         given = {name: value for name, value in arguments.items() if value is not None}
-        self.__dict__.update(_arguments=given, _si=dict(si))
+        self.__dict__.update(_arguments=given, model=model)
+
+    @property
+    def arguments(self) -> Mapping[str, Any]:
+        """The keywords that make this object again, as a design file would hold them."""
+        return MappingProxyType(self._arguments)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed. None returns an argument to its default."""
@@ -54,25 +59,17 @@ class Spec:
         return hash(repr(self))
 
 
-class QuantityAttribute:
-    """A read-only attribute that hands out a fresh Quantity, since Quantities can be mutated."""
+def quantity_attribute(kind: Kind, read: Callable[[Any], Real | float | None]) -> Quantity:
+    """Declare an attribute of a `Spec` whose SI value `read` takes from the object's model.
 
-    def __init__(self, kind: Kind) -> None:
-        self.kind = kind
+    It hands out a fresh Quantity each time, since Quantities can be mutated.
+    """
 
-    def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
-
-    def __get__(self, instance: Spec | None, owner: type | None = None) -> Any:
-        if instance is None:
-            return self
-        value = instance._si[self.name]
+    def attribute(spec: Any) -> Quantity | None:
+        value = read(spec.model)
         if value is None:
             return None
-        result = units.quantity(copy(value), self.kind.unit)
-        return result.to("degree") if self.kind is units.ANGLE else result
+        result = units.quantity(copy(value), kind.unit)
+        return result.to("degree") if kind is units.ANGLE else result
 
-
-def quantity_attribute(kind: Kind) -> Quantity:
-    """Declare a Quantity attribute of a `Spec`, backed by the entry of that name in `_si`."""
-    return QuantityAttribute(kind)  # type: ignore[return-value]
+    return property(attribute)  # type: ignore[return-value]

@@ -204,6 +204,12 @@ def mm(metres: float) -> str:
     return text(metres, LENGTH, 5)
 
 
+def span(metres: Real) -> str:
+    """The range of some lengths for a message, or their one value."""
+    low, high = mm(metres.min()), mm(metres.max())
+    return low if low == high else f"{low.removesuffix(' mm')} to {high}"
+
+
 def ghz(hertz: float) -> str:
     """A frequency for a message."""
     return text(hertz, FREQUENCY, 5)

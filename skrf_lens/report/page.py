@@ -95,12 +95,12 @@ def _solve(design: Design, points: int) -> _Results:
     full_sweep = full_pattern = None
     if points:  # First, since it may be refused.
         places = (
-            np.linspace(0, design._hertz.size - 1, points)
+            np.linspace(0, design.model.hertz.size - 1, points)
             if points > 1
-            else [design._hertz.size // 2]
+            else [design.model.hertz.size // 2]
         )
-        chosen = units.quantity(design._hertz[np.unique(np.rint(places).astype(int))], "hertz")
-        full_sweep = antenna.sweep(chosen, feed_network=design._network, method="fullwave")
+        chosen = units.quantity(design.model.hertz[np.unique(np.rint(places).astype(int))], "hertz")
+        full_sweep = antenna.sweep(chosen, feed_network=design.model.network, method="fullwave")
         full_pattern = antenna.pattern(frequency, **angles, method="fullwave")
     pattern = antenna.pattern(frequency, **angles)
     return _Results(
@@ -123,7 +123,7 @@ def _render(design: Design, results: _Results) -> str:
     )
     return template.render(
         title=design.title,
-        frequency=units.text(antenna.lens._frame.frequency, units.FREQUENCY, 7),
+        frequency=units.text(antenna.lens.model.frame.frequency, units.FREQUENCY, 7),
         headline=performance(antenna, results.at_design),
         warnings=results.warnings,
         dimensions=dimensions(antenna),

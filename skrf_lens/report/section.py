@@ -6,7 +6,6 @@ import numpy as np
 
 from ..antenna import LensAntenna
 from ..checks.errors import choice
-from ..feeds.horn import PyramidalHorn
 from ..lenses.base import Lens
 from ..lenses.geometry import Outline
 from ..parts.blanks import MM
@@ -26,7 +25,7 @@ def plot_lens(
     By default the H-plane, or the plane in which a cylinder is curved.
     """
     antenna = antenna if isinstance(antenna, LensAntenna) else LensAntenna(antenna)
-    shape = antenna.lens._shape
+    shape = antenna.lens.model.shape
     usual = "e" if shape.curvature == "e" else "h"
     plane = usual if plane is None else choice(plane, "plane", ("h", "e"))
     curved = shape.curvature in ("both", plane)
@@ -62,11 +61,9 @@ def _draw_rays(ax: "Axes", face: Outline, entries: np.ndarray, z_back: float) ->
 
 
 def _draw_feed(ax: "Axes", antenna: LensAntenna, axis: int) -> None:
-    problem, feed = antenna._problem, antenna.feed
-    if isinstance(feed, PyramidalHorn):
-        guide, mouth = (feed._si[name] / 2 for name in (("a", "width"), ("b", "height"))[axis])
-        z = problem.position[2] - feed._si["length"] * np.array([1.3, 1, 0])
-        for side in (-1, 1):
-            across = problem.position[axis] + side * np.array([guide, guide, mouth])
-            ax.plot(MM * z, MM * across, color=GREY, linewidth=1.6)
+    problem = antenna.model
+    walls = problem.feed.walls(axis)
+    for side in (-1, 1) if walls.size else ():
+        wall = problem.position[[2, axis]] + walls * [1, side]
+        ax.plot(*MM * wall.T, color=GREY, linewidth=1.6)
     ax.plot(*MM * problem.phase_center[[2, axis]], "o", color=ORANGE, markersize=4)

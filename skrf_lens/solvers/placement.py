@@ -6,9 +6,9 @@ import numpy as np
 
 from ..checks import limits
 from ..checks.errors import LensError
-from ..feeds.base import Feed
 from ..feeds.gaussian import GaussianFeed
-from ..lenses.base import Lens
+from ..feeds.source import Source
+from ..lenses.model import LensModel
 from ..numerics.arrays import Mask, Real
 from ..quantities.units import C0, mm
 from .problem import Problem
@@ -16,19 +16,21 @@ from .problem import Problem
 _RIM_TAPER_DB = 10
 
 
-def default_feed(lens: Lens) -> GaussianFeed:
+def default_feed(lens: LensModel) -> GaussianFeed:
     """A Gaussian that is 10 dB down at the rim."""
-    angle = _rim_angle(lens)
+    angle = lens.rim_angle
     # A line source lacks the factor (1 + cos) / 2 that the feed's own taper counts.
-    spare = 0 if lens.curvature == "both" else -40 * math.log10(math.cos(angle / 2))
+    spare = 0 if lens.frame.curvature == "both" else -40 * math.log10(math.cos(angle / 2))
     return GaussianFeed(
-        edge_taper=f"{_RIM_TAPER_DB + spare!r} dB", angle=f"{angle!r} rad", frequency=lens.frequency
+        edge_taper=f"{_RIM_TAPER_DB + spare!r} dB",
+        angle=f"{angle!r} rad",
+        frequency=f"{lens.frame.frequency!r} Hz",
     )
 
 
-def place(lens: Lens, feed: Feed, offset: Real) -> Problem:
+def place(lens: LensModel, feed: Source, offset: Real) -> Problem:
     """The problem in which the feed's phase centre lies at `offset` from the focus."""
-    frame = lens._frame
+    frame = lens.frame
     along_line = {"h": 1, "e": 0}.get(frame.curvature)
     if along_line is not None and offset[along_line]:
         raise LensError(
@@ -38,9 +40,9 @@ def place(lens: Lens, feed: Feed, offset: Real) -> Problem:
     way_out = "Check the units of feed_offset."
     reach = np.abs(offset).max() / frame.wavelength
     limits.at_most(reach, limits.LENS_WAVELENGTHS, "wavelengths of feed_offset", way_out)
-    position = offset - feed._phase_center(frame.frequency)
-    problem = Problem(lens._shape, feed, position, frame.frequency)
-    if (clearance := _clearance(lens, problem)) <= 0:
+    position = offset - feed.phase_center(frame.frequency)
+    problem = Problem(lens.shape, feed, position, frame.frequency, offset)
+    if (clearance := _clearance(problem)) <= 0:
         raise LensError(
             f"The feed reaches {mm(-clearance)} past the start of the lens. "
             "Use a longer focal length, a smaller feed or less feed_offset along z."
@@ -48,18 +50,14 @@ def place(lens: Lens, feed: Feed, offset: Real) -> Problem:
     return problem
 
 
-def feed_doubts(lens: Lens, problem: Problem, frequency: Real) -> dict[str, Mask]:
+def feed_doubts(lens: LensModel, problem: Problem, frequency: Real) -> dict[str, Mask]:
     """Where the feed, or its place, cannot be trusted."""
-    near = _clearance(lens, problem) * frequency < C0
-    doubts = problem.feed._lighting_doubts(frequency, _rim_angle(lens))
+    near = _clearance(problem) * frequency < C0
+    doubts = problem.feed.lighting_doubts(frequency, lens.rim_angle)
     return doubts | {"the feed is within a wavelength of the lens": near}
 
 
-def _rim_angle(lens: Lens) -> float:
-    return math.atan2(lens._frame.diameter / 2, lens._profile.z_front[-1])
-
-
-def _clearance(lens: Lens, problem: Problem) -> float:
+def _clearance(problem: Problem) -> float:
     """Along z, from the feed's mouth to the nearest part of the lens."""
-    mouth = problem.position[2] + problem.feed._mouth(problem.design_frequency)
-    return float(lens._profile.z_front.min() - mouth)
+    mouth = problem.position[2] + problem.feed.mouth(problem.design_frequency)
+    return float(problem.shape.z_entry - mouth)

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..feeds.base import Feed
 from ..feeds.beams import Beam, LineBeam
+from ..feeds.source import Source
 from ..lenses.geometry import DielectricBody, PlateStack
 from ..numerics.arrays import Complex, Real
 from ..quantities.units import C0
@@ -17,17 +17,21 @@ _REFINEMENT = 1.25
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A lens's shape, lit by `feed` with its origin at `position` (x, y, z) in metres."""
+    """A lens's shape, lit by `feed` with its origin at `position` (x, y, z) in metres.
+
+    `offset` is where the user put the feed's phase centre, from the focus.
+    """
 
     shape: PlateStack | DielectricBody
-    feed: Feed
+    feed: Source
     position: Real
     design_frequency: float
+    offset: Real
 
     @cached_property
     def phase_center(self) -> Real:
         """Where the feed's phase centre is at the design frequency."""
-        return self.position + self.feed._phase_center(self.design_frequency)
+        return self.position + self.feed.phase_center(self.design_frequency)
 
     def folds(self) -> tuple[bool, bool]:
         """Whether lens and feed share the mirror plane x = 0, and y = 0.
@@ -35,7 +39,7 @@ class Problem:
         The plane across a cylinder's length does not count: a solver never samples that way.
         """
         shared = (np.abs(self.position[:2]) < 1e-12 * self.shape.diameter) & self.shape.mirrors()
-        shared &= self.feed._symmetric & (self.shape.sampled_axes[:2] > 0)
+        shared &= self.feed.symmetric & (self.shape.sampled_axes[:2] > 0)
         return bool(shared[0]), bool(shared[1])
 
     def wavenumber(self, frequency: float) -> float:
@@ -57,14 +61,14 @@ class Problem:
 
     def beam(self, frequency: float) -> Beam:
         """The feed of a round lens, in the lens's frame."""
-        return _PlacedBeam(self.feed._beam(frequency), self.position, self.wavenumber(frequency))
+        return _PlacedBeam(self.feed.beam(frequency), self.position, self.wavenumber(frequency))
 
     def line_beam(self, frequency: float) -> LineBeam:
         """The feed of a cylindrical lens, in the lens's frame."""
         plane, k = self.shape.curvature, self.wavenumber(frequency)
         across = self.position[0 if plane == "h" else 1]
         return _PlacedLineBeam(
-            self.feed._line_beam(frequency, plane, k), across, self.position[2], k
+            self.feed.line_beam(frequency, plane, k), across, self.position[2], k
         )
 
 

@@ -22,6 +22,7 @@ from pint import Quantity
 
 import skrf_lens as sl
 from skrf_lens.feeds.base import Feed
+from skrf_lens.feeds.source import Source
 from skrf_lens.numerics.polarization import transverse
 
 LENS = sl.PlateLens(
@@ -49,20 +50,25 @@ class DipoleBeam:
         return wave * e, wave * (1 + near) * np.cross(unit, [0, 1, 0])
 
 
+class DipoleSource(Source):
+    reference = "centre"
+    description = "dipole"
+
+    def beam(self, frequency):
+        return DipoleBeam(2 * np.pi * frequency / 299792458)
+
+    def directivity(self, frequency):
+        return 1.5
+
+    def phase_center(self, frequency):
+        return np.zeros(3)
+
+
 class Dipole(Feed):
     """The feed that openEMS can model exactly."""
 
     def __init__(self):
-        self._freeze({}, {})
-
-    def _beam(self, frequency):
-        return DipoleBeam(2 * np.pi * frequency / 299792458)
-
-    def _directivity(self, frequency):
-        return 1.5
-
-    def _phase_center(self, frequency):
-        return np.zeros(3)
+        self._freeze({}, DipoleSource())
 
 
 def ours(accuracy, hertz):

@@ -16,7 +16,7 @@ BAND = rf.Frequency(9, 11, 5, unit="GHz")
 
 @pytest.mark.parametrize("feed", [GAUSSIAN, HORN])
 def test_a_beam_solves_maxwells_equations_and_carries_unit_power(feed):
-    beam, point, step = feed._beam(10e9), np.array([0.03, -0.02, 0.12]), 1e-6
+    beam, point, step = feed.model.beam(10e9), np.array([0.03, -0.02, 0.12]), 1e-6
     slopes = (beam.field(point + step * np.eye(3))[0] - beam.field(point - step * np.eye(3))[0]) / (
         2 * step
     )
@@ -33,7 +33,10 @@ def test_a_beam_solves_maxwells_equations_and_carries_unit_power(feed):
 @pytest.mark.parametrize("feed", [GAUSSIAN, HORN])
 @pytest.mark.parametrize("plane", ["h", "e"])
 def test_a_line_beam_carries_unit_power_and_tends_to_its_pattern(feed, plane):
-    beam, angle = feed._line_beam(10e9, plane, K), np.linspace(-np.pi, np.pi, 720, endpoint=False)
+    beam, angle = (
+        feed.model.line_beam(10e9, plane, K),
+        np.linspace(-np.pi, np.pi, 720, endpoint=False),
+    )
     assert np.mean(abs(beam.far_field(angle)) ** 2) == pytest.approx(1)
     near = np.radians([0, 10, 25])
     distant = (
@@ -44,7 +47,7 @@ def test_a_line_beam_carries_unit_power_and_tends_to_its_pattern(feed, plane):
 
 def test_a_gaussian_has_the_taper_asked_for_and_the_paraxial_directivity():
     feed = sl.GaussianFeed(edge_taper="12 dB", angle="25 deg", frequency="10 GHz")
-    axis, edge = power(feed._beam(10e9).far_field(unit_vectors(np.radians([0, 25]), 1.0)))
+    axis, edge = power(feed.model.beam(10e9).far_field(unit_vectors(np.radians([0, 25]), 1.0)))
     assert 10 * np.log10(axis / edge) == pytest.approx(12)
     wide = sl.GaussianFeed(waist="300 mm")
     assert wide.directivity("10 GHz") == pytest.approx(10 * np.log10(2 * (K * 0.3) ** 2), abs=0.01)
@@ -58,7 +61,7 @@ def test_a_horn_matches_its_simulation_in_cst():
     assert horn.directivity("1.42 GHz") == pytest.approx(16.92, abs=0.2)
     theta = np.radians(np.linspace(-90, 90, 901))
     for phi, width in ((0, 25.2), (np.pi / 2, 22.0)):
-        cut = measure_cut(theta, power(horn._beam(1.42e9).far_field(unit_vectors(theta, phi))))
+        cut = measure_cut(theta, power(horn.model.beam(1.42e9).far_field(unit_vectors(theta, phi))))
         assert np.degrees(cut.width) == pytest.approx(width, abs=1.5)
 
 
@@ -83,7 +86,7 @@ def test_an_optimum_horn_has_the_gain_and_the_efficiency_of_the_textbook():
 
 
 def test_a_large_horn_lights_a_near_lens_with_less_than_its_far_field():
-    beam = sl.PyramidalHorn.optimum(gain="24 dBi", frequency="10 GHz")._beam(10e9)
+    beam = sl.PyramidalHorn.optimum(gain="24 dBi", frequency="10 GHz").model.beam(10e9)
     axis, distance = np.array([[0, 0, 1.0]]), 20 * WAVELENGTH
     assert power(beam.field(distance * axis)[0]) * distance**2 < 0.6 * power(beam.far_field(axis))
 

@@ -33,7 +33,9 @@ def read(tmp_path, name, text, **options):
 
 def assert_is_the_horn(feed, atol=0.005):
     assert_allclose(
-        feed._beam(1e10).far_field(DIRECTIONS), HORN._beam(1e10).far_field(DIRECTIONS), atol=atol
+        feed.model.beam(1e10).far_field(DIRECTIONS),
+        HORN.model.beam(1e10).far_field(DIRECTIONS),
+        atol=atol,
     )
 
 
@@ -57,7 +59,11 @@ def test_every_format_and_layout_gives_back_the_feed(tmp_path, name, write, roll
     feed = read(tmp_path, name, write(partial(FIELD, roll=roll)))
     assert_is_the_horn(feed)
     assert feed.directivity("10 GHz") == pytest.approx(14, abs=0.01)
-    assert feed.roll.m == -roll and feed._symmetric and feed.frequency.m_as("GHz").tolist() == [10]
+    assert (
+        feed.roll.m == -roll
+        and feed.model.symmetric
+        and feed.frequency.m_as("GHz").tolist() == [10]
+    )
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -89,12 +95,12 @@ def test_the_phase_centre_is_found_and_put_at_the_focus(tmp_path):
 
 
 def test_the_near_field_is_rebuilt_from_the_far_field(tmp_path):
-    beam, points = read(tmp_path, "a.ffs", files.ffs(FIELD))._beam(1e10), 0.12 * DIRECTIONS
-    exact = np.array(HORN._beam(1e10).field(points))
+    beam, points = read(tmp_path, "a.ffs", files.ffs(FIELD)).model.beam(1e10), 0.12 * DIRECTIONS
+    exact = np.array(HORN.model.beam(1e10).field(points))
     assert_allclose(beam.field(points), exact, atol=0.003 * abs(exact).max())
     assert (
         abs(
-            HORN._beam(1e10).far_field(DIRECTIONS) * np.exp(-0.12j * beam.k) / 0.12 - exact[0]
+            HORN.model.beam(1e10).far_field(DIRECTIONS) * np.exp(-0.12j * beam.k) / 0.12 - exact[0]
         ).max()
         > 5
     )
@@ -109,7 +115,7 @@ def test_two_principal_cuts_rebuild_a_feed_of_unit_power(tmp_path):
     assert_is_the_horn(feed, atol=0.35)
     theta, phi, weights = sphere(40)
     radiated = power(
-        feed._beam(1e10).far_field(unit_vectors(np.radians(theta), np.radians(phi)[:, None]))
+        feed.model.beam(1e10).far_field(unit_vectors(np.radians(theta), np.radians(phi)[:, None]))
     )
     assert np.sum(weights * radiated) == pytest.approx(1, abs=0.01)
     with pytest.warns(sl.ValidityWarning, match="one plane only"):
@@ -230,7 +236,7 @@ def test_the_real_horn_drives_a_lens_from_end_to_end():
     )
     theta = np.radians(np.linspace(-90, 90, 901))
     cuts = [
-        measure_cut(theta, power(feed._beam(1.42e9).far_field(unit_vectors(theta, phi))))
+        measure_cut(theta, power(feed.model.beam(1.42e9).far_field(unit_vectors(theta, phi))))
         for phi in (0, np.pi / 2)
     ]
     assert_allclose(np.degrees([cut.width for cut in cuts]), [25.2, 22.0], atol=0.1)

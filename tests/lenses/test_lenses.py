@@ -65,7 +65,7 @@ def test_flat_lenses_have_equal_paths_with_the_phase_of_their_faces(
     lens = flat_lens(**size, index=index, zoned=zoned, thickness=thickness)
     profile, paths = lens.profile(), []
     for point in profile.to_dataframe().itertuples():
-        stack = lens._shape.stack(point.spacing)
+        stack = lens.model.shape.stack(point.spacing)
         k = np.array([2 * np.pi / WAVELENGTH])
         leaning = type(stack)(point.spacing, stack.thickness, angle=np.radians(point.theta))
         lead = np.angle(leaning.face(k)[0, 1] * stack.face(k)[0, 1]) / (2 * np.pi)

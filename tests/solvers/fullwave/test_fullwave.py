@@ -111,9 +111,9 @@ def test_mirror_planes_change_nothing(lens, nudge):
 
 def test_a_thick_round_lens_behaves_as_its_gap_says():
     thick = plate_lens(thickness="0.07 lambda", diameter="7 lambda", center_depth="3 lambda")
-    problem = sl.LensAntenna(thick)._problem
+    problem = sl.LensAntenna(thick).model
     same_pitch = replace(problem, shape=replace(problem.shape, thickness=0.0))
-    same_gap = sl.LensAntenna(thick.replace(thickness=None), problem.feed)._problem
+    same_gap = sl.LensAntenna(thick.replace(thickness=None), sl.LensAntenna(thick).feed).model
     s21, by_pitch, by_gap = (
         FullWave(8).solve(p, 1e10).s[1, 0] for p in (problem, same_pitch, same_gap)
     )
@@ -130,7 +130,7 @@ def test_a_tall_stack_of_thick_rectangles_acts_like_the_cylinder():
         center_depth="2 lambda",
         height="12 lambda",
     )
-    problem = sl.LensAntenna(lens, sl.GaussianFeed(waist="45 mm"))._problem
+    problem = sl.LensAntenna(lens, sl.GaussianFeed(waist="45 mm")).model
 
     def effect(**form):
         thick, thin = (
@@ -144,7 +144,7 @@ def test_a_tall_stack_of_thick_rectangles_acts_like_the_cylinder():
 
 
 def test_outlines_need_no_symmetry():
-    problem = sl.LensAntenna(small())._problem
+    problem = sl.LensAntenna(small()).model
 
     def sloped(sign):
         outlines = tuple(o.moved(-0.01 - sign * 0.1 * o.y, 0.0) for o in problem.shape.outlines)

@@ -87,7 +87,7 @@ def test_any_sweep_is_finite_passive_reciprocal_and_its_budget_adds_up(lens):
 def test_the_answer_does_not_depend_on_scale(lens, scale, ratio, defocus):
     def solve(factor):
         sizes = "diameter", "focal_length", "height", "thickness", "edge_thickness"
-        changes = {n: getattr(lens, n) * factor for n in sizes if n in lens._arguments}
+        changes = {n: getattr(lens, n) * factor for n in sizes if n in lens.arguments}
         if getattr(lens, "rho", None):
             changes["rho"] = lens.rho * factor
         scaled = lens.replace(frequency=lens.frequency / factor, **changes)

@@ -1,0 +1,67 @@
+"""A feed in SI numbers, as the solvers and the report see it."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from ..numerics.arrays import Mask, Real
+from ..quantities.units import C0
+from .beams import Beam, CutBeam, LineBeam
+
+
+class Source(ABC):
+    """Frequencies are in Hz. `reference` is the word for the plane in which the origin lies."""
+
+    reference: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """A few words for a summary."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences that arose when the feed was read, which go with every result."""
+        return ()
+
+    def walls(self, axis: int) -> Real:
+        """One wall as a polyline (point, 2) in z and in x (`axis` 0) or y, if there is any."""
+        return np.empty((0, 2))
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether E_y is even in both x and y, so that a solver may use the mirror planes."""
+        return True
+
+    @abstractmethod
+    def beam(self, frequency: float) -> Beam:
+        """The field at `frequency` Hz."""
+
+    def line_beam(self, frequency: float, plane: str, wavenumber: float) -> LineBeam:
+        """The line source in `plane` ("h" or "e"). A tilt makes `wavenumber` less than k."""
+        k = 2 * np.pi * frequency / C0
+        return CutBeam(self.beam(frequency), plane, self.phase_center(frequency), k, wavenumber)
+
+    def mouth(self, frequency: float) -> float:
+        """The z that the feed reaches to, which a lens has to clear."""
+        return 0.0
+
+    @abstractmethod
+    def directivity(self, frequency: float) -> float:
+        """Peak directivity, as a ratio."""
+
+    @abstractmethod
+    def phase_center(self, frequency: float) -> Real:
+        """The phase centre (x, y, z) in metres, in the feed's frame."""
+
+    def doubts(self, frequency: Real) -> dict[str, Mask]:
+        """Reasons not to trust the feed, each with the frequencies to which it applies.
+
+        A reason reads on from "At 10 GHz".
+        """
+        return {}
+
+    def lighting_doubts(self, frequency: Real, rim: float) -> dict[str, Mask]:
+        """`doubts`, and those that arise before a lens whose rim is `rim` radians off the axis."""
+        return self.doubts(frequency)
