@@ -1,0 +1,49 @@
+"""The `skrf-lens` command. Each subcommand is a thin call of a public function."""
+
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from ..checks.errors import LensError, ValidityWarning
+from .design import design_command
+from .export import export_command
+from .report import report_command
+
+
+@click.group(
+    commands=[design_command, report_command, export_command],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(package_name="skrf-lens")
+def commands() -> None:
+    """Design microwave lenses, report on them, and export their parts."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status. A mistake costs one line, not a traceback."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ValidityWarning)
+        try:
+            commands.main(arguments, "skrf-lens", standalone_mode=False)
+        except click.exceptions.NoArgsIsHelpError as error:
+            click.echo(error.format_message(), err=True)
+            return 2
+        except click.ClickException as error:
+            return _fail(f"{error.format_message()} See skrf-lens --help.", 2)
+        except (LensError, OSError) as error:
+            return _fail(str(error), 1)
+        except MemoryError:
+            return _fail("There is not enough memory. Use fewer points or a smaller lens.", 1)
+        except click.Abort:
+            return _fail("Stopped.", 130)
+    texts = list(dict.fromkeys(str(warning.message) for warning in caught))
+    for text in texts:
+        if not any(text in other for other in texts if other != text):
+            click.echo(f"warning: {text}", err=True)
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"error: {' '.join(message.split())}", err=True)
+    return status
