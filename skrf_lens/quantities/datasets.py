@@ -46,6 +46,8 @@ VARIABLES = {
     "unknowns": ("1", "unknowns of the moment method"),
     "iterations": ("1", "iterations of the solver; 0 for a direct solve"),
     "residual": ("1", "relative residual of the solve"),
+    "solved": ("1", "whether the point was solved, not interpolated"),
+    "interpolation_error": ("1", "estimated error of the interpolation, in S and in the field"),
     # Tolerances
     "trial": ("1", "trial"),
     "nominal_gain": ("dB", "gain of the lens as designed"),

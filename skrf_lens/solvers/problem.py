@@ -3,16 +3,18 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from ..feeds.beams import Beam, LineBeam
 from ..feeds.source import Source
-from ..lenses.geometry import DielectricBody, PlateStack
+from ..lenses.geometry import DielectricBody, PlateStack, Shape
 from ..numerics.arrays import Complex, Real
 from ..quantities.units import C0
 
 _REFINEMENT = 1.25
+_Shape = TypeVar("_Shape", bound=Shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,11 @@ class Problem:
     def phase_center(self) -> Real:
         """Where the feed's phase centre is at the design frequency."""
         return self.position + self.feed.phase_center(self.design_frequency)
+
+    def shape_as(self, kind: type[_Shape]) -> _Shape:
+        """The shape, for the solver that serves its kind."""
+        assert isinstance(self.shape, kind)
+        return self.shape
 
     def folds(self) -> tuple[bool, bool]:
         """Whether lens and feed share the mirror plane x = 0, and y = 0.

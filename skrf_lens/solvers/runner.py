@@ -18,7 +18,7 @@ from .fullwave.solver import FullWave
 from .problem import Problem
 from .rays.solver import Rays
 from .solution import Tick
-from .threads import one_thread
+from .threads import one_thread, sharing_cores
 
 # Nothing radiates at 0 Hz; this share of the design frequency stands in for it.
 _LOWEST_FREQUENCY = 1e-3
@@ -61,6 +61,7 @@ class Job:
         return figures
 
     @one_thread()
+    @sharing_cores()
     def several(self, frequencies: Real) -> list[Figures]:
         return [self(float(frequency)) for frequency in frequencies]
 

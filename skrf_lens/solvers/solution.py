@@ -10,6 +10,7 @@ from ..lenses.geometry import Shape
 from ..numerics.arrays import Complex, Real
 from ..numerics.polarization import line_wave
 from ..quantities.units import C0
+from .problem import Problem
 
 FarField = Callable[[Real], Complex]
 # Called at each step of a long solve, to show that it is alive.
@@ -24,12 +25,31 @@ class Solution:
     `far_field` maps unit vectors (direction, 3) to the vector F (direction, 3) of feed and lens
     together, with its phase taken at the focus; |F|^2 is the gain. `loss` is the budget in dB by
     cause, and `diagnostics` holds figures of the solve, such as its residual.
+
+    Full wave also gives `scattered`, the lens's own part of the far field as `radiated` takes it,
+    and, if it iterates, the `state` (port, unknown) from which a nearby solve may start.
     """
 
     s: Complex
     far_field: FarField
     loss: dict[str, float] = field(default_factory=dict)
     diagnostics: dict[str, float] = field(default_factory=dict)
+    scattered: Callable[[Real], Complex] | None = None
+    state: Complex | None = None
+
+
+def radiated(problem: Problem, frequency: float, scattered: Callable[[Real], Complex]) -> FarField:
+    """The far field of feed and lens, from that of the lens alone.
+
+    For a round lens `scattered` is a `FarField`; for a cylinder it is as `extruded` takes it.
+    """
+    if problem.shape.height is None:
+        beam = problem.beam(frequency)
+        return lambda directions: beam.far_field(directions) + scattered(directions)
+    line = problem.line_beam(frequency)
+    return extruded(
+        problem.shape, frequency, lambda angle: line.far_field(angle) + scattered(angle)
+    )
 
 
 def extruded(shape: Shape, frequency: float, in_plane: Callable[[Real], Complex]) -> FarField:

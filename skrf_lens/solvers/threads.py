@@ -1,5 +1,6 @@
-"""Holds linear algebra to one thread while a solver runs."""
+"""How a solver uses the cores: threads of its own, and one for linear algebra."""
 
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -32,3 +33,23 @@ class _OneThread:
 
 
 one_thread = _OneThread()
+
+_sharing = threading.local()
+
+
+@contextmanager
+def sharing_cores() -> Iterator[None]:
+    """Marks this thread as one of several workers, whose solves must keep to one core each."""
+    before, _sharing.on = getattr(_sharing, "on", False), True
+    try:
+        yield
+    finally:
+        _sharing.on = before
+
+
+def cores() -> int:
+    """How many threads a solve may use here."""
+    if getattr(_sharing, "on", False):
+        return 1
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1

@@ -24,7 +24,7 @@ def sweep(diameter, form, method, points=1, feed="gaussian"):
     )
     if method == "rays":
         return ""
-    estimate = FullWave(8)._model(antenna.model, 1e10).memory() / 1e6
+    estimate = FullWave(8).model(antenna.model, 1e10).memory() / 1e6
     return f"{result.unknowns.item():9,} unknowns {result.iterations.item():4} iterations, estimate {estimate:5.0f} MB"
 
 

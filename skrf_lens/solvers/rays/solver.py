@@ -20,6 +20,13 @@ class Rays:
 
     name = "rays"
 
+    def refusal(self, problem: Problem) -> str:
+        """What the problem has that is not modelled, or nothing."""
+        shape = problem.shape
+        if shape.form != "textbook" or len(shape.pieces) > len(shape.outlines):
+            return "this form of lens"
+        return ""
+
     def check(self, problem: Problem, frequency: Real) -> None:
         """Refuse a sweep at whose top the lens is too large."""
         limits.at_most(

@@ -7,6 +7,7 @@ kernel's logarithm is integrated exactly. Points of the plane are complex number
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import j0, y0
@@ -15,7 +16,7 @@ from ....lenses.geometry import Outline, PlateStack
 from ....numerics.arrays import Complex, Real, in_blocks
 from ...mirrors import mirrored_phases
 from ...problem import Problem
-from ...solution import Solution, Tick, extruded
+from ...solution import Solution, Tick, radiated
 from ..ports import StripPort
 
 
@@ -48,8 +49,7 @@ class CylinderModel:
     """The panels of a lens at one frequency, with `density` nodes per wavelength."""
 
     def __init__(self, problem: Problem, frequency: float, density: float) -> None:
-        shape = problem.shape
-        assert isinstance(shape, PlateStack)
+        shape = problem.shape_as(PlateStack)
         self.problem, self.frequency, self.density = problem, frequency, density
         self.k = problem.wavenumber(frequency)
         self.folded = problem.folds()[0]
@@ -59,6 +59,8 @@ class CylinderModel:
             for x, outline in zip(shape.x[first:], shape.outlines[first:], strict=True)
         ]
         self.unknowns = sum(panel.size for plate in self.plates for panel in plate)
+        # The nodes follow the frequency, but the results converge too fast for that to show.
+        self.grid_key = density
 
     def memory(self) -> float:
         """Bytes at the peak: the matrix and its factors."""
@@ -76,22 +78,20 @@ class CylinderModel:
         s = -copies / (np.pi * k) * incident.T @ currents
         s += port.direct(beam) * np.array([[0, 1], [1, 0]])
 
-        def scattered(angle: Real) -> Complex:
+        def radiate(angle: Real) -> Complex:
             phases = np.exp(1j * k * np.outer(np.cos(angle), nodes.imag))
             phases *= mirrored_phases(k * np.sin(angle), nodes.real, self.folded, odd=False)
             return -copies * np.sqrt(2j / (np.pi * k)) * phases @ currents[:, 0]
 
-        def in_plane(angle: Real) -> Complex:
-            return beam.far_field(angle) + in_blocks(scattered, angle, nodes.size)
-
+        scattered = partial(in_blocks, radiate, width=nodes.size)
         diagnostics = {
             "cells_per_wavelength": self.density,
             "unknowns": self.unknowns,
             "iterations": 0,
             "residual": float(np.max(misfit / np.linalg.norm(incident, axis=0))),
         }
-        far_field = extruded(self.problem.shape, self.frequency, in_plane)
-        return Solution(s, far_field, diagnostics=diagnostics)
+        far_field = radiated(self.problem, self.frequency, scattered)
+        return Solution(s, far_field, {}, diagnostics, scattered)
 
     def _panels(self, x: float, outline: Outline, half: float) -> list[_Panel]:
         def panel(start: complex, stop: complex, least: float) -> _Panel:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ....numerics.polarization import transverse
 from ....quantities.units import C0, ghz
 from ...mirrors import mirrored_phases
 from ...problem import Problem
-from ...solution import Solution, Tick
+from ...solution import Solution, Tick, radiated
 from ..krylov import block_gmres
 from ..ports import RoundPort
 from . import kernel
@@ -33,11 +33,11 @@ class RoundModel:
     def __init__(
         self, problem: Problem, frequency: float, density: float, tolerance: float
     ) -> None:
-        shape = problem.shape
-        assert isinstance(shape, PlateStack)
+        shape = problem.shape_as(PlateStack)
         self.problem, self.frequency, self.tolerance = problem, frequency, tolerance
         self.k = problem.wavenumber(frequency)
         self.grid = _grid(shape, problem.grid_wavelength(frequency) / density, problem.folds())
+        self.grid_key = self.grid.step
 
     def memory(self) -> float:
         """Bytes at the peak: the Krylov basis, the preconditioner's factors, and the spectra."""
@@ -77,19 +77,17 @@ class RoundModel:
         reaction = voltages @ currents.T + currents @ outcome.misfit.T
         s = -(2 ** sum(grid.folds)) / (8 * np.pi) * reaction
         s += port.direct(beam) * np.array([[0, 1], [1, 0]])
-        scattered = self._radiator(mesh, currents[0])
-        width = grid.x.size * grid.y.size
-
-        def far_field(directions: Real) -> Complex:
-            return beam.far_field(directions) + in_blocks(scattered, directions, width)
-
+        scattered = partial(
+            in_blocks, self._radiator(mesh, currents[0]), width=grid.x.size * grid.y.size
+        )
         diagnostics = {
             "cells_per_wavelength": C0 / self.frequency / grid.step,
             "unknowns": mesh.unknowns,
             "iterations": outcome.iterations,
             "residual": outcome.residual,
         }
-        return Solution(s, far_field, diagnostics=diagnostics)
+        far_field = radiated(self.problem, self.frequency, scattered)
+        return Solution(s, far_field, {}, diagnostics, scattered, outcome.solution)
 
     def _voltages(self, mesh: Mesh, field: FieldOnGrid) -> Complex:
         """A field integrated over each basis function."""

@@ -1,0 +1,83 @@
+"""What every full-wave solver offers to sweeps, links, field maps and the optimiser."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from ...numerics.arrays import Complex, Mask, Real
+from ..problem import Problem
+from ..solution import FarField, Solution, Tick
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """What a lens adds to a beam that falls on it, in that beam's units.
+
+    `far_field` is as `Solution.scattered`. `field` maps points (point, 3) in metres, inside the
+    lens or outside, to the scattered E (point, 3).
+    """
+
+    far_field: Callable[[Real], Complex]
+    field: Callable[[Real], Complex]
+
+
+# Takes a `Beam`, or a `LineBeam` for a cylinder, with the mirror planes of `Problem.folds`.
+Scatterer = Callable[[Any], Response]
+
+
+class Model(Protocol):
+    """A problem laid out for one frequency. It is cheap to make; the work is in its methods."""
+
+    @property
+    def grid_key(self) -> Hashable:
+        """Equal at frequencies between which the results are smooth, and the states comparable."""
+
+    def memory(self) -> float:
+        """Bytes at the peak of a solve."""
+
+    def seconds(self) -> float:
+        """The time of a solve on a modest machine, to within a factor of about two."""
+
+    def solve(
+        self, tick: Tick | None = None, guess: Complex | None = None, ports: int = 2
+    ) -> Solution:
+        """`guess` is near the solution's `state`. With `ports=1`, S22 may be left as NaN."""
+
+    def scatterer(self, tick: Tick | None = None) -> Scatterer:
+        """The lens made ready to answer any number of beams."""
+
+
+class Linearized(Protocol):
+    """A solved problem that can tell how its results change with its faces."""
+
+    @property
+    def s11(self) -> complex: ...
+
+    @property
+    def far_field(self) -> FarField: ...
+
+    def gradient(
+        self, echo: complex, directions: Real, weights: Complex
+    ) -> list[tuple[Complex, Complex]]:
+        """The derivative of echo * S11 + sum(weights * F(directions)), per metre.
+
+        `directions` and `weights` are (direction, 3). For each of the shape's outlines there is a
+        pair: the derivative by each point of `z_front`, and by each of `z_back`. Where a symmetry
+        ties points together, only the sum over them has a meaning.
+        """
+
+
+class Family(Protocol):
+    """A module that serves one `Shape.kind`."""
+
+    def refusal(self, problem: Problem) -> str:
+        """What the problem has that is not modelled, to follow "does not model"; or nothing."""
+
+    def doubts(self, problem: Problem, frequency: Real) -> dict[str, Mask]:
+        """Where the model is past its range, by reason."""
+
+    def omissions(self, problem: Problem) -> list[str]:
+        """Sentences on what the result leaves out at every frequency."""
+
+    def model(self, problem: Problem, frequency: float, density: float) -> Model:
+        """`density` is the `accuracy` as a number: 6 for a draft, 8 as usual, 16 for fine."""
