@@ -1,5 +1,6 @@
 """Datasets to netCDF files and back, and from a Dataset back to scikit-rf."""
 
+import io
 from numbers import Number
 
 import numpy as np
@@ -46,11 +47,22 @@ def save(dataset: xr.Dataset, path: PathLike) -> None:
             )
             coords |= {key} if name in dataset.coords else set()
     flat = xr.Dataset(stored, attrs=dataset.attrs | {_VERSION_KEY: FORMAT_VERSION})
+    try:
+        image = _file_image(flat.set_coords(coords & set(stored)))
+    except (TypeError, ValueError) as error:
+        raise LensError(f"{path}: netCDF cannot hold this Dataset: {error}") from error
     with replacing(path) as scratch:
-        try:
-            flat.set_coords(coords & set(stored)).to_netcdf(scratch, engine="h5netcdf")
-        except (TypeError, ValueError) as error:
-            raise LensError(f"{path}: netCDF cannot hold this Dataset: {error}") from error
+        scratch.write_bytes(image)
+
+
+def _file_image(dataset: xr.Dataset) -> memoryview:
+    """The bytes of the file, made in memory: HDF5 crashes the process if a write to disk fails."""
+    import h5netcdf  # It loads HDF5, which `import skrf_lens` does without.
+
+    buffer = io.BytesIO()
+    with h5netcdf.File(buffer, "w") as file:
+        dataset.dump_to_store(xr.backends.H5NetCDFStore(file))
+    return buffer.getbuffer()
 
 
 def load(path: PathLike) -> xr.Dataset:

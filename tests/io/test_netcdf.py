@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 import xarray as xr
 from support import plate_lens
@@ -44,16 +47,25 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path, fault):
     xr.testing.assert_identical(sl.load(tmp_path / "a.nc"), RESULT)
 
 
-def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):
-    def half_written(self, path, **options):
-        path.write_bytes(b"half")
-        raise OSError(28, "No space left on device")
-
-    sl.save(RESULT, tmp_path / "a.nc")
-    monkeypatch.setattr(xr.Dataset, "to_netcdf", half_written)
-    with pytest.raises(sl.LensError, match=r"a\.nc.*No space"):
-        sl.save(RESULT, tmp_path / "a.nc")
-    xr.testing.assert_identical(sl.load(tmp_path / "a.nc"), RESULT)
+@pytest.mark.skipif(sys.platform == "win32", reason="caps the size of files as Unix does")
+def test_a_full_disk_leaves_the_old_file_whole(tmp_path):
+    script = """
+import resource, sys, skrf_lens as sl
+result = sl.load(sys.argv[1])
+for size in (0, 2_000, 10_240, 20_480):
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+    try:
+        sl.save(result.assign_attrs(note="new"), sys.argv[1])
+    except sl.LensError as error:
+        print(error)
+"""
+    path = tmp_path / "a.nc"
+    sl.save(RESULT, path)
+    done = subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout == 4 * f"{path}: cannot be written: File too large.\n"
+    assert list(tmp_path.iterdir()) == [path]
+    xr.testing.assert_identical(sl.load(path), RESULT)
 
 
 def test_files_that_are_not_ours_are_named(tmp_path):
