@@ -26,12 +26,22 @@ class Outcome:
 
 
 def block_gmres(
-    matrix: Map, precondition: Map, sides: Complex, tolerance: float, restart: int, most: int
+    matrix: Map,
+    precondition: Map,
+    sides: Complex,
+    tolerance: float,
+    restart: int,
+    most: int,
+    guess: Complex | None = None,
 ) -> Outcome:
     """Solve for the rows of `sides` together, to a relative residual, in at most `most` steps."""
     scale = np.linalg.norm(sides, axis=1, keepdims=True)
     target = (sides / scale).astype(np.complex64)
     solution, misfit, steps = np.zeros_like(target), target, 0
+    if guess is not None:
+        given = min(len(guess), len(sides))
+        solution[:given] = guess[:given] / scale[:given]
+        misfit = target - matrix(solution)
     while (residual := float(np.linalg.norm(misfit, axis=1).max())) > tolerance and steps < most:
         update, used = _cycle(
             lambda v: matrix(precondition(v)), misfit, 0.95 * tolerance, min(restart, most - steps)

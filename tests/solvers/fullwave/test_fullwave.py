@@ -19,7 +19,7 @@ from support import (
 )
 
 import skrf_lens as sl
-from skrf_lens.solvers.fullwave.plates import round as round_lens
+from skrf_lens.solvers.fullwave.plates import system
 from skrf_lens.solvers.fullwave.solver import FullWave
 
 FULL = {"method": "fullwave"}
@@ -67,14 +67,14 @@ def test_a_round_lens_balances_power_and_is_reciprocal(thickness, offset):
 
 def test_each_port_is_solved_for_separately_and_still_agrees(monkeypatch):
     """Without the correction that mixes the two solutions, S12 and S21 share nothing."""
-    solve = round_lens.block_gmres
+    solve = system.block_gmres
 
     def apart(matrix, precondition, sides, tolerance, *rest):
         first, second = (solve(matrix, precondition, side[None], 1e-5, *rest) for side in sides)
         solution = np.vstack([first.solution, second.solution])
         return replace(first, solution=solution, misfit=0 * solution)
 
-    monkeypatch.setattr(round_lens, "block_gmres", apart)
+    monkeypatch.setattr(system, "block_gmres", apart)
     s = sl.LensAntenna(small(), feed_offset=("5 mm", 0, 0)).network("10 GHz", **FULL).s[0]
     assert s[0, 1] != s[1, 0]
     assert s[0, 1] == pytest.approx(s[1, 0], abs=2e-5)
@@ -194,7 +194,7 @@ def test_the_dataset_records_the_solve_and_what_it_ignores():
 
 
 def test_a_solve_that_does_not_converge_is_an_error(monkeypatch):
-    monkeypatch.setattr(round_lens, "_MOST_ITERATIONS", 3)
+    monkeypatch.setattr(system, "_MOST_ITERATIONS", 3)
     with pytest.raises(sl.LensError, match="did not converge"):
         sl.LensAntenna(small()).network("10 GHz", **FULL)
 
@@ -202,7 +202,7 @@ def test_a_solve_that_does_not_converge_is_an_error(monkeypatch):
 def test_restarts_reach_the_same_answer(monkeypatch):
     antenna = sl.LensAntenna(small())
     expected = antenna.network("10 GHz", **FULL).s
-    monkeypatch.setattr(round_lens, "_RESTART", 6)
+    monkeypatch.setattr(system, "RESTART", 6)
     assert_allclose(antenna.network("10 GHz", **FULL).s, expected, atol=1e-4)
 
 

@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from support import plate_lens
+
+import skrf_lens as sl
+from skrf_lens.numerics.polarization import unit_vectors
+from skrf_lens.solvers.fullwave.plates.mesh import Mesh
+from skrf_lens.solvers.fullwave.plates.system import System
+from skrf_lens.solvers.fullwave.solver import FullWave
+
+
+def small_model(frequency=1e10, offset=0, **changes):
+    lens = plate_lens(diameter="4 lambda", focal_length="4.5 lambda", **changes)
+    return FullWave(8).model(sl.LensAntenna(lens, feed_offset=offset).model, frequency)
+
+
+def test_one_port_gives_all_but_the_second_reflection():
+    one, two = (small_model().solve(ports=ports) for ports in (1, 2))
+    assert_allclose(one.s.ravel()[:3], two.s.ravel()[:3], atol=1e-3)
+    assert np.isnan(one.s[1, 1]) and len(one.state) == 1
+
+
+def test_a_guess_saves_iterations_and_changes_nothing():
+    cold = small_model().solve()
+    warm = small_model().solve(guess=small_model(1.0002e10).solve().state)
+    assert warm.diagnostics["iterations"] < 0.7 * cold.diagnostics["iterations"]
+    assert_allclose(warm.s, cold.s, atol=1e-4)
+
+
+@pytest.mark.parametrize("changes", [{}, {"thickness": "1 mm", "offset": ("5 mm", 0, 0)}])
+def test_the_matrix_is_symmetric_and_far_voltages_give_the_far_field(changes):
+    model = small_model(**changes)
+    system, random = System(Mesh(model.grid), model.k), np.random.default_rng(1)
+    pair = (random.normal(size=(2, system.mesh.unknowns, 2)) @ [1, 1j]).astype(np.complex64)
+    reactions = pair @ system.operator(pair).T
+    assert reactions[0, 1] == pytest.approx(reactions[1, 0], rel=1e-3)
+    directions = unit_vectors(*random.uniform(0, 3, (2, 5)))
+    weights = random.normal(size=(5, 3, 2)) @ [1, 1j]
+    expected = np.sum(weights * system.far_field(pair[0])(directions))
+    received = system.coupling * system.far_voltages(directions, weights) @ pair[0]
+    assert received == pytest.approx(expected, rel=1e-4)
