@@ -10,13 +10,15 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import KDTree
 
-from ....lenses.geometry import Outline, PlateStack
+from ....lenses.geometry import PlateStack
 from ....numerics.arrays import Mask, Real
 from .edges import edge_loading
+from .insets import Insets, Rim
 
 X, Y, Z, CHARGE = range(4)
+# An anchored box grows and shrinks by this many cells at a time, so most steps leave it as it is.
+_BLOCK = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +46,15 @@ class Layer:
 
 
 class Grid:
-    """The box of cells of side `step` around the plates. Cheap to make, unlike the `Mesh` on it."""
+    """The box of cells of side `step` around the plates. Cheap to make, unlike the `Mesh` on it.
 
-    def __init__(self, shape: PlateStack, step: float, folds: tuple[bool, bool]) -> None:
+    Its last cells end on the lens's last plane. With an `anchor`, cells are centred on that z
+    instead, so that results are smooth as the edges move. Equal `key`s mean equal sites.
+    """
+
+    def __init__(
+        self, shape: PlateStack, step: float, folds: tuple[bool, bool], anchor: float | None = None
+    ) -> None:
         self.plates, self.step, self.folds = shape, step, folds
         self.pitch = float(shape.x[1] - shape.x[0])
         self.edges = edge_loading(shape.thickness / step)
@@ -56,10 +64,9 @@ class Grid:
         reach = max(np.abs(outline.y).max() for outline in shape.outlines) / step
         last = math.ceil(reach - self.edges.empty)
         self.y = step * np.arange(1 if folds[1] else -last, last + 1)
-        depth = (shape.z_exit - shape.z_entry) / step
-        rows = math.ceil(depth - self.edges.whole - self.edges.empty) + 1
-        self.z = shape.z_exit - step * (self.edges.whole + np.arange(rows)[::-1])
+        self.z = self._fitted_rows() if anchor is None else self._anchored_rows(anchor)
         self.size = (self.x.size, self.y.size, self.z.size)
+        self.key = (self.size, folds, step, self.pitch, shape.thickness, self.x[0], self.z[0])
 
     def axes(self, kind: int) -> tuple[Real, Real, Real]:
         """Where a layer's sites lie. A current flows into the cell that shares its indices."""
@@ -71,14 +78,29 @@ class Grid:
         area = sum(np.trapezoid(o.depth + self.step, o.y) for o in shape.outlines)
         return float((5 if shape.thickness else 2) * area / self.step**2 / 2 ** sum(self.folds))
 
+    def _fitted_rows(self) -> Real:
+        shape, edges = self.plates, self.edges
+        rows = math.ceil((shape.z_exit - shape.z_entry) / self.step - edges.whole - edges.empty) + 1
+        return shape.z_exit - self.step * (edges.whole + np.arange(rows)[::-1])
+
+    def _anchored_rows(self, anchor: float) -> Real:
+        first = (self.plates.z_entry - anchor) / self.step + self.edges.empty + 0.5
+        last = (self.plates.z_exit - anchor) / self.step - self.edges.empty - 0.5
+        rows = np.arange(_BLOCK * math.floor(first / _BLOCK), _BLOCK * math.ceil(last / _BLOCK) + 1)
+        return anchor + self.step * rows
+
 
 class Mesh:
     """The layers of current, which are the unknowns in order, and of charge."""
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        outlines = grid.plates.outlines[grid.first_plate :]
-        insets = np.array([_insets(outline, grid) for outline in outlines]).swapaxes(0, 1)
+        self.rim = Rim(grid.plates.outlines[grid.first_plate :], grid.step)
+        reach = max(1.0, 0.01 - grid.edges.empty)
+        self.insets = {
+            kind: Insets(self.rim, *grid.axes(kind)[1:], reach) for kind in (CHARGE, Y, Z)
+        }
+        insets = np.array([inset.values for inset in self.insets.values()])
         cell_inset, y_inset, z_inset = insets
         along_y, along_z, cells = _connect(insets > grid.edges.empty, grid.folds[1])
 
@@ -99,25 +121,6 @@ class Mesh:
             blocks = [[along_plate, None, None], [None, along_plate, across]]
             self.divergence = sparse.block_array(blocks, format="csr")
         self.unknowns = self.divergence.shape[1]
-
-
-def _insets(outline: Outline, grid: Grid) -> list[Real]:
-    """The signed distance in cells to the plate's edge, for cells, y currents and z currents."""
-    corners = outline.corners
-    y, z = np.vstack([corners[-1:], corners]).T
-    walked = np.append(0, np.cumsum(np.hypot(np.diff(y), np.diff(z))))
-    stops = np.arange(0, walked[-1], grid.step / 24)
-    edge = KDTree(np.column_stack([np.interp(stops, walked, y), np.interp(stops, walked, z)]))
-    result = []
-    for kind in (CHARGE, Y, Z):
-        _, at_y, at_z = grid.axes(kind)
-        points = np.stack(np.meshgrid(at_y, at_z, indexing="ij"), axis=-1)
-        distance = np.minimum(edge.query(points, distance_upper_bound=grid.step)[0] / grid.step, 1)
-        within = (at_y > outline.y[0]) & (at_y < outline.y[-1])
-        front, back = outline.front_at(at_y)[:, None], outline.back_at(at_y)[:, None]
-        inside = within[:, None] & (at_z > front) & (at_z < back)
-        result.append(np.where(inside, distance, -distance))
-    return result
 
 
 def _connect(metal: Mask, folded: bool) -> tuple[Mask, Mask, Mask]:
