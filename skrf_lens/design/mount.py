@@ -1,0 +1,194 @@
+"""The `[mount]` table: its keys, and the sizes that suit a lens. docs/parts.md describes it."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..antenna import LensAntenna
+from ..checks.errors import LensError, choice, flag, shown, suggestion
+from ..lenses.geometry import DielectricBody, PlateStack
+from ..quantities import units
+from ..quantities.units import LENGTH, mm
+from .hardware import BOARDS, METRIC, Thread, thread
+
+MM = 1000.0
+# The widest hole that a plate's current flows around, in wavelengths.
+WIDEST_HOLE = 1 / 8
+_MOST_COMBS = 25
+# The least that can be made and handled: a lens in rod diameters, and a spacer and a rim in mm.
+_SMALLEST_LENS, _SHORTEST_SPACER, _THINNEST_RIM = 5, 0.5, 0.2
+
+
+def _length(value: object, name: str, wavelength: float, *, or_zero: bool = False) -> str:
+    return units.text(units.positive(value, name, LENGTH, wavelength, or_zero=or_zero), LENGTH)
+
+
+def _length_or_zero(value: object, name: str, wavelength: float) -> str:
+    return _length(value, name, wavelength, or_zero=True)
+
+
+def _rectangle(value: object, name: str, wavelength: float) -> list[str]:
+    """Two lengths, as a pair or as a text like "600 x 400 mm"."""
+    sides: Any = value
+    if isinstance(value, str):
+        sides = re.split(r"\s*(?:[xX×*]|\bby\b)\s*", value.strip())
+        unit = re.search(r"[^\d\s.,/]+\.?$", sides[-1])
+        if unit and sides[0][-1:].isdigit():
+            sides[0] += f" {unit[0]}"
+    try:
+        metres = units.array(sides, name, LENGTH, wavelength)
+    except LensError:
+        metres = np.empty(0)
+    if metres.shape != (2,) or metres.min() <= 0:
+        raise LensError(
+            f"{name}={shown(value)} must be two lengths above zero, with their unit. "
+            f'Write it like {name}="600 x 400 mm".'
+        )
+    return [units.text(side, LENGTH) for side in metres]
+
+
+_READERS: dict[str, Callable[[object, str, float], Any]] = {
+    "rod": lambda value, name, _: thread(value, name).name,
+    "placement": lambda value, name, _: choice(value, name, ("inside", "outside", "none")),
+    "combs": lambda value, name, _: units.count(value, name, 0, _MOST_COMBS),
+    "flange": _length,
+    "tube": lambda value, name, _: flag(value, name),
+    "board": _length,
+    "feed_setback": _length_or_zero,
+    "feed_opening": _rectangle,
+    "kerf": _length_or_zero,
+    "stock": _rectangle,
+}
+MOUNT_KEYS = tuple(_READERS)
+# The keys that serve one kind of lens alone.
+_KIND_OF_KEY = {"placement": "plates", "combs": "plates", "flange": "solid", "tube": "solid"}
+
+
+def mount_arguments(given: Mapping[str, Any], wavelength: float) -> dict[str, Any]:
+    """The table checked, with canonical TOML values. `wavelength` is in metres.
+
+    >>> mount_arguments({"stock": "2 x 1 m", "rod": "m4"}, 0.03)
+    {'rod': 'M4', 'stock': ['2000 mm', '1000 mm']}
+    """
+    if not isinstance(given, Mapping):
+        raise LensError(
+            f'mount={shown(given)} must be True, False or a dict such as {{"rod": "M3"}}.'
+        )
+    for key, value in given.items():
+        if key not in _READERS:
+            raise LensError(
+                f"{str(key)[:60]}={shown(value)} is not a key of the mount. "
+                + suggestion(key, MOUNT_KEYS)
+            )
+    return {
+        key: read(given[key], key, wavelength)
+        for key, read in _READERS.items()
+        if given.get(key) is not None
+    }
+
+
+def usual_mount(antenna: LensAntenna) -> dict[str, Any] | None:
+    """The table for a new design file, or None if the lens is too small to mount."""
+    try:
+        mount = Mount.of(antenna, {})
+    except LensError:
+        return None
+    table = {"rod": mount.rod.name, "tube": False, "board": f"{mount.board:g} mm", "kerf": "0 mm"}
+    kind = antenna.model.shape.kind
+    return {key: value for key, value in table.items() if _KIND_OF_KEY.get(key, kind) == kind}
+
+
+@dataclass(frozen=True)
+class Mount:
+    """The table in millimetres. What is None is left to the geometry of the lens and its feed."""
+
+    rod: Thread
+    board: float
+    placement: str | None = None
+    combs: int | None = None
+    flange: float | None = None
+    tube: bool = False
+    feed_setback: float | None = None
+    feed_opening: tuple[float, float] | None = None
+    kerf: float = 0.0
+    stock: tuple[float, float] | None = None
+
+    @classmethod
+    def of(cls, antenna: LensAntenna, table: Mapping[str, Any]) -> "Mount":
+        """Refuses a key that is for another kind of lens, and a lens too small for its mount."""
+        model = antenna.lens.model
+        given = mount_arguments(table, model.frame.wavelength)
+        for key, value in given.items():
+            if _KIND_OF_KEY.get(key, model.shape.kind) != model.shape.kind and value:
+                raise LensError(f"{key}={value!r} does not apply to a {model.noun}. Leave it out.")
+        for key in given.keys() & {"flange", "board", "feed_setback", "kerf"}:
+            given[key] = MM * units.scalar(given[key], key, LENGTH)
+        for key in given.keys() & {"feed_opening", "stock"}:
+            given[key] = tuple((MM * units.array(given[key], key, LENGTH)).tolist())
+
+        size = MM * max(model.shape.diameter, model.shape.height or 0)
+        reach = max(size, MM * model.frame.focal_length)
+        given.setdefault("board", next((b for b in BOARDS if b >= reach / 75), BOARDS[-1]))
+        rod = thread(given.pop("rod"), "rod") if "rod" in given else _usual_rod(antenna, size)
+        if given.get("placement") != "none":
+            _check_size(antenna, rod)
+        return cls(rod, **given)
+
+
+def widest_hole(antenna: LensAntenna) -> float:
+    """The widest hole, in mm, that a plate may have inside the aperture."""
+    model = antenna.lens.model
+    return WIDEST_HOLE * MM * model.frame.wavelength / math.sqrt(model.shape.ep_r)
+
+
+def _usual_rod(antenna: LensAntenna, size: float) -> Thread:
+    """One stiff enough for a lens of `size` mm, or a little less if that can cross the aperture."""
+    common = [rod for rod in METRIC if rod.diameter >= (3 if size > 60 else 2)]
+    stiff = next((rod for rod in common if rod.diameter >= size / 150), common[-1])
+    if antenna.model.shape.kind == "plates" and stiff.close_hole > widest_hole(antenna):
+        slim = [rod for rod in common if size / 300 <= rod.close_hole <= widest_hole(antenna)]
+        return slim[-1] if slim else stiff
+    return stiff
+
+
+def _check_size(antenna: LensAntenna, rod: Thread) -> None:
+    shape = antenna.model.shape
+    width = min(shape.diameter, shape.height or math.inf)
+    if MM * width < _SMALLEST_LENS * METRIC[0].diameter:
+        raise LensError(
+            f"The lens is too small for a mount: it is {mm(width)} across, and the smallest rod, "
+            f"{METRIC[0].name}, needs {_SMALLEST_LENS * METRIC[0].diameter:g} mm. "
+            "Export it without a mount, or make it larger."
+        )
+    if MM * width < _SMALLEST_LENS * rod.diameter:
+        raise LensError(
+            f"rod={rod.name!r} is too large for a lens {mm(width)} across. "
+            "Leave rod out, and one that suits is chosen."
+        )
+    _CHECKS[shape.kind](antenna)
+
+
+def _check_gaps(antenna: LensAntenna) -> None:
+    gap = antenna.model.shape_as(PlateStack).gaps.min()
+    if MM * gap < _SHORTEST_SPACER:
+        raise LensError(
+            f"The lens is too small for a mount: its gap of {mm(gap)} is less than the shortest "
+            f"spacer, {_SHORTEST_SPACER} mm. Export it without a mount."
+        )
+
+
+def _check_rim(antenna: LensAntenna) -> None:
+    rim = antenna.model.shape_as(DielectricBody).section.depth[-1]
+    if MM * rim < _THINNEST_RIM:
+        raise LensError(
+            f"The rim is too thin for a mount: it is {mm(rim)} thick, and a flange needs "
+            f"{_THINNEST_RIM} mm to hold on to. Make it thicker, as edge_thickness does, or "
+            "export the lens without a mount."
+        )
+
+
+_CHECKS = {"plates": _check_gaps, "solid": _check_rim}
