@@ -1,6 +1,8 @@
 """The one error and the one warning of the package."""
 
+import contextlib
 import inspect
+import os
 import warnings
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
@@ -8,7 +10,8 @@ from pathlib import Path
 
 from ..numerics.arrays import Mask, Real
 
-_PACKAGE = str(Path(__file__).parents[1])
+# A warning from inside a context manager passes through contextlib on its way to the user.
+_OURS = (str(Path(__file__).parents[1]) + os.sep, contextlib.__file__)
 
 
 class LensError(ValueError):
@@ -22,7 +25,7 @@ class ValidityWarning(UserWarning):
 def warn_validity(message: str) -> None:
     """Issue a `ValidityWarning` that points at the user's line, however deep the call."""
     frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+    while frame is not None and frame.f_code.co_filename.startswith(_OURS):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ValidityWarning, stacklevel=level)
 
