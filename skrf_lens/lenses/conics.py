@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..numerics.arrays import Real
-from .geometry import CHORD_WAVELENGTHS, Outline
+from .geometry import CHORD_WAVELENGTHS, Outline, chords
 
 
 @dataclass(frozen=True)
@@ -81,14 +81,5 @@ class ConicFace:
         return np.asarray((1 - self.index) * self.focal_length + zone * self.wavelength)
 
     def _chords(self, start: float, stop: float, offset: float, zone: int) -> Real:
-        """Points from `start` to `stop`, with chords halved until they hug the face."""
         tolerance = CHORD_WAVELENGTHS * self.wavelength
-        y = np.linspace(start, stop, 9)
-        while True:
-            middle = (y[1:] + y[:-1]) / 2
-            z = self.z(np.hypot(y, offset), zone)
-            sag = np.abs(self.z(np.hypot(middle, offset), zone) - (z[1:] + z[:-1]) / 2)
-            coarse = (sag > tolerance) & (np.diff(y) > 1e-3 * tolerance)
-            if not coarse.any():
-                return y
-            y = np.sort(np.concatenate([y, middle[coarse]]))
+        return chords(lambda y: self.z(np.hypot(y, offset), zone), start, stop, tolerance)

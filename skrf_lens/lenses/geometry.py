@@ -1,5 +1,6 @@
 """The shapes that solvers and drawings take: outlines in metres, with no conic in sight."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar, Self
@@ -16,6 +17,18 @@ CHORD_WAVELENGTHS = 2e-5
 def incidence_plane(curvature: str) -> str:
     """The plane in which a tilted line source leans: the one in which its lens is not curved."""
     return "e" if curvature == "h" else "h"
+
+
+def chords(face: Callable[[Real], Real], start: float, stop: float, tolerance: float) -> Real:
+    """Points from `start` to `stop`, with chords halved until they hug the `face`."""
+    y = np.linspace(start, stop, 9)
+    while True:
+        middle, z = (y[1:] + y[:-1]) / 2, face(y)
+        sag = np.abs(face(middle) - (z[1:] + z[:-1]) / 2)
+        coarse = (sag > tolerance) & (np.diff(y) > 1e-3 * tolerance)
+        if not coarse.any():
+            return y
+        y = np.sort(np.concatenate([y, middle[coarse]]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -125,6 +125,7 @@ class SolidModel(LensModel):
     shape: DielectricBody
     edge_thickness: float
     center_thickness: float
+    notes: dict[str, str] = field(default_factory=dict)
 
     def axial_index(self, frequency: Real) -> Real:
         return np.full(frequency.shape, self.index)
@@ -133,4 +134,4 @@ class SolidModel(LensModel):
         return self.index
 
     def facts(self) -> dict[str, str]:
-        return {}
+        return self.notes
