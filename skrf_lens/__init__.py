@@ -19,6 +19,7 @@ from .io.touchstone import read_touchstone
 from .lenses.dielectric import DielectricLens
 from .lenses.flat import FlatPlateLens
 from .lenses.plate import PlateLens
+from .lenses.shaped import ShapedDielectricLens, ShapedPlateLens
 from .media.plates import MetalPlates
 from .parts.export import export
 from .report.page import write_report
@@ -44,6 +45,8 @@ __all__ = [
     "MetalPlates",
     "PlateLens",
     "PyramidalHorn",
+    "ShapedDielectricLens",
+    "ShapedPlateLens",
     "ValidityWarning",
     "design_antenna",
     "export",

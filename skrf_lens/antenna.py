@@ -10,7 +10,7 @@ from skrf.frequency import Frequency
 from skrf.network import Network
 
 from .checks import limits
-from .checks.errors import LensError, choice, describe_doubts, shown, warn_validity
+from .checks.errors import LensError, describe_doubts, shown, warn_validity
 from .feeds.base import Feed
 from .feeds.two_port import completed, network_doubts, on_grid
 from .lenses.base import Lens
@@ -20,7 +20,7 @@ from .quantities import units
 from .quantities.datasets import dataset
 from .quantities.spec import Spec, quantity_attribute
 from .quantities.units import ANGLE, ETA0, LENGTH, FrequencyLike, QuantityLike
-from .solvers.fullwave.solver import FullWave
+from .solvers.methods import choose_method
 from .solvers.placement import default_feed, feed_doubts, place
 from .solvers.problem import Problem
 from .solvers.rays.budget import CAUSES
@@ -36,8 +36,8 @@ class LensAntenna(Spec):
     `network`, `sweep` and `pattern` share these keywords:
 
     method
-        ``"rays"`` takes any lens, in milliseconds. ``"fullwave"`` is a moment method for round and
-        H-plane cylindrical plate lenses in air.
+        ``"rays"`` takes milliseconds, and models lenses of closed form. ``"fullwave"`` solves
+        Maxwell's equations. ``"auto"`` is rays for a lens that they model, or else full wave.
     accuracy
         For full wave: ``"draft"``, ``"normal"``, ``"fine"``, or cells per wavelength (6, 8, 16).
     executor
@@ -69,7 +69,7 @@ class LensAntenna(Spec):
     def __init__(self, lens: Lens, feed: Feed | None = None, *, feed_offset: QuantityLike = 0):
         if not isinstance(lens, Lens):
             raise LensError(
-                f"lens={shown(lens)} is not a PlateLens, FlatPlateLens or DielectricLens."
+                f"lens={shown(lens)} is not a lens, such as a PlateLens or DielectricLens."
             )
         if feed is not None and not isinstance(feed, Feed):
             raise LensError(
@@ -100,7 +100,7 @@ class LensAntenna(Spec):
         self,
         frequency: FrequencyLike,
         *,
-        method: str = "rays",
+        method: str = "auto",
         accuracy: str | float = "normal",
         executor: Executor | None = None,
         progress: bool | None = None,
@@ -111,7 +111,7 @@ class LensAntenna(Spec):
         Port 2 is the uniform beam on the flat face, so |S21|^2 is near the aperture efficiency.
         """
         hertz = units.frequencies(frequency)
-        job = Job(self.model, _method(method, accuracy))
+        job = Job(self.model, choose_method(self.model, method, accuracy))
         figures, _ = self._solve(job, hertz, {}, executor, progress)
         grid = frequency if isinstance(frequency, Frequency) else units.skrf_frequency(hertz)
         return Network(
@@ -123,7 +123,7 @@ class LensAntenna(Spec):
         frequency: FrequencyLike | None = None,
         *,
         feed_network: Network | None = None,
-        method: str = "rays",
+        method: str = "auto",
         accuracy: str | float = "normal",
         executor: Executor | None = None,
         progress: bool | None = None,
@@ -138,7 +138,7 @@ class LensAntenna(Spec):
             hertz = feed.f
         else:
             hertz = units.frequencies(self.lens.frequency if frequency is None else frequency)
-        job = Job(self.model, _method(method, accuracy), beam_shape=True)
+        job = Job(self.model, choose_method(self.model, method, accuracy), beam_shape=True)
         doubts = {} if feed is None else network_doubts(feed)
         figures, attrs = self._solve(job, hertz, doubts, executor, progress)
         figures["index"] = self.lens.model.axial_index(hertz)
@@ -163,7 +163,7 @@ class LensAntenna(Spec):
         *,
         theta: QuantityLike | None = None,
         phi: QuantityLike = ("0 deg", "45 deg", "90 deg"),
-        method: str = "rays",
+        method: str = "auto",
         accuracy: str | float = "normal",
         executor: Executor | None = None,
         progress: bool | None = None,
@@ -174,7 +174,7 @@ class LensAntenna(Spec):
         runs from -90 to 90 degrees in steps that resolve the beam. Phases refer to the focus.
         """
         hertz = units.frequencies(frequency)
-        solver = _method(method, accuracy)
+        solver = choose_method(self.model, method, accuracy)
         solver.check(self.model, hertz)
         polar = self._fine_angles(hertz[-1]) if theta is None else _degrees(theta, "theta")
         around = _degrees(phi, "phi")
@@ -226,13 +226,6 @@ class LensAntenna(Spec):
             "method": method.name,
         }
         return figures, attrs | ({"warnings": "\n".join(sentences)} if sentences else {})
-
-
-def _method(method: str, accuracy: str | float) -> Rays | FullWave:
-    full_wave = FullWave.of_accuracy(accuracy)
-    return (
-        Rays() if choice(method, "method", (Rays.name, FullWave.name)) == Rays.name else full_wave
-    )
 
 
 def _degrees(value: object, name: str) -> Real:
