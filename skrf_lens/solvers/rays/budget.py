@@ -31,7 +31,7 @@ def budget(trace: Trace, far_field: FarField) -> dict[str, float]:
     caught, usable = _caught(trace, falling.sum()), falling * entry.usable
     unshaded = usable * np.abs(trace.shadows) ** 2
     # TM1 cannot leave along the axis.
-    entered = power(trace.modes[:, 1:] if trace.plates else trace.modes)
+    entered = power(trace.modes[:, trace.kind.focused])
     leaving = entered * np.abs(trace.leaving) ** 2
     arriving = leaving * np.abs(trace.passage) ** 2
     limit, projection = trace.problem.aperture_limit(trace.frequency), math.cos(shape.tilt)

@@ -6,13 +6,12 @@ Each function gives a complex factor per patch, which is 1 far from any edge.
 import numpy as np
 from scipy.special import erfc
 
-from ...lenses.geometry import PlateStack
 from ...numerics.arrays import Complex, Real
 from .face import Face
 
 
-def step_shadows(face: Face, source: Real, k: float) -> Complex:
-    """A step's tip is a knife edge between the feed at `source` and the zone behind it."""
+def step_shadows(face: Face, tips: Real, source: Real, k: float) -> Complex:
+    """Each of `tips` (step, radius and z) is a knife edge between `source` and the zone behind."""
     shape, factor = face.shape, np.ones(face.x.size, dtype=complex)
     if not shape.steps.size:
         return factor
@@ -22,14 +21,7 @@ def step_shadows(face: Face, source: Real, k: float) -> Complex:
     step = np.searchsorted(rings, radius) - outward
     behind = (step >= 0) & (step < rings.size)
     step = np.clip(step, 0, rings.size - 1)
-    tip_radius, tip_z = rings[step], np.minimum(inner, outer)[step]
-    if isinstance(shape, PlateStack) and shape.curvature == "h":
-        last_plate = np.maximum(np.searchsorted(shape.x, rings) - 1, 0)
-        tip_radius = shape.x[last_plate][step]
-        tip_z = np.array([shape.outlines[i].z_front[0] for i in last_plate])[step]
-    if isinstance(shape, PlateStack):
-        # The channel with the step in it has the tip for a wall, and its stagger tells that story.
-        behind &= np.abs(face.slope_x) * face.width < np.abs(inner - outer)[step] / 2
+    tip_radius, tip_z = tips[step].T
     behind &= face.z > tip_z
     ray = face.points[behind] - source * shape.sampled_axes
     remaining = (face.z - tip_z)[behind] / ray[:, 2]
@@ -42,30 +34,24 @@ def step_shadows(face: Face, source: Real, k: float) -> Complex:
     return factor
 
 
-def wall_fringes(face: Face, inside: float) -> Complex:
-    """The wave inside, of wavenumber `inside`, grazes the rim and the sides of the steps.
+def step_walls(face: Face) -> tuple[Real, Real]:
+    """The radius of the step that each patch's wave runs beside, and for how far; 0 for none."""
+    if not face.shape.steps.size:
+        return np.zeros(face.x.size), np.zeros(face.x.size)
+    rings, inner, outer = face.shape.steps.T
+    step = np.searchsorted(rings, np.hypot(face.x, face.y)) - (inner[0] > outer[0])
+    beside = (step >= 0) & (step < rings.size)
+    step = np.clip(step, 0, rings.size - 1)
+    return rings[step], beside * np.maximum(np.maximum(inner, outer)[step] - face.z, 0)
+
+
+def grazing(aside: Real, length: Real, k: float) -> Complex:
+    """A wave runs `aside` from a wall of this `length`.
 
     At grazing incidence any boundary reflects with -1, so the field falls to nothing there.
     """
-    shape, factor = face.shape, np.ones(face.x.size, dtype=complex)
-    plates = isinstance(shape, PlateStack)
-    if plates and shape.curvature == "h":
-        return factor
-    if plates:
-        factor *= 1 - _edge_wave(face.top - face.y, face.depth, inside)
-        factor *= 1 - _edge_wave(face.y - face.bottom, face.depth, inside)
-    if shape.steps.size:
-        rings, inner, outer = shape.steps.T
-        radius = np.hypot(face.x, face.y)
-        step = np.searchsorted(rings, radius) - (inner[0] > outer[0])
-        beside = (step >= 0) & (step < rings.size)
-        step = np.clip(step, 0, rings.size - 1)
-        wall = np.maximum(inner, outer)[step] - face.z
-        beside &= wall > 0
-        distance = np.abs(rings[step] - radius)
-        if plates:  # Within a channel the wave spreads along y alone.
-            distance = np.sqrt(np.maximum(rings[step] ** 2 - face.x**2, 0)) - np.abs(face.y)
-        factor[beside] *= 1 - _edge_wave(distance[beside], wall[beside], inside)
+    factor, beside = np.ones(aside.size, dtype=complex), length > 0
+    factor[beside] -= _edge_wave(aside[beside], length[beside], k)
     return factor
 
 

@@ -6,12 +6,12 @@ only the side past it is cut.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from ...lenses.geometry import DielectricBody, Outline, PlateStack
+from ...lenses.geometry import Shape
 from ...numerics.arrays import Real
 
 
@@ -24,7 +24,7 @@ class Face:
     first patch.
     """
 
-    shape: PlateStack | DielectricBody
+    shape: Shape
     folds: tuple[bool, bool]
     starts: Real
     x: Real
@@ -36,6 +36,13 @@ class Face:
     slope_y: Real
     bottom: Real
     top: Real
+
+    @classmethod
+    def of(cls, shape: Shape, folds: tuple[bool, bool], columns: list[tuple]) -> "Face":
+        """From a tuple for each column, which holds the fields from `x` on."""
+        tables = [np.stack(np.broadcast_arrays(*column)) for column in columns]
+        starts = np.cumsum([0] + [table.shape[1] for table in tables[:-1]])
+        return cls(shape, folds, starts, *np.hstack(tables))
 
     @cached_property
     def points(self) -> Real:
@@ -58,70 +65,7 @@ class Face:
         return self.width * self.length * copies
 
 
-@lru_cache(maxsize=2)
-def cut_face(shape: PlateStack | DielectricBody, step: float, folds: tuple[bool, bool]) -> Face:
-    """Patches no longer than `step`, none of which straddles a zone step."""
-    cut = _channels if isinstance(shape, PlateStack) else _slices
-    columns = [np.stack(np.broadcast_arrays(*column)) for column in cut(shape, step, folds)]  # type: ignore[arg-type]
-    starts = np.cumsum([0] + [column.shape[1] for column in columns[:-1]])
-    return Face(shape, folds, starts, *np.hstack(columns))
-
-
-def _channels(shape: PlateStack, step: float, folds: tuple[bool, bool]) -> list[tuple]:
-    if shape.curvature == "e":
-        sides = [(-0.5, 0.5, shape.outlines[0], shape.outlines[0])]
-    else:
-        sides = list(zip(shape.x, shape.x[1:], shape.outlines, shape.outlines[1:], strict=False))
-    columns = []
-    for left_x, right_x, left, right in sides[len(sides) // 2 if folds[0] else 0 :]:
-        # Where only the taller plate stands, nothing guides the wave.
-        bottom, top = max(left.y[0], right.y[0]), min(left.y[-1], right.y[-1])
-        y, length = np.zeros(1), np.ones(1)
-        if shape.curvature != "h":
-            y, length = _divide(bottom, top, [*_jumps(left), *_jumps(right)], step, folds[1])
-        half, width = 0.499 * length, right_x - left_x
-        z = (left.front_at(y) + right.front_at(y)) / 2
-        slope_x = (right.front_at(y) - left.front_at(y)) / width
-        slope_y = sum(o.front_at(y + half) - o.front_at(y - half) for o in (left, right)) / (
-            4 * half
-        )
-        columns.append(((left_x + right_x) / 2, y, z, width, length, slope_x, slope_y, bottom, top))
-    return columns
-
-
-def _slices(shape: DielectricBody, step: float, folds: tuple[bool, bool]) -> list[tuple]:
-    rim, section, rings = shape.diameter / 2, shape.section, shape.steps[:, 0]
-    centers, widths = np.zeros(1), np.ones(1)
-    if shape.curvature != "e":
-        breaks = [*rings, *-rings] if shape.curvature == "h" else []
-        centers, widths = _divide(-rim, rim, breaks, step, folds[0])
-    chords = np.flatnonzero(np.diff(section.y))
-    middles = (section.y[chords] + section.y[chords + 1]) / 2
-    slopes = np.diff(section.z_front)[chords] / np.diff(section.y)[chords]
-    columns = []
-    for x, width in zip(centers, widths, strict=True):
-        y, length, top = np.zeros(1), np.ones(1), rim
-        if shape.curvature == "both":  # The height that gives the slice its true area.
-            ends = np.clip((x + np.array([-0.5, 0.5]) * width) / rim, -1, 1)
-            top = (
-                rim**2 * np.diff(np.arcsin(ends) + ends * np.sqrt(1 - ends**2)).item() / (2 * width)
-            )
-        if shape.curvature != "h":
-            crossings = np.sqrt(rings[rings > abs(x)] ** 2 - x**2)
-            y, length = _divide(-top, top, [*crossings, *-crossings], step, folds[1])
-        radius = np.hypot(x, y)
-        slope = np.interp(radius, middles, slopes) / radius
-        columns.append(
-            (x, y, section.front_at(radius), width, length, slope * x, slope * y, -top, top)
-        )
-    return columns
-
-
-def _jumps(outline: Outline) -> Real:
-    return outline.y[1:][np.diff(outline.y) == 0]
-
-
-def _divide(
+def divide(
     start: float, stop: float, breaks: list[float], step: float, folded: bool
 ) -> tuple[Real, Real]:
     """The middles and lengths of pieces that end on each break and on 0."""

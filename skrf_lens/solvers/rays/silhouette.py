@@ -6,7 +6,6 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ...lenses.geometry import PlateStack
 from ...numerics.arrays import Complex, Real, in_blocks
 from ..mirrors import mirrored_phases
 from .face import Face
@@ -42,16 +41,9 @@ class Silhouette:
 
 
 @lru_cache(maxsize=2)
-def silhouette(face: Face, step: float) -> Silhouette:
-    """The lens's outline in the plane of its rim, in cells no larger than `step`."""
+def silhouette(face: Face, z: float, step: float) -> Silhouette:
+    """The lens's outline in the plane `z` of its rim, in cells no larger than `step`."""
     shape, starts = face.shape, face.starts
-    if isinstance(shape, PlateStack):
-        rims = (
-            shape.outlines[:: len(shape.outlines) - 1] if shape.curvature == "h" else shape.outlines
-        )
-        z = float(np.mean([outline.z_front[[0, -1]] for outline in rims]))
-    else:
-        z = float(shape.section.z_front[-1])
     x, width, bottom, top = (a[starts] for a in (face.x, face.width, face.bottom, face.top))
     if shape.curvature != "e":
         parts = math.ceil(width.max() / step - 1e-6)

@@ -1,18 +1,16 @@
 """The ray method: which jobs it takes, and where it holds."""
 
 from ...checks import limits
-from ...lenses.geometry import PlateStack
 from ...numerics.arrays import Mask, Real
 from ...numerics.polarization import decibels, power
 from ...quantities.units import C0, ghz
 from ..problem import Problem
 from ..solution import Solution, Tick
 from .budget import budget
-from .trace import Trace
+from .trace import Trace, kind_of
 
-# Past either of these the gain can be off by well over 1 dB; see docs/validation.md.
+# Below this the gain can be off by well over 1 dB; see docs/validation.md.
 FEWEST_WAVELENGTHS = 6
-_LOWEST_INDEX = 0.35
 
 
 class Rays:
@@ -43,14 +41,7 @@ class Rays:
                 shape.diameter * frequency / C0 < FEWEST_WAVELENGTHS * (1 - 1e-9)
             )
         }
-        if isinstance(shape, PlateStack):
-            for stack in map(shape.stack, (shape.gaps.min(), shape.gaps.max())):
-                for reason, where in stack.doubts(stack.wavenumber(frequency)).items():
-                    found[reason] = found.get(reason, False) | where
-            index = stack.apparent_index(stack.wavenumber(frequency))
-            reason = f"the index is under {_LOWEST_INDEX}, too near cut-off for rays"
-            found[reason] = (index > 0) & (index < _LOWEST_INDEX)
-        return found
+        return found | kind_of(shape).doubts(frequency)
 
     def omissions(self, problem: Problem) -> list[str]:
         return []

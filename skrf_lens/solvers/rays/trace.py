@@ -4,21 +4,28 @@ import math
 
 import numpy as np
 
-from ...lenses.geometry import PlateStack
+from ...lenses.geometry import Shape
 from ...numerics.arrays import Complex, Real
 from ...numerics.branch import axial_wavenumber
 from ...numerics.polarization import dot, line_wave
 from ...quantities.units import C0
 from ..problem import Problem
 from ..solution import FarField, extruded
-from . import diffraction, incidence
-from .entry import enter_dielectric, enter_plates, fresnel
-from .face import cut_face
+from . import incidence
+from .entry import fresnel
+from .kind import Kind, cut_face
 from .lens_wave import LensWave
+from .plates import Plates
 from .silhouette import silhouette
+from .solid import Solid
 
 _PATCHES_PER_WAVELENGTH = 2.5
 _SHADOW_CELLS_PER_WAVELENGTH = 3.0
+_KINDS: dict[str, type[Kind]] = {"plates": Plates, "solid": Solid}
+
+
+def kind_of(shape: Shape) -> Kind:
+    return _KINDS[shape.kind](shape)
 
 
 class Trace:
@@ -30,14 +37,15 @@ class Trace:
 
     def __init__(self, problem: Problem, frequency: float) -> None:
         self.problem, self.frequency, shape = problem, frequency, problem.shape
-        self.plates, self.round = isinstance(shape, PlateStack), shape.curvature == "both"
+        self.kind = kind = kind_of(shape)
+        self.round = shape.curvature == "both"
         self.lean = shape.tilt if shape.curvature == "e" else 0.0
         self.k_across = problem.wavenumber(frequency)
         self.k = k = 2 * math.pi * frequency / C0 if self.lean else self.k_across
         self.aperture = shape.area if self.round else shape.diameter
         wavelength = problem.grid_wavelength(frequency)
-        self.face = face = cut_face(shape, wavelength / _PATCHES_PER_WAVELENGTH, problem.folds())
-        self.hidden = silhouette(face, wavelength / _SHADOW_CELLS_PER_WAVELENGTH)
+        self.face = face = cut_face(kind, wavelength / _PATCHES_PER_WAVELENGTH, problem.folds())
+        self.hidden = silhouette(face, kind.rim_plane(), wavelength / _SHADOW_CELLS_PER_WAVELENGTH)
 
         if self.round:
             self.beam = problem.beam(frequency)
@@ -45,20 +53,17 @@ class Trace:
             self.line = problem.line_beam(frequency)
         self.wave = self.incidence(face.points)
         self.flux = np.maximum(dot(self.wave.direction, face.normals), 0)
-        if isinstance(shape, PlateStack):
-            self.entry = entry = enter_plates(shape, face, self.wave, k)
-        else:
-            self.entry = entry = enter_dielectric(shape, face, self.wave)
+        self.entry = entry = kind.enter(face, self.wave, k)
 
-        self.shadows = diffraction.step_shadows(face, problem.phase_center, self.k_across)
-        self.fringes = diffraction.wall_fringes(face, k * max(np.abs(entry.index).max(), 0.2))
+        self.shadows = kind.step_shadows(face, problem.phase_center, self.k_across)
+        self.fringes = kind.wall_fringes(face, k * max(np.abs(entry.index).max(), 0.2))
         self.modes = entry.modes * self.shadows[:, None]
         self.passage = np.exp(-1j * k * entry.index * face.depth)
         at_lean = fresnel(math.cos(self.lean), entry.index) / fresnel(1.0, entry.index)
         self.leaving = entry.through * at_lean
         # A sloping face turns its echo aside, which shows as a phase that varies over the patch.
         turn = 2 * k * entry.index.real
-        spread = self._patch_mean(0 if self.plates else turn * face.slope_x, turn * face.slope_y)
+        spread = self._patch_mean(kind.sideways[0] * turn * face.slope_x, turn * face.slope_y)
         self.echo = entry.inside * self.passage**2 * spread
         self.bounces = 1 / (1 - entry.inside * self.echo)
 
@@ -72,7 +77,7 @@ class Trace:
     def on_axis(self, factor: Complex | float) -> Complex:
         """The overlap of the leaving wave, times `factor`, with the uniform beams along x and y."""
         weights = self.face.area * self.passage * self.leaving * factor
-        crossed = not (self.plates or any(self.face.folds))
+        crossed = 0 in self.kind.focused and not any(self.face.folds)
         return weights @ self.modes * [crossed, 1] / math.sqrt(self.aperture)
 
     def s_parameters(self) -> Complex:
@@ -86,7 +91,9 @@ class Trace:
     def far_field(self) -> FarField:
         """The feed, plus the lens, less its shadow. Behind the lens's plane, the feed alone."""
         weights = self.face.area * self.entry.through * self.fringes * self.bounces
-        lens = LensWave(self.face, self.modes * weights[:, None], self.entry.index, self.k)
+        lens = LensWave(
+            self.kind, self.face, self.modes * weights[:, None], self.entry.index, self.k
+        )
         return self._round_field(lens) if self.round else self._cylinder_field(lens)
 
     def _round_field(self, lens: LensWave) -> FarField:
@@ -98,7 +105,7 @@ class Trace:
             forward = directions[ahead]
             through = math.sqrt(4 * np.pi) * lens(forward)
             # What is polarised across plates passes between them as if they were not there.
-            for axis in (1,) if self.plates else (0, 1):
+            for axis in self.kind.focused:
                 shadow = self.hidden.integral(blocked[:, axis], self.k, forward, odd=axis == 0)
                 through[:, axis] -= shadow * forward[:, 2]
                 through[:, 2] += shadow * forward[:, axis]
@@ -128,7 +135,7 @@ class Trace:
         face, wave = self.face, self.wave
         rays = wave.direction * face.shape.sampled_axes
         along_x, along_y = 2 * self.k * (rays[:, :2] - rays[:, 2:] * face.normals[:, :2]).T
-        reflected = wave.field[:, 1:2] if self.plates else wave.field[:, :2]
+        reflected = wave.field[:, self.kind.focused]
         strength = self.entry.outside * self.shadows**2 * self.flux
         return dot(reflected, reflected) * strength * self._patch_mean(along_x, along_y)
 

@@ -1,0 +1,60 @@
+"""What the ray model asks of each kind of lens."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar
+
+from ...lenses.geometry import Shape
+from ...numerics.arrays import Complex, Mask, Real
+from .entry import Entry
+from .face import Face
+from .incidence import Incidence
+
+
+@dataclass(frozen=True)
+class Kind(ABC):
+    """A shape as rays see it. Wavenumbers are in rad/m.
+
+    `sideways` has 1 for each of x and y along which the wave inside can travel. `focused` lists
+    the axes of E that the lens acts on, which are also the modes that can leave along its axis.
+    """
+
+    sideways: ClassVar[tuple[int, int]]
+    focused: ClassVar[tuple[int, ...]]
+
+    shape: Shape
+
+    @abstractmethod
+    def columns(self, step: float, folds: tuple[bool, bool]) -> list[tuple]:
+        """The lit face, as `Face.of` takes it."""
+
+    @abstractmethod
+    def rim_plane(self) -> float:
+        """The z at which the rim casts its shadow."""
+
+    @abstractmethod
+    def enter(self, face: Face, wave: Incidence, k: float) -> Entry:
+        """What becomes of `wave` at the lit face."""
+
+    @abstractmethod
+    def step_shadows(self, face: Face, source: Real, k: float) -> Complex:
+        """What the zone steps leave of a wave from `source`, on each patch."""
+
+    @abstractmethod
+    def wall_fringes(self, face: Face, inside: float) -> Complex:
+        """What the walls leave of a wave of wavenumber `inside`, on each patch."""
+
+    @abstractmethod
+    def polarizations(self, directions: Real, index: Complex, inside: Complex) -> Complex:
+        """The vector (direction, 3, mode) that each mode radiates from the flat face."""
+
+    @abstractmethod
+    def doubts(self, frequency: Real) -> dict[str, Mask]:
+        """Where the material is outside the model, by reason."""
+
+
+@lru_cache(maxsize=2)
+def cut_face(kind: Kind, step: float, folds: tuple[bool, bool]) -> Face:
+    """Patches no longer than `step`, none of which straddles a zone step."""
+    return Face.of(kind.shape, folds, kind.columns(step, folds))
