@@ -84,6 +84,8 @@ def mount_arguments(given: Mapping[str, Any], wavelength: float) -> dict[str, An
                 f"{str(key)[:60]}={shown(value)} is not a key of the mount. "
                 + suggestion(key, MOUNT_KEYS)
             )
+        if isinstance(value, list | tuple) and _READERS[key] is not _rectangle:
+            raise LensError(f"{key}={shown(value)} must be one value, not a list.")
     return {
         key: read(given[key], key, wavelength)
         for key, read in _READERS.items()
