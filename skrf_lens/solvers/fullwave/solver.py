@@ -8,20 +8,22 @@ from ...numerics.arrays import Mask, Real
 from ...quantities import units
 from ...quantities.units import ghz
 from ..problem import Problem
+from ..rays.solver import Rays
 from ..solution import Solution, Tick
 from .contract import Model
 from .memory import available_memory
 from .plates import family as plates
+from .solids import family as solids
 
 _DENSITIES = {"draft": 6.0, "normal": 8.0, "fine": 16.0}
-_FAMILIES: dict[str, Any] = {"plates": plates}
+_FAMILIES: dict[str, Any] = {"plates": plates, "solid": solids}
 # Below this share of the design frequency single precision cannot hold the matrix.
 _LOWEST_FREQUENCY = 0.05
 
 
 @dataclass(frozen=True)
 class FullWave:
-    """The moment method with `density` cells, or nodes, per wavelength."""
+    """A full-wave solver with `density` cells, or nodes, per wavelength."""
 
     density: float
     name = "fullwave"
@@ -34,18 +36,18 @@ class FullWave:
 
     def refusal(self, problem: Problem) -> str:
         """What the problem has that is not modelled, or nothing."""
-        family = _FAMILIES.get(problem.shape.kind)
-        return family.refusal(problem) if family else "a dielectric lens"
+        return _FAMILIES[problem.shape.kind].refusal(problem)
 
     def check(self, problem: Problem, frequency: Real) -> None:
         """Refuse, before any work, a lens or a frequency that is not modelled."""
         if lacking := self.refusal(problem):
-            raise LensError(f'method="fullwave" does not model {lacking}. Use method="rays".')
+            way_out = _or_rays(problem, " Use ", ".")
+            raise LensError(f'method="fullwave" does not model {lacking}.{way_out}')
         lowest = _LOWEST_FREQUENCY * problem.design_frequency
         if frequency[0] < lowest:
             raise LensError(
                 f'frequency starts at {ghz(frequency[0])}, but method="fullwave" starts at '
-                f'{ghz(lowest)} for this lens. Start higher, or use method="rays".'
+                f"{ghz(lowest)} for this lens. Start higher{_or_rays(problem, ', or use ')}."
             )
 
     def doubts(self, problem: Problem, frequency: Real) -> dict[str, Mask]:
@@ -67,9 +69,14 @@ class FullWave:
             raise LensError(
                 f"The full-wave solve at {ghz(frequency)} needs about {needed / 1e9:,.1f} GB of "
                 f"memory, and {free / 1e9:,.1f} GB is free. Use a lower accuracy, a feed on the "
-                'axis, a smaller lens or method="rays".'
+                f"axis{_or_rays(problem, ', ')} or a smaller lens."
             )
         return model
 
     def solve(self, problem: Problem, frequency: float, tick: Tick | None = None) -> Solution:
         return self.fitting_model(problem, frequency).solve(tick)
+
+
+def _or_rays(problem: Problem, before: str, after: str = "") -> str:
+    """The advice to use rays, where they take the lens."""
+    return "" if Rays().refusal(problem) else f'{before}method="rays"{after}'

@@ -1,0 +1,63 @@
+"""The drum around a lens, on which every wave that comes or goes is described.
+
+A wave is a sum over orders m and parities p. With alpha = m phi + p pi / 2, the components E_rho,
+E_z and H_phi of one term go as sin(alpha), and E_phi, H_rho and H_z as cos(alpha). The two
+parities obey the same equations. A y-polarised beam on the axis has m = 1 and p = 0.
+
+A trace (..., 2, 2, point) holds E and then n x H on the box, each along the box's outline (rho
+on the lids, z on the wall) and then along phi. `Waves` maps orders to traces that lead with parity.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....numerics.arrays import Complex, Mask, Real
+
+Waves = dict[int, Complex]
+
+
+def turn(order: int) -> float:
+    """The integral over phi of the square of a term's sine or cosine, if it is not zero."""
+    return np.pi if order else 2 * np.pi
+
+
+def alpha(order: int, phi: Real) -> tuple[Real, Real]:
+    """The sine and cosine of alpha, each (parity, phi)."""
+    sine, cosine = np.sin(order * phi), np.cos(order * phi)
+    return np.array([sine, cosine]), np.array([cosine, -sine])
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """Gauss points along the outline; `area` is per radian. The rest lie on the front lid."""
+
+    rho: Real
+    z: Real
+    area: Real
+    on_wall: Mask
+    on_back: Mask
+
+    @property
+    def hand(self) -> Real:
+        """The outward normal over the cross product of the outline's direction with phi's."""
+        return np.where(self.on_back, 1.0, -1.0)
+
+    def trace(self, e: Complex, h: Complex) -> Complex:
+        """From E and H, each (3, ..., point) along rho, phi and z."""
+        e_along, h_along = (np.where(self.on_wall, field[2], field[0]) for field in (e, h))
+        parts = np.stack([e_along, e[1], -self.hand * h[1], self.hand * h_along], axis=-2)
+        return parts.reshape(*parts.shape[:-2], 2, 2, -1)
+
+    def currents(self, trace: Complex) -> tuple[Complex, Complex]:
+        """J and M times the area, each (3, ..., point), that radiate an outgoing wave."""
+        (e_along, e_phi), (j_along, j_phi) = np.moveaxis(trace * self.area, (-3, -2), (0, 1))
+        return self._spread(j_along, j_phi), self._spread(e_phi, -e_along) * self.hand
+
+    def _spread(self, along: Complex, around: Complex) -> Complex:
+        return np.array([along * ~self.on_wall, around, along * self.on_wall])
+
+    def reaction(self, incoming: Complex, outgoing: Complex) -> Complex:
+        """(incoming, outgoing) per radian: the first's E times the currents behind the second."""
+        currents = np.stack([outgoing[:, 1], -outgoing[:, 0]], axis=1) * self.area
+        return incoming.reshape(len(incoming), -1) @ currents.reshape(len(outgoing), -1).T

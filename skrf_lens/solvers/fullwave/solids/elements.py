@@ -1,0 +1,122 @@
+"""The matrix of each element for one azimuthal order m, with its interior eliminated.
+
+With u = rho E_phi, and E for the field in the plane of the section, the weak form integrates
+
+    rho |curl E|^2 + |m E - grad u|^2 / rho - k^2 ep_r (rho |E|^2 + u^2 / rho)
+
+over rho and z, with no conjugates. Each term is a weight at the Gauss points times a product of
+two functions, so all elements take their matrices from the same few tables.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ....numerics.arrays import Complex, Real
+from .basis import functions, gauss, legendre, lobatto, outer, sides_and_interior
+from .mesh import Mesh, Metric
+
+# Entries in a batch of matrices: few enough to stay in the processor's cache.
+_BATCH = 2**17
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Elements that share a Gauss rule of `counts` points along xi and eta."""
+
+    elements: Real
+    degree: int
+    counts: tuple[int, int]
+    metric: Metric
+    permittivity: Complex
+
+    def condensed(self, k: float, order: int) -> tuple[Complex, Complex]:
+        """The matrices between shared functions, and those that give the own from the shared."""
+        tables = _tables(self.degree, self.counts)
+        weights = self._weights(k, order)
+        # A complex array, seen as real, has its two parts side by side in each row.
+        entries = np.vstack(
+            [
+                (table @ np.hstack(terms).T.copy().view(float)).view(complex)
+                for table, terms in zip(tables, weights, strict=True)
+            ]
+        ).T.copy()
+        shared, mixed, own = (entries.take(where, axis=1) for where in _places(self.degree))
+        interior = -np.linalg.solve(own, mixed)
+        return shared + mixed.swapaxes(1, 2) @ interior, interior
+
+    def _weights(self, k: float, order: int) -> list[list[Complex]]:
+        """For the blocks aa, ab, au, bb, bu and uu, in the order of `_tables`."""
+        at, wave = self.metric, k**2 * self.permittivity[:, None]
+        area = at.width * at.height
+        aa, ab, bb = at.height / at.width, -at.shear / at.width, (at.shear**2 + at.width**2) / area
+        inverse = 1 / at.rho
+        mass, curl, turn = order**2 * inverse - wave * at.rho, at.rho / area, -order * inverse
+        return [
+            [mass * aa, curl],
+            [mass * ab, -curl],
+            [turn * aa, turn * ab],
+            [mass * bb, curl],
+            [turn * ab, turn * bb],
+            [inverse * aa, inverse * ab, inverse * bb, -wave * area * inverse],
+        ]
+
+
+def batches(mesh: Mesh) -> Iterator[Batch]:
+    """All the elements.
+
+    Along a complex coordinate the rule has one point fewer. An element of any length then has
+    exactly the impedance of free space, and so reflects nothing at any angle.
+    """
+    z = mesh.z[mesh.corners[:, 0]]
+    absorbs = np.column_stack([np.diff(mesh.lines)[mesh.column], z[:, 1] - z[:, 0]]).imag != 0
+    counts = mesh.degree + 1 - absorbs
+    size = max(_BATCH // sum(map(len, sides_and_interior(mesh.degree))) ** 2, 1)
+    for rule in sorted(set(map(tuple, counts.tolist()))):
+        xi, eta, _ = _rule(rule)
+        alike = np.flatnonzero((counts == rule).all(axis=1))
+        for elements in np.array_split(alike, -(-alike.size // size)):
+            metric = mesh.metric(elements, xi[None], eta[None])
+            yield Batch(elements, mesh.degree, rule, metric, mesh.permittivity[elements])
+
+
+def _rule(counts: tuple[int, int]) -> tuple[Real, Real, Real]:
+    (xi, across), (eta, up) = map(gauss, counts)
+    return np.repeat(xi, eta.size), np.tile(eta, xi.size), np.outer(across, up).ravel()
+
+
+@lru_cache
+def _tables(degree: int, counts: tuple[int, int]) -> list[Real]:
+    """For each block, (entry, term and point): products of functions times the Gauss weights."""
+    xi, eta, weights = _rule(counts)
+    (across, d_across), (up, d_up) = lobatto(xi, degree), lobatto(eta, degree)
+    a, b, u = functions(xi, eta, degree)
+    a_eta, b_xi = outer(legendre(xi, degree), d_up), outer(d_across, legendre(eta, degree))
+    u_xi, u_eta = outer(d_across, up), outer(across, d_up)
+    crossed = outer(u_xi, u_eta) + outer(u_eta, u_xi)
+    blocks = [
+        [outer(a, a), outer(a_eta, a_eta)],
+        [outer(a, b), outer(a_eta, b_xi)],
+        [outer(a, u_xi), outer(a, u_eta)],
+        [outer(b, b), outer(b_xi, b_xi)],
+        [outer(b, u_xi), outer(b, u_eta)],
+        [outer(u_xi, u_xi), crossed, outer(u_eta, u_eta), outer(u, u)],
+    ]
+    return [np.hstack([term.T * weights for term in terms]) for terms in blocks]
+
+
+@lru_cache
+def _places(degree: int) -> tuple[Real, Real, Real]:
+    """Where the entries shared by shared, own by shared and own by own lie in the blocks."""
+    shared, own = sides_and_interior(degree)
+    size = degree * (degree + 1)
+    sets = np.split(np.arange(shared.size + own.size), [size, 2 * size])
+    place, start = np.empty((shared.size + own.size,) * 2, dtype=int), 0
+    for first, rows in enumerate(sets):
+        for columns in sets[first:]:
+            block = start + np.arange(rows.size * columns.size).reshape(rows.size, -1)
+            place[np.ix_(columns, rows)], place[np.ix_(rows, columns)] = block.T, block
+            start += block.size
+    return place[np.ix_(shared, shared)], place[np.ix_(own, shared)], place[np.ix_(own, own)]

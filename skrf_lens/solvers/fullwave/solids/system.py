@@ -1,0 +1,94 @@
+"""The equations of one azimuthal order, factorised.
+
+The unknown is the total field in the box and the scattered field outside it, so a wave that falls
+on the lens has to be known on the box alone.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ....numerics.arrays import Complex, Real
+from .basis import sides_and_interior
+from .space import Space
+
+# Refinement ends at this relative residual, or after so many solves.
+_RESIDUAL = 1e-8
+_MOST_SOLVES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What the lens makes of some waves.
+
+    `outgoing` has the scattered traces. `total` and `scattered` (unknown, wave) differ on the box
+    alone, and hold inside it and outside it.
+    """
+
+    outgoing: Complex
+    total: Complex
+    scattered: Complex
+    solves: int
+    residual: float
+
+
+class System:
+    def __init__(self, space: Space, k: float, order: int) -> None:
+        self.space, self.k = space, k
+        shared, own = map(len, sides_and_interior(space.mesh.degree))
+        matrices = np.empty((len(space.unknowns), shared, shared), dtype=complex)
+        self._interior = np.empty((len(space.unknowns), own, shared), dtype=complex)
+        for batch in space.batches:
+            matrices[batch.elements], self._interior[batch.elements] = batch.condensed(k, order)
+        touching = space.mesh.outside & np.isin(space.unknowns, space.on_box).any(axis=1)
+        self._outside = space.assemble(matrices, touching)[:, space.on_box]
+        matrix = space.assemble(matrices, slice(None))
+        del matrices
+        # Only the order 0 has a field along the axis.
+        scale = 1 / np.sqrt(np.abs(matrix.diagonal()))
+        held = space.on_axis if order else space.on_axis[:0]
+        scale[held] = 0
+        matrix.data *= scale[matrix.indices] * np.repeat(scale, np.diff(matrix.indptr))
+        matrix += sparse.csc_array((np.ones(held.size), (held, held)), shape=matrix.shape)
+        self._matrix, self._scale = matrix, scale[:, None]
+        self._factors = splu(
+            matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        )
+
+    def answer(self, incoming: Complex) -> Answer:
+        """For the traces (wave, 2, 2, point) of waves that have no source in the box."""
+        space, jk = self.space, 1j * self.k
+        e, j = (space.integrate @ incoming[:, i].reshape(len(incoming), -1).T for i in (0, 1))
+        jump = space.with_integrals(e)
+        sources = self._outside @ jump
+        sources[space.on_box] += jk * j
+        total, solves, residual = self._solve(sources)
+        scattered = total.copy()
+        scattered[space.on_box] -= jump
+        # H from the outer elements' own equations is far more exact than from the curl of E.
+        current = space.with_integrals(self._outside.T @ scattered / -jk)
+        traces = [(space.sample @ part).T for part in (scattered[space.on_box], current)]
+        outgoing = np.stack(traces, axis=1).reshape(incoming.shape)
+        return Answer(outgoing, total, scattered, solves, residual)
+
+    def _solve(self, sources: Complex) -> tuple[Complex, int, float]:
+        wanted = sources * self._scale
+        solution, misfit, solves, residual = np.zeros_like(wanted), wanted, 0, 1.0
+        while residual > _RESIDUAL and solves < _MOST_SOLVES:
+            solution += self._factors.solve(misfit)
+            misfit, solves = wanted - self._matrix @ solution, solves + 1
+            residual = float(np.linalg.norm(misfit) / (np.linalg.norm(wanted) or 1))
+        return solution * self._scale, solves, residual
+
+    def coefficients(self, answer: Answer, elements: Real | slice = slice(None)) -> Complex:
+        """(element, function, wave): the total field in the box, and the scattered outside."""
+        space = self.space
+        total, scattered = (
+            np.pad(field, ((0, 1), (0, 0)))[space.unknowns[elements]]
+            for field in (answer.total, answer.scattered)
+        )
+        on_sides = np.where(space.mesh.outside[elements, None, None], scattered, total)
+        both = np.concatenate([on_sides, self._interior[elements] @ on_sides], axis=1)
+        return both[:, np.argsort(np.concatenate(sides_and_interior(space.mesh.degree)))]
