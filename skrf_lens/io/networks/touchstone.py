@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from skrf.network import Network
 
-from ..checks import limits
-from ..checks.errors import LensError, shown
-from .atomic import replacing
-from .text import PathLike, TextFile, is_row, parse_row
+from ...checks import limits
+from ...checks.errors import LensError, shown
+from ..atomic import replacing
+from ..text import PathLike, TextFile, is_row, parse_row
 
 _OPTIONS = {
     "unit": ("ghz", "hz", "khz", "mhz"),
