@@ -4,12 +4,19 @@ import numpy as np
 from skrf.network import Network
 
 from ..checks.errors import LensError, shown, warn_doubts
-from ..numerics.arrays import Mask
+from ..numerics.arrays import Mask, Real
 from ..quantities import units
-from ..quantities.units import ETA0, FrequencyLike, QuantityLike, ghz
+from ..quantities.units import ETA0, FREQUENCY, FrequencyLike, QuantityLike, ghz
+
+# Files round their frequencies, so two that differ by this share are the same.
+_SAME_FREQUENCY = 1e-7
+# A feed that passes less than this share of the power it accepts (13 dB) is hardly a feed.
+_LEAST_EFFICIENCY = 0.05
+# What an ordinary calibration may leave in a passive, reciprocal two-port.
+_GAIN_ALLOWED, _ASYMMETRY_ALLOWED = 1.02, 0.1
 
 
-def feed_two_port(network: Network, *, delay: QuantityLike = 0) -> Network:
+def feed_two_port(network: Network, *, delay: QuantityLike = 0, port: int | None = None) -> Network:
     """A feed's network with port 1 its connector and port 2 its beam.
 
     A one-port says nothing about the other three entries, so it is completed as lossless and
@@ -23,15 +30,125 @@ def feed_two_port(network: Network, *, delay: QuantityLike = 0) -> Network:
     delay
         The time from the connector to the feed's reference plane, added at port 2. It sets the
         phase of the lens's echo at the connector.
+    port
+        The port that the feed was on, counted from 1, in a network whose other ports are not its
+        beam: an analyser's idle port, or a horn's other polarisation. Only its reflection is used.
     """
-    result = completed(network, units.scalar(delay, "delay", units.TIME))
-    warn_doubts(result.f, network_doubts(result))
-    return result
+    two_port, doubts = prepared_feed(network, delay=delay, port=port)
+    warn_doubts(two_port.f, doubts)
+    return two_port
 
 
-def completed(network: Network, delay: float = 0.0) -> Network:
-    """`feed_two_port` with the delay in seconds, and without its warning."""
-    source = _power_waves(network)
+def prepared_feed(
+    network: Network,
+    *,
+    delay: QuantityLike = 0,
+    port: int | None = None,
+    frequency: FrequencyLike | None = None,
+    band: tuple[float | None, float | None] = (None, None),
+) -> tuple[Network, dict[str, Mask]]:
+    """`feed_two_port` on the wanted points alone, with its doubts in place of a warning.
+
+    The points are those of `frequency`, which the network must have, or else all within `band`
+    (Hz; None is open). The others are not looked at, so they may lie below the feed's cut-off.
+    A result that is passed in again comes back the same, with the same doubts.
+    """
+    seconds = units.scalar(delay, "delay", units.TIME)
+    if not isinstance(network, Network):
+        raise LensError(
+            f"The feed network must be a skrf.Network, not {shown(network)}. "
+            "read_network or read_touchstone reads one from a file."
+        )
+    hertz = units.frequencies(network.frequency, "the feed network's frequency")
+    points = _within(hertz, *band) if frequency is None else _matching(hertz, frequency)
+    source = _part(network, points, _ports(network.nports, port))
+    _require_usable(source)
+    if source.s_def != "power" and np.any(source.z0.imag):
+        # At a complex reference, only power waves have |S|^2 for power.
+        source.renormalize(source.z0, s_def="power")
+    two_port = _as_two_port(source, seconds)
+    return two_port, network_doubts(two_port)
+
+
+def network_doubts(two_port: Network) -> dict[str, Mask]:
+    """Where a feed's two-port cannot be believed."""
+    (s11, s12), (s21, _) = two_port.s.transpose(1, 2, 0)
+    overreflects = np.abs(s11) > 1 + 1e-9
+    amplifies = np.linalg.matrix_norm(two_port.s, ord=2) > _GAIN_ALLOWED
+    one_way = np.abs(s21 - s12) > _ASYMMETRY_ALLOWED
+    blocks = np.abs(s21) ** 2 < _LEAST_EFFICIENCY * (1 - np.abs(s11) ** 2) - 1e-12
+    return {
+        "the feed reflects more than it receives, so check its calibration": overreflects,
+        "the feed network is not passive and reciprocal, as an antenna is, so the realized gain "
+        "includes an amplifier, an isolator or an error of calibration": ~overreflects
+        & (amplifies | one_way),
+        "the feed network passes under 5% of the power that it accepts; if its port 2 is not the "
+        "beam, name the feed's own port, as in feed_two_port(network, port=1)": blocks & ~amplifies,
+    }
+
+
+def _ports(count: int, port: object) -> np.ndarray:
+    if port is not None:
+        return np.array([units.count(port, "port", 1, count) - 1])
+    if count > 2:
+        raise LensError(
+            f"The feed network has {count} ports, but a feed has one or two. Name the feed's own, "
+            "as in feed_two_port(network, port=1), or pick two with network.subnetwork([0, 1])."
+        )
+    return np.arange(count)
+
+
+def _within(hertz: Real, low: float | None, high: float | None) -> np.ndarray:
+    inside = hertz >= (low or 0) * (1 - _SAME_FREQUENCY)
+    inside &= hertz <= (high or np.inf) * (1 + _SAME_FREQUENCY)
+    if not inside.any():
+        raise LensError(
+            f"The feed network runs from {ghz(hertz[0])} to {ghz(hertz[-1])}, and has no "
+            "point between start and stop."
+        )
+    return np.flatnonzero(inside)
+
+
+def _matching(hertz: Real, frequency: FrequencyLike) -> np.ndarray:
+    """The points at `frequency`, which have to exist: interpolation invents loss."""
+    wanted = units.frequencies(frequency)
+    nearest = np.rint(np.interp(wanted, hertz, np.arange(hertz.size))).astype(int)
+    missing = np.abs(hertz[nearest] - wanted) > _SAME_FREQUENCY * wanted
+    if missing.any():
+        absent, present = (
+            units.text(f[missing][0], FREQUENCY, 9) for f in (wanted, hertz[nearest])
+        )
+        raise LensError(
+            f"frequency includes {absent}, where feed_network has no point; its nearest is "
+            f"{present}. Leave frequency out to use its grid."
+        )
+    return np.unique(nearest)
+
+
+def _part(network: Network, points: np.ndarray, ports: np.ndarray) -> Network:
+    """A copy of some points and ports, with any other port ended in its reference impedance."""
+    return Network(
+        frequency=units.skrf_frequency(network.f[points], network.frequency.unit),
+        s=network.s[np.ix_(points, ports, ports)],
+        z0=network.z0[np.ix_(points, ports)],
+        s_def=network.s_def,
+        name=network.name,
+    )
+
+
+def _require_usable(network: Network) -> None:
+    finite = np.isfinite(network.s).all(axis=(1, 2)) & np.isfinite(network.z0).all(axis=1)
+    bad = ~finite | (network.z0.real <= 0).any(axis=1)
+    if not bad.any():
+        return
+    fault = "has a reference impedance that carries no power"
+    fault = fault if finite[bad][0] else "holds a value that is not finite"
+    where = ghz(network.f[bad][0]) + (f" and {bad.sum() - 1} more points" if bad.sum() > 1 else "")
+    advice = "" if bad.all() else " Crop it to the band where the feed works, or sweep only that."
+    raise LensError(f"The feed network {fault} at {where}.{advice}")
+
+
+def _as_two_port(source: Network, delay: float) -> Network:
     passage = np.exp(-2j * np.pi * source.f * delay)
     s = np.empty((len(source), 2, 2), dtype=complex)
     if source.nports == 1:
@@ -47,52 +164,11 @@ def completed(network: Network, delay: float = 0.0) -> Network:
     return Network(frequency=source.frequency, s=s, z0=z0, name=source.name, s_def="power")
 
 
-def network_doubts(two_port: Network) -> dict[str, Mask]:
-    """Where a completed feed cannot be believed."""
-    reason = "the feed reflects more than it receives, so check its calibration"
-    return {reason: np.abs(two_port.s[:, 0, 0]) > 1 + 1e-9}
-
-
-def _power_waves(network: Network) -> Network:
-    """A checked copy in power waves, the only kind whose |S|^2 is power at a complex reference."""
-    if not isinstance(network, Network):
-        raise LensError(
-            f"The feed network must be a skrf.Network, not {shown(network)}. "
-            "read_touchstone(path) reads one from a file."
-        )
-    units.frequencies(network.frequency, "the feed network's frequency")
-    if network.nports > 2:
-        raise LensError(
-            f"The feed network has {network.nports} ports, but a feed has one or two. "
-            "Pick them with network.subnetwork([...])."
-        )
-    for usable, fault in (
-        (np.isfinite(network.s).all(axis=(1, 2)), "holds a value that is not finite"),
-        ((network.z0.real > 0).all(axis=1), "has a reference impedance that carries no power"),
-    ):
-        if not usable.all():
-            raise LensError(
-                f"The feed network {fault} at {ghz(network.f[~usable][0])}, and at "
-                f"{np.sum(~usable) - 1} more points. Crop it to the band where the feed works."
-            )
-    result = network.copy()
-    if result.s_def != "power" and np.any(result.z0.imag):
-        result.renormalize(result.z0, s_def="power")
-    return result
+def completed(network: Network, delay: float = 0.0) -> Network:
+    """`feed_two_port` with the delay in seconds, and without its warning."""
+    return prepared_feed(network, delay=units.quantity(delay, "second"))[0]
 
 
 def on_grid(feed: Network, frequency: FrequencyLike | None) -> Network:
-    """The feed at `frequency`, which has to be among its own points: interpolation invents loss."""
-    if frequency is None:
-        return feed
-    hertz = units.frequencies(frequency)
-    nearest = np.rint(np.interp(hertz, feed.f, np.arange(len(feed)))).astype(int)
-    missing = np.abs(feed.f[nearest] - hertz) > 1e-7 * hertz
-    if missing.any():
-        raise LensError(
-            f"frequency includes {ghz(hertz[missing][0])}, where feed_network has no point; its "
-            f"nearest is {ghz(feed.f[nearest][missing][0])}. Leave frequency out to use its grid."
-        )
-    nearest = np.unique(nearest)
-    grid = units.skrf_frequency(feed.f[nearest])
-    return Network(frequency=grid, s=feed.s[nearest], z0=feed.z0[nearest], name=feed.name)
+    """A feed's two-port at `frequency`."""
+    return prepared_feed(feed, frequency=frequency)[0]

@@ -1,17 +1,18 @@
 """Touchstone files. We check and tidy each line; scikit-rf then reads the tidy text."""
 
 import io
+import math
 import re
-import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
 from skrf.network import Network
 
 from ...checks import limits
-from ...checks.errors import LensError, shown
+from ...checks.errors import LensError, shown, suggestion
 from ..atomic import replacing
 from ..text import PathLike, TextFile, is_row, parse_row
+from .entries import NO_LEVEL, with_finite_levels
 
 _OPTIONS = {
     "unit": ("ghz", "hz", "khz", "mhz"),
@@ -19,28 +20,21 @@ _OPTIONS = {
     "form": ("ma", "db", "ri"),
 }
 _PORT_DATA = re.compile(r"(port impedance|gamma)[\s!]*(.*)", re.IGNORECASE)
-_MEANINGFUL = re.compile(
-    r"S-parameter uses the \w+ definition|(terminal|modal) data exported", re.I
-)
+_PORT_NAME = re.compile(r"port\s*\[?\s*(\d{1,3})\s*(\]?)\s*[=:]\s*(.+)", re.IGNORECASE)
+_DEFINITION = re.compile(r"S-parameter uses the (power|pseudo|traveling) definition", re.IGNORECASE)
+_CHOICES = {"matrix format": ("full", "lower", "upper"), "two-port data order": ("12_21", "21_12")}
 
 
-def read_touchstone(path: PathLike) -> Network:
-    """A Network from a Touchstone file of version 1 or 2, which is never unpickled.
-
-    Byte-order marks, UTF-16, Latin-1, any line ends, tabs, decimal commas and options in any
-    order all read like a clean file. Anything else raises a `LensError` that names the line.
-    """
-    file = TextFile.read(path)
+def parse(file: TextFile, s_def: str | None = None) -> Network:
+    """The file's Network. `s_def` overrides what the file says of its S-parameters."""
     tidy = _Tidier(file)
     for number, line in file.numbered():
         tidy.take(number, line)
     stream = io.StringIO(tidy.finish())
     stream.name = f"tidy.s{tidy.ports}p"
-    network = Network(name=file.path.stem)
     try:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
-            network.read_touchstone(stream)
+        with np.errstate(all="ignore"):
+            network = Network(stream, name=file.path.stem)  # It unpickles no StringIO.
     except Exception as error:  # scikit-rf raises whatever its parsing runs into.
         raise file.error(
             tidy.last, f"scikit-rf cannot read the data up to here ({error})"
@@ -48,9 +42,33 @@ def read_touchstone(path: PathLike) -> Network:
     if not np.isfinite(network.s).all():
         raise file.error(tidy.last, "the data up to here give S-parameters that are not finite")
     if tidy.normalized:
-        network.z0 = np.broadcast_to(tidy.resistance, network.z0.shape).copy()
+        _scale_impedances(network, tidy.resistance)
+    if tidy.options["parameter"] == "s":
+        network.s_def = s_def or tidy.definition or network.s_def
+    else:  # scikit-rf has made power waves of these, whatever it calls them.
+        network.s_def = "power"
+        if s_def and np.any(network.z0.imag):
+            network.renormalize(network.z0, s_def=s_def)
+        network.s_def = s_def or "power"
     network.comments = "\n".join(tidy.comments)
+    network.port_names = _port_names(tidy.comments, tidy.ports)
     return network
+
+
+def _scale_impedances(network: Network, resistance: list[complex]) -> None:
+    """Give a network that was read on 1 ohm its true reference, which leaves S as it is."""
+    network.z0 = np.broadcast_to(resistance, network.z0.shape).copy()
+    if network.noisy:  # The diagonal holds the noise voltage and the noise current, squared.
+        network.noise[:, 0, 0] *= resistance[0].real
+        network.noise[:, 1, 1] /= resistance[0].real
+
+
+def _port_names(comments: list[str], ports: int) -> list[str] | None:
+    """From "Port[1] = horn". Looser forms such as "Port 1: horn" count if every port has one."""
+    found = [match for comment in comments if (match := _PORT_NAME.fullmatch(comment.strip()))]
+    given = {int(match[1]): match[3] for match in found}
+    names = [given.get(port, "") for port in range(1, ports + 1)]
+    return names if all(names) or (any(names) and all(match[2] for match in found)) else None
 
 
 def write_touchstone(network: Network, path: PathLike, comments: list[str]) -> None:
@@ -72,24 +90,36 @@ class _Tidier:
     output: list[str] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)
     keywords: dict[str, str] = field(default_factory=dict)
+    options: dict[str, str] = field(default_factory=dict)
     resistance: list[complex] = field(default_factory=list)
     frequencies: list[float] = field(default_factory=list)
     record: list[float] = field(default_factory=list)
     section: str = "data"
     ports: int = 0
     last: int = 1
-    normalized: bool = False
+    definition: str | None = None
+    port_data: list[tuple[int, str, list[float]]] = field(default_factory=list)
     in_port_data: bool = False
 
     def __post_init__(self) -> None:
         if found := re.fullmatch(r"\.[sghyz](\d{1,3})p", self.file.path.suffix, re.IGNORECASE):
             self.ports = int(found[1])
 
+    @property
+    def normalized(self) -> bool:
+        """Version 1 stores Y, Z, G and H over the reference, which scikit-rf undoes only for Z."""
+        return self.options["parameter"] != "s" and "version" not in self.keywords
+
+    @property
+    def full(self) -> bool:
+        """Whether the file lists the whole matrix, not one triangle."""
+        return self.keywords.get("matrix format", "full") == "full"
+
     def take(self, number: int, line: str) -> None:
         content, _, comment = line.partition("!")
         content = content.strip().strip('"').rstrip(",; \t")
         if not content:
-            self._comment(comment)
+            self._comment(number, comment)
             return
         self.last, self.in_port_data = number, False
         if content.startswith("["):
@@ -112,24 +142,50 @@ class _Tidier:
                 f"[Number of Frequencies] is {shown(promised)}, but the file has "
                 f"{len(self.frequencies)}; is it cut short?"
             )
+        if not self.full:  # In the other order scikit-rf mirrors the half that it has not filled.
+            self.output.append("[two-port data order] 12_21")
+        if not self.normalized:
+            self.output += [*self._port_lines("gamma"), *self._port_lines("port impedance")]
         return "\n".join(self.output) + "\n"
+
+    def _port_lines(self, kind: str) -> list[str]:
+        """HFSS's comments of one kind, a line for each frequency."""
+        blocks = [(number, values) for number, name, values in self.port_data if name == kind]
+        sizes = (2 * self.ports, 2 * self.ports**2)
+        odd = [n for n, row in blocks if len(row) not in sizes or len(row) != len(blocks[0][1])]
+        blocks *= len(self.frequencies) if len(blocks) == 1 and self._opens(blocks[0][0]) else 1
+        if blocks and (odd or len(blocks) != len(self.frequencies)):
+            if kind == "gamma":
+                return []  # Nothing depends on it.
+            raise self.file.error(
+                odd[0] if odd else self.last,
+                "each frequency needs a '! Port Impedance' with a complex value for each port, or "
+                "none may have one; is the file cut short?",
+            )
+        return [f"! {kind} {_joined(values)}" for _, values in blocks]
+
+    def _opens(self, number: int) -> bool:
+        """Whether only comments and options come before a line, so that it holds for all data."""
+        return not any(map(is_row, self.file.lines[:number]))
 
     def _error(self, cause: str) -> LensError:
         return self.file.error(self.last, cause)
 
-    def _comment(self, comment: str) -> None:
+    def _comment(self, number: int, comment: str) -> None:
         text = comment.strip()
         found = _PORT_DATA.fullmatch(text)
         numbers = found[2] if found else text
         if (found or self.in_port_data) and is_row(numbers) and len(parse_row(numbers)) % 2 == 0:
             # HFSS states each frequency's port impedances in comments.
-            self.output.append(f"! {found[1] if found else ''} {_joined(parse_row(numbers))}")
+            if found:
+                self.port_data.append((number, found[1].lower(), []))
+            self.port_data[-1][2].extend(parse_row(numbers))
             self.in_port_data = True
             return
         self.in_port_data = False
         self.comments.append(comment)
-        if _MEANINGFUL.match(text):
-            self.output.insert(0, f"! {text}")
+        if stated := _DEFINITION.match(text):
+            self.definition = stated[1].lower()
 
     def _keyword(self, content: str) -> None:
         name, _, value = content[1:].partition("]")
@@ -138,6 +194,12 @@ class _Tidier:
             opens_or_closes = {"begin information": "information", "end information": "data"}
             self.section = opens_or_closes.get(name, self.section)
             return
+        if name == "version" and value.startswith("1"):
+            return
+        if name in _CHOICES and (value := value.lower()) not in _CHOICES[name]:
+            raise self._error(
+                f"{shown(value)} is not a {name}. {suggestion(value, _CHOICES[name])}"
+            )
         self.keywords[name] = value
         sections = {"reference": "reference", "noise data": "noise", "end": "end"}
         self.section = sections.get(name, "data")
@@ -146,38 +208,49 @@ class _Tidier:
                 raise self._error(f"{shown(value)} is not a number of ports")
             self.ports = int(value)
         elif name == "reference" and value:
-            value = _joined(self.file.row(self.last, value))
+            value = _joined(self._references(value))
         elif name == "version":
-            value = value.replace(",", ".")
+            value = "2.0" if value == "2" else value.replace(",", ".")
         self.output.append(f"[{name}] {value}")
 
     def _options(self, content: str) -> None:
         if self.resistance:
             return  # The format tells readers to ignore all but the first.
-        chosen = {kind: words[0] for kind, words in _OPTIONS.items()}
+        self.options = {kind: words[0] for kind, words in _OPTIONS.items()}
         words = re.sub(r";|,(?!\d)|(?<!\d),|ohms?\b|ω", " ", content.lower())
         for word in re.sub(r"\br(?=\d)", "r ", words).split():
             if kinds := [kind for kind, known in _OPTIONS.items() if word in known]:
-                chosen[kinds[0]] = word
+                self.options[kinds[0]] = word
             elif word != "r":
                 self.resistance.append(self._resistance(word))
         self.resistance = self.resistance or [50]
-        # Version 1 stores Y, Z, G and H over the reference, which scikit-rf undoes only for Z.
-        self.normalized = chosen["parameter"] != "s" and "version" not in self.keywords
         reference = "1" if self.normalized else " ".join(map(str, self.resistance))
-        self.output.append(f"# {' '.join(chosen.values())} r {reference}")
+        self.output.append(f"# {' '.join(self.options.values())} r {reference}")
 
     def _resistance(self, word: str) -> complex:
         try:
             ohms = complex(word.replace(",", "."))
         except ValueError:
-            ohms = 0
-        if not (0 < ohms.real < 1e12 and abs(ohms.imag) < 1e12):
             raise self._error(
                 f"{shown(word)} does not belong in an option line, which reads like "
                 "'# GHz S RI R 50'"
-            )
+            ) from None
+        self._check_reference(ohms)
         return ohms
+
+    def _references(self, content: str) -> list[float]:
+        values = self.file.row(self.last, content)
+        for ohms in values:
+            self._check_reference(ohms)
+        return values
+
+    def _check_reference(self, ohms: complex) -> None:
+        if not (0 < ohms.real < 1e12 and abs(ohms.imag) < 1e12):
+            raise self._error(
+                f"the reference impedance is {ohms if ohms.imag else ohms.real:g} ohms, but must "
+                "be finite and above 0. If the data are not renormalised, state the port's own "
+                "impedance there, or export them on 50 ohms"
+            )
 
     def _numbers(self, content: str) -> None:
         if not self.resistance:
@@ -185,6 +258,8 @@ class _Tidier:
                 f"{shown(content)} comes before any option line such as '# GHz S RI R 50'. Start "
                 "a comment with '!', or add the option line; is it a Touchstone file?"
             )
+        if self.options["form"] == "db" and self.section == "data":
+            content = with_finite_levels(content)
         values = self.file.row(self.last, content)
         if not self.ports:
             self.ports = {3: 1, 9: 2}.get(len(values), 0)
@@ -192,26 +267,27 @@ class _Tidier:
                 raise self._error("the number of ports is not clear; name the file .s1p, .s2p, ...")
         if self._starts_noise(values):
             self.section = "noise"
+            if values[0] == self.frequencies[-1]:  # scikit-rf looks for a frequency that falls.
+                content = _joined([math.nextafter(values[0], 0), *values[1:]])
         if self.section == "data":
             self._network_data(values, content)
+        elif self.section == "noise":
+            self.output.append(_joined(self.file.row(self.last, content, 5, "noise data")))
         else:
-            count = 5 if self.section == "noise" else None
-            self.output.append(_joined(self.file.row(self.last, content, count, "noise data")))
+            self.output.append(_joined(self._references(content)))
             self.section = "data" if self._reference_is_whole() else self.section
 
     def _starts_noise(self, values: list[float]) -> bool:
-        falls = bool(self.frequencies) and not self.record and values[0] < self.frequencies[-1]
-        return falls and self.ports == 2 and len(values) == 5 and "version" not in self.keywords
+        falls = bool(self.frequencies) and not self.record and values[0] <= self.frequencies[-1]
+        version_1 = self.section == "data" and "version" not in self.keywords
+        return falls and version_1 and self.ports == 2 and len(values) == 5
 
     def _reference_is_whole(self) -> bool:
-        if self.section != "reference":
-            return False
         self.output[-2:] = [" ".join(self.output[-2:])]
         return len(self.output[-1].split()) > self.ports
 
     def _network_data(self, values: list[float], content: str) -> None:
-        full = self.keywords.get("matrix format", "full").lower() == "full"
-        size = 1 + (2 * self.ports**2 if full else self.ports * (self.ports + 1))
+        size = 1 + (2 * self.ports**2 if self.full else self.ports * (self.ports + 1))
         what = f"a frequency and the {size - 1} parts of a {self.ports}-port's parameters"
         # A record may wrap, but only between pairs, so that a short line cannot shift the rest.
         wraps = self.ports > 1 and len(self.record + values) % 2 == 1
@@ -220,6 +296,8 @@ class _Tidier:
         self.record += values
         if len(self.record) < size:
             return
+        if NO_LEVEL in self.record[::2]:
+            raise self._error("only a level in dB can be -inf, not a frequency or an angle")
         frequency = self.record[0]
         if frequency < 0 or (self.frequencies and frequency <= self.frequencies[-1]):
             raise self._error(
