@@ -1,54 +1,112 @@
-"""Every plate in one DXF drawing: closed polylines on CUT, and text on LABELS."""
+"""DXF drawings. CUT is cut, LABELS and MARKS may be engraved, and the rest is only to be read."""
 
-import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+import shapely
 from ezdxf import units, zoom
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 
+from ..checks.errors import LensError
 from ..io.text import one_line
 from ..numerics.arrays import Real
-from .blanks import Part
+from .assembly import Section, Sheet
+from .blanks import Blank, figure
+from .layout import Layout, Place
+from .pieces import ring_of
+
+_COLOURS = {"CUT": 7, "LABELS": 5, "MARKS": 5, "NOTES": 8, "STOCK": 8, "AXIS": 1, "PLAN": 3}
+_LAYER_COLOUR = 4
 
 
-def write_dxf(parts: list[Part], title: str, path: Path) -> None:
-    drawing = new("R2010", units=units.MM)
-    drawing.layers.add("CUT", color=7)
-    drawing.layers.add("LABELS", color=5)
-    space = drawing.modelspace()
-    margin = max(3.0, 0.03 * max(part.length for part in parts))
-    corners = _lay_out(parts, margin)
-    for part, corner in zip(parts, corners, strict=True):
-        space.add_lwpolyline(
-            (part.vertices + corner).tolist(), close=True, dxfattribs={"layer": "CUT"}
+def spacing_for(blanks: Sequence[Blank]) -> float:
+    """The room between parts that are not nested, which also sizes the notes."""
+    return max(3.0, 0.03 * max(blank.length for blank in blanks))
+
+
+def write_sheet(sheet: Sheet, layout: Layout, kerf: float, title: str, path: Path) -> None:
+    """The lines run `kerf` / 2 into the waste, so that the parts come out at their size."""
+    drawing = _Drawing()
+    for blank, place in zip(sheet.blanks, layout.places, strict=True):
+        for outline in _beam_paths(blank, kerf):
+            drawing.line(place(outline), "CUT", closed=True)
+        for hole in blank.holes:
+            drawing.circle(place(hole[:2]), hole[2] - kerf, "CUT")
+        for mark in blank.marks:
+            drawing.line(place(mark), "MARKS")
+        drawing.label(blank, place)
+    for corners in layout.sheets:
+        drawing.line(ring_of(shapely.box(*corners.ravel()).exterior), "STOCK", closed=True)
+    note = sheet.note + (f" The lines allow for a kerf of {figure(kerf)} mm." if kerf else "")
+    drawing.save([title, note], np.zeros(2), spacing_for(sheet.blanks), path)
+
+
+def write_section(section: Section, title: str, path: Path) -> None:
+    """The section about the drawing's y axis, and the flange's plan above it."""
+    drawing = _Drawing()
+    for name, outline in section.outlines.items():
+        drawing.line(outline, "CUT" if name == "lens" else name.upper(), closed=True)
+    every = np.vstack(list(section.outlines.values()))
+    low, high = every.min(axis=0), every.max(axis=0)
+    margin = 0.03 * (high[0] - low[0])
+    drawing.line(np.array([(0, low[1] - margin / 2), (0, high[1] + margin)]), "AXIS")
+    above = np.array([0, high[1] + 3 * margin - section.plan[:, 1].min()])
+    drawing.line(section.plan + above, "PLAN", closed=True)
+    for hole in section.holes:
+        drawing.circle(hole[:2] + above, hole[2], "PLAN")
+    drawing.save([title, section.note], low, margin, path)
+
+
+def _beam_paths(blank: Blank, kerf: float) -> list[Real]:
+    if not kerf:
+        return [blank.vertices, *blank.slots]
+    region = shapely.Polygon(blank.vertices, blank.slots)
+    grown = region.buffer(kerf / 2, join_style="mitre")
+    if len(grown.interiors) != len(blank.slots) or (blank.holes[:, 2] <= kerf).any():
+        raise LensError(
+            f"kerf='{figure(kerf)} mm' is wider than a hole or a slot of {blank.name}. "
+            "Check its unit: a laser's is about 0.2 mm."
         )
-        height = min(0.5 * part.shallowest, 0.25 * part.length, margin)
-        label = space.add_text(str(part.number), height=height, dxfattribs={"layer": "LABELS"})
-        middle = (corner[0] + part.length / 2, corner[1] + part.shallowest / 2)
-        label.set_placement(middle, align=TextEntityAlignment.MIDDLE_CENTER)
-    notes = [_escaped(title), f"{len(parts)} plates, in mm. Straight edges form the flat face."]
-    for row, note in enumerate(notes):
-        text = space.add_text(note, height=0.7 * margin, dxfattribs={"layer": "LABELS"})
-        text.set_placement((0, -(1.7 + 1.3 * row) * margin))
-    zoom.extents(space, 1.1)
-    drawing.saveas(path)
+    return [ring_of(ring) for ring in (grown.exterior, *grown.interiors)]
 
 
-def _lay_out(parts: list[Part], margin: float) -> Real:
-    """Each part's lower left corner: in order, centred in columns that make a rough square."""
-    width = max(part.length for part in parts) + margin
-    total = sum(part.deepest + margin for part in parts)
-    height = total / max(round(math.sqrt(total / width)), 1)
-    corners, column, used = [], 0, 0.0
-    for part in parts:
-        if used >= height - margin:
-            column, used = column + 1, 0.0
-        corners.append((column * width + (width - margin - part.length) / 2, used))
-        used += part.deepest + margin
-    return np.array(corners)
+class _Drawing:
+    def __init__(self) -> None:
+        self.document = new("R2010", units=units.MM)
+        self.space = self.document.modelspace()
+        self.highest = np.zeros(2)
+
+    def _on(self, layer: str) -> dict[str, str]:
+        if layer not in self.document.layers:
+            self.document.layers.add(layer, color=_COLOURS.get(layer, _LAYER_COLOUR))
+        return {"layer": layer}
+
+    def line(self, points: Real, layer: str, *, closed: bool = False) -> None:
+        self.highest = np.maximum(self.highest, points.max(axis=0))
+        self.space.add_lwpolyline(points.tolist(), close=closed, dxfattribs=self._on(layer))
+
+    def circle(self, centre: Real, diameter: float, layer: str) -> None:
+        self.space.add_circle(centre.tolist(), diameter / 2, dxfattribs=self._on(layer))
+
+    def label(self, blank: Blank, place: Place) -> None:
+        height, turn = float(blank.label[2]), 90 * place.quarters
+        text = self.space.add_text(
+            blank.tag, height=height, rotation=turn, dxfattribs=self._on("LABELS")
+        )
+        text.set_placement(place(blank.label[:2]).tolist(), align=TextEntityAlignment.MIDDLE_CENTER)
+
+    def save(self, notes: Sequence[str], corner: Real, margin: float, path: Path) -> None:
+        """With `notes` beneath `corner`."""
+        for row, note in enumerate(notes):
+            text = self.space.add_text(
+                _escaped(note), height=0.7 * margin, dxfattribs=self._on("NOTES")
+            )
+            text.set_placement((corner[0], corner[1] - (1.7 + 1.3 * row) * margin))
+        zoom.window(self.space, tuple(corner - 4 * margin), tuple(self.highest + margin))
+        self.document.saveas(path)
 
 
 def _escaped(text: str) -> str:

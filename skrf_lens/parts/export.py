@@ -1,7 +1,8 @@
 """`export`: all the files for building a lens."""
 
-import math
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from ..antenna import LensAntenna
 from ..checks.errors import choice, warn_validity
@@ -9,48 +10,50 @@ from ..design.record import Design, as_design
 from ..io.atomic import filling
 from ..io.text import PathLike, as_path
 from ..lenses.base import Lens
-from ..lenses.geometry import PlateStack
-from ..quantities.units import mm
-from .blanks import parts_of, write_cut_list
 
-# In wavelengths: what a plate of no thickness gets in the solid.
-_NOMINAL_THICKNESS = 0.001
+_STEMS = {
+    "csv": ("bill_of_materials", "cut_list", "lathe", "ordinates", "rods"),
+    "dxf": ("foam", "frame", "plates", "section"),
+    "pdf": ("assembly", "foam", "frame", "plates"),
+    "stl": ("assembly", "layer_back", "layer_front", "lens", "spacers", "tube"),
+}
+# Every file that some lens gives.
+FILES = tuple(f"{stem}.{suffix}" for suffix, stems in _STEMS.items() for stem in stems)
 
 
 def export(
-    design: Design | LensAntenna | Lens, folder: PathLike, *, paper: str | None = "A4"
+    design: Design | LensAntenna | Lens,
+    folder: PathLike,
+    *,
+    paper: str | None = "A4",
+    mount: bool | Mapping[str, Any] | None = None,
 ) -> list[Path]:
     """Write the parts of a lens into `folder`, all of them or none, and return their paths.
 
     Every lens gives `lens.stl`. A plate lens also gives `plates.dxf`, `cut_list.csv` and the
-    templates `plates.pdf` on `paper`, which is "A4", "Letter", or None for no templates.
+    templates `plates.pdf`. A mount adds what holds the lens and its feed, a bill of materials,
+    and `assembly.pdf`, which says how to put it all together.
+
+    Parameters
+    ----------
+    paper
+        For the templates: "A4" to "A0", "Letter", "Legal", "Tabloid", or None for no templates.
+    mount
+        None follows the design, which is mounted if it has a `[mount]` table. True mounts it, and
+        False does not. A dict of that table's keys mounts it, with these over the design's own:
+        `rod`, `board`, `feed_setback`, `feed_opening`, `kerf` and `stock`; for plates `placement`
+        and `combs`; for a dielectric `flange` and `tube`.
     """
     # These load the CAD and plotting libraries, which `import skrf_lens` does without.
-    from .dxf import write_dxf
-    from .stl import write_stl
-    from .templates import PAPERS, write_templates
+    from .files import write_kit
+    from .kit import kit_of, mount_of
+    from .pages import PAPERS
 
     subject = as_design(design)
     sheet = None if paper is None else choice(paper, "paper", PAPERS)
-    lens = subject.antenna.lens
-    shape, thickness = lens.model.shape, 0.0
-    with filling(folder) as scratch:
-        if isinstance(shape, PlateStack):
-            thickness = shape.thickness or _NOMINAL_THICKNESS * lens.model.frame.wavelength
-            if not shape.thickness:
-                warn_validity(
-                    "The design has plates of no thickness, so real sheet will change the lens: "
-                    f"set thickness before you cut. In the STL they are {mm(thickness)} thick."
-                )
-            parts = parts_of(shape)
-            if sheet:
-                write_templates(parts, subject.title, sheet, scratch / "plates.pdf")
-            write_dxf(parts, subject.title, scratch / "plates.dxf")
-            write_cut_list(shape, scratch / "cut_list.csv")
-        write_stl(
-            shape,
-            thickness,
-            lens.model.frame.wavelength / math.cos(shape.tilt),
-            scratch / "lens.stl",
-        )
+    chosen = mount_of(subject, mount)
+    kit = kit_of(subject, chosen)
+    with filling(folder, family=FILES) as scratch:
+        if sentences := kit.warnings + write_kit(kit, subject, chosen, sheet, scratch):
+            warn_validity(" ".join(sentences))
         return [as_path(folder) / file.name for file in sorted(scratch.iterdir())]

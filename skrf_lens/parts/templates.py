@@ -1,145 +1,153 @@
-"""Full-size PDF templates, tiled over sheets of office paper."""
+"""Full-size PDF templates, tiled over the sheets of paper that have something on them."""
 
-import math
-import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_pdf import PdfPages
-from matplotlib.figure import Figure
-from matplotlib.patches import Polygon
+import shapely
 
 from ..checks import limits
-from ..io.text import one_line
-from .blanks import Part
+from ..numerics.arrays import Real
+from .blanks import Blank, alike, figure
+from .pages import MARGIN, PAPERS, Page, booklet, heading
+from .pieces import disc
 
-PAPERS = {"a4": (297.0, 210.0), "letter": (279.4, 215.9)}
-_MARGIN, _FOOTER, _OVERLAP, _CLEARANCE = 12.0, 16.0, 16.0, 7.0
-_SCALE_BAR = 100
-_INCH = 25.4
+_FOOTER, _OVERLAP, _CLEARANCE = 16.0, 16.0, 7.0
+_SCALE_BAR, _CAPTION = 100, 95
 
 
 @dataclass
 class _Panel:
-    """Parts that are printed together, each as (label, part, height of its straight edge)."""
+    """Blanks that are printed together, each as (name, blank, height of its lowest point)."""
 
-    placed: list[tuple[str, Part, float]] = field(default_factory=list)
+    placed: list[tuple[str, Blank, float]] = field(default_factory=list)
     width: float = 0.0
     height: float = _CLEARANCE  # Clear of the crosses.
 
-    def add(self, label: str, part: Part) -> None:
-        self.placed.append((label, part, self.height + _CLEARANCE))
-        self.width = max(self.width, part.length + 2 * _CLEARANCE)
-        self.height += part.deepest + _CLEARANCE
+    def add(self, name: str, blank: Blank) -> None:
+        self.placed.append((name, blank, self.height + _CLEARANCE))
+        self.width = max(self.width, blank.length + 2 * _CLEARANCE)
+        self.height += blank.depth + _CLEARANCE
+
+    def counts(self, window: Real) -> Real:
+        """Columns and rows of tiles."""
+        size = np.array([self.width, self.height + 1])
+        return np.maximum(np.ceil((size - _OVERLAP) / (window - _OVERLAP) - 1e-9), 1).astype(int)
+
+    def corners(self, window: Real) -> list[Real]:
+        """Where each blank's origin lies."""
+        middle = (self.counts(window)[0] * (window[0] - _OVERLAP) + _OVERLAP) / 2
+        return [np.array([middle - blank.length / 2, base]) for _, blank, base in self.placed]
+
+    def tiles(self, window: Real) -> list[tuple[int, int]]:
+        """The (column, row) of each tile that has a line on it. Each joins another by an edge."""
+        lines = [
+            line + corner
+            for (_, blank, _), corner in zip(self.placed, self.corners(window), strict=True)
+            for line in (*map(_closed, (blank.vertices, *blank.slots)), *_leaders(blank))
+        ]
+        ink, counts = shapely.MultiLineString(lines), self.counts(window)
+        shapely.prepare(ink)
+        tiles = np.array(list(product(range(counts[1]), range(counts[0]))))[:, ::-1]
+        # A tile answers for what lies between its crosses, and an outer one for its margin too.
+        low = tiles * (window - _OVERLAP) + _OVERLAP / 2 * (tiles > 0)
+        high = (tiles + 1) * (window - _OVERLAP) + _OVERLAP / 2 * (1 + (tiles == counts - 1))
+        return list(map(tuple, tiles[shapely.intersects(ink, shapely.box(*low.T, *high.T))]))
 
 
-def write_templates(parts: list[Part], title: str, paper: str, path: Path) -> None:
-    page = np.array(PAPERS[paper])
-    window = page - 2 * _MARGIN - [0, _FOOTER]
-    tiles = [
-        (panel, column, row, counts)
-        for panel in _panels(parts, window[1])
-        for counts in [_tile_counts(panel, window)]
-        for row, column in product(range(counts[1]), range(counts[0]))
-    ]
-    limits.at_most(
-        len(tiles), limits.PDF_PAGES, "pages of templates", "Pass no paper, and cut from the DXF."
-    )
-    # A user's style sheet must not crop or scale a page.
-    style: Any = {
-        "pdf.fonttype": 42,
-        "text.usetex": False,
-        "text.parse_math": False,
-        "savefig.bbox": None,
-        "figure.autolayout": False,
-        "figure.constrained_layout.use": False,
-    }
-    with (
-        mpl.rc_context(style),
-        warnings.catch_warnings(),
-        PdfPages(path, metadata={"Title": one_line(title)}) as pdf,
-    ):
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        for number, (panel, column, row, counts) in enumerate(tiles, 1):
-            figure = Figure(figsize=tuple(page / _INCH))
-            corner = np.array([_MARGIN, _MARGIN + _FOOTER])
-            view = figure.add_axes((*(corner / page), *(window / page)))
-            _draw_tile(view, panel, np.array([column, row]), counts, window)
-            place = f"Page {number} of {len(tiles)}"
-            if math.prod(counts) > 1:
-                place += (
-                    f": column {column + 1} of {counts[0]}, row {row + 1} of {counts[1]} from the "
+def write_templates(blanks: Sequence[Blank], title: str, paper: str, path: Path) -> None:
+    size = np.array(PAPERS[paper])
+    window = size - 2 * MARGIN - [0, _FOOTER]
+    tiles = [(panel, tile) for panel in _panels(blanks, window[1]) for tile in panel.tiles(window)]
+    way_out = "Use larger paper, or pass no paper and cut from the DXF."
+    limits.at_most(len(tiles), limits.PDF_PAGES, "pages of templates", way_out)
+    with booklet(path, title) as pdf:
+        for number, (panel, (column, row)) in enumerate(tiles, 1):
+            page = Page(size)
+            _draw_tile(page, panel, np.array([column, row]), window)
+            notes, (columns, rows) = [f"Page {number} of {len(tiles)}"], panel.counts(window)
+            if columns * rows > 1:
+                notes[0] += (
+                    f": column {column + 1} of {columns}, row {row + 1} of {rows} from the "
                     "bottom. Lay the crosses over each other."
                 )
-            _draw_footer(figure, page, one_line(title)[:80], place)
-            pdf.savefig(figure)
+                names = "; ".join(name for name, _, _ in panel.placed)
+                notes.append(f"{names[:90]}. Empty tiles are left out.")
+            _draw_footer(page, heading(title), notes)
+            pdf.savefig(page.figure)
 
 
-def _panels(parts: list[Part], height: float) -> list[_Panel]:
-    """Plates of one shape share a template, and templates share a panel while it fits a page."""
-    alike: dict[bytes, list[Part]] = {}
-    for part in parts:
-        alike.setdefault(part.vertices.round(6).tobytes(), []).append(part)
+def _panels(blanks: Sequence[Blank], height: float) -> list[_Panel]:
+    """Blanks of one shape share a template, and templates share a panel while it fits a page."""
     panels = [_Panel()]
-    for group in alike.values():
-        if panels[-1].placed and panels[-1].height + group[0].deepest + _CLEARANCE + 1 > height:
+    for name, blank in alike(blanks):
+        if panels[-1].placed and panels[-1].height + blank.depth + _CLEARANCE + 1 > height:
             panels.append(_Panel())
-        panels[-1].add(_label([part.number for part in group]), group[0])
+        panels[-1].add(name, blank)
     return panels
 
 
-def _label(numbers: list[int]) -> str:
-    if len(numbers) == 1:
-        return f"Plate {numbers[0]}"
-    if len(numbers) > 2 and numbers[-1] - numbers[0] == len(numbers) - 1:
-        return f"Plates {numbers[0]} to {numbers[-1]}"
-    return f"Plates {', '.join(map(str, numbers[:-1]))} and {numbers[-1]}"
+def _closed(outline: Real) -> Real:
+    return np.vstack([outline, outline[:1]])
 
 
-def _tile_counts(panel: _Panel, window: np.ndarray) -> tuple[int, int]:
-    size = np.array([panel.width, panel.height + 1])
-    columns, rows = np.maximum(np.ceil((size - _OVERLAP) / (window - _OVERLAP) - 1e-9), 1)
-    return int(columns), int(rows)
+def _leaders(blank: Blank) -> list[Real]:
+    """Lines from the outline to each hole, slot and mark, which tie their tiles to the others."""
+    edge = shapely.LinearRing(blank.vertices)
+    inner = [*blank.holes[:, :2], *(line[0] for line in (*blank.slots, *blank.marks))]
+    return [np.array(shapely.shortest_line(edge, shapely.Point(at)).coords) for at in inner]
 
 
-def _draw_tile(
-    view: Axes, panel: _Panel, tile: np.ndarray, counts: tuple[int, int], window: np.ndarray
-) -> None:
-    stride = window - _OVERLAP
-    low = tile * stride
-    high = low + window
-    view.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[])
-    view.spines[:].set(color="0.8", linewidth=0.4)
-    middle = (counts[0] * stride[0] + _OVERLAP) / 2
-    for label, part, base in panel.placed:
-        left = middle - part.length / 2
-        outline = Polygon(
-            np.add(part.vertices, [left, base]), fill=False, color="black", linewidth=0.5
-        )
-        view.add_patch(outline).set_joinstyle("miter")
-        view.plot([middle] * 2, [base - 1.5, base + part.shallowest], "-.", color="0.5", lw=0.4)
-        if left < high[0] and left + part.length > low[0]:
-            at = max(left, low[0] + 2), base - 1.2
-            caption = f"{label}: {part.length:.2f} mm long, {part.deepest:.2f} mm deep"
-            view.text(*at, caption, size=7.5, va="top", clip_on=True)
-    if math.prod(counts) > 1:
-        crosses = np.array(
-            list(product(*zip(low + _OVERLAP / 2, high - _OVERLAP / 2, strict=True)))
-        )
-        view.plot(*crosses.T, "+", color="tab:red", markersize=16, markeredgewidth=0.5)
+def _draw_tile(page: Page, panel: _Panel, tile: Real, window: Real) -> None:
+    frame = np.array([MARGIN, MARGIN + _FOOTER]) + np.outer([0, 1], window)
+    shift, counts = frame[0] - tile * (window - _OVERLAP), panel.counts(window)
+    page.lines([np.array(shapely.box(*frame.ravel()).exterior.coords)], color="0.8", lw=0.4)
+    for (name, blank, _), corner in zip(panel.placed, panel.corners(window), strict=True):
+        origin = corner + shift
+        _draw_blank(page, blank, origin, frame)
+        if counts[1] > 1:
+            leaders = [line + origin for line in _leaders(blank)]
+            page.lines(leaders, frame, color="0.6", lw=0.4, ls=":")
+        if origin[0] < frame[1, 0] and origin[0] + blank.length > frame[0, 0] and not tile[1]:
+            caption = f"{name}: {blank.length:.2f} mm long, {blank.depth:.2f} mm deep"
+            if drills := " and ".join(map(figure, np.unique(blank.holes[:, 2]))):
+                caption += f"; drill {drills} mm"
+            left = np.clip(origin[0], frame[0, 0] + 2, frame[1, 0] - _CAPTION)
+            page.text(left, origin[1] - 1.2, caption, 7.5, va="top")
+    if counts.prod() > 1:
+        centres = product(*(frame + np.outer([1, -1], [_OVERLAP / 2] * 2)).T)
+        page.lines([arm for at in centres for arm in _cross(at, 3)], color="tab:red", lw=0.5)
 
 
-def _draw_footer(figure: Figure, page: np.ndarray, title: str, place: str) -> None:
-    sheet = figure.add_axes((0, 0, 1, 1), xlim=(0, page[0]), ylim=(0, page[1]))
-    sheet.set_axis_off()
-    sheet.text(_MARGIN, _MARGIN + 8, title, size=9, weight="bold")
-    sheet.text(_MARGIN, _MARGIN + 3, place, size=7.5)
-    ticks = page[0] - _MARGIN - np.arange(0, _SCALE_BAR + 1, 10)
-    sheet.plot(ticks, np.full(ticks.size, _MARGIN + 9), "-|", color="black", lw=0.6, mew=0.6)
+def _draw_blank(page: Page, blank: Blank, origin: Real, frame: Real) -> None:
+    def draw(lines: Sequence[Real], **style: Any) -> None:
+        page.lines([line + origin for line in lines], frame, **style)
+
+    rims = [np.array(disc(*hole).exterior.coords) for hole in blank.holes]
+    draw([*map(_closed, (blank.vertices, *blank.slots)), *rims], color="black", lw=0.5)
+    centres = [arm for hole in blank.holes for arm in _cross(hole[:2], hole[2] / 2 + 1)]
+    draw(centres, color="black", lw=0.3)
+    draw(blank.marks, color="tab:blue", lw=0.4)
+    if blank.bearing is not None:
+        draw([blank.bearing], color="0.5", lw=0.4, ls="-.")
+        at = origin + blank.bearing[1] + [1, -1]
+        if np.ptp(blank.bearing[:, 1]) > 4 and (frame[0] < at).all() and (at < frame[1]).all():
+            page.text(at[0], at[1], "↑ feed, → +y", 6, color="0.4", va="top")
+
+
+def _cross(centre: Any, arm: float) -> list[Real]:
+    return [np.add(centre, np.outer([-arm, arm], unit)) for unit in np.eye(2)]
+
+
+def _draw_footer(page: Page, title: str, notes: Sequence[str]) -> None:
+    page.text(MARGIN, MARGIN + 8, title, 9, weight="bold")
+    for row, note in enumerate(notes):
+        page.text(MARGIN, MARGIN + 3 - 4 * row, note, 7.5)
+    ticks = page.size[0] - MARGIN - np.arange(0, _SCALE_BAR + 1, 10)
+    bar = np.column_stack([ticks, np.full(ticks.size, MARGIN + 9)])
+    page.lines([bar, *(_cross(tick, 1)[1] for tick in bar)], color="black", lw=0.6)
     note = f"Print at actual size: this bar must measure {_SCALE_BAR} mm"
-    sheet.text(ticks.mean(), _MARGIN + 3, note, size=7.5, ha="center")
+    page.text(ticks.mean(), MARGIN + 3, note, 7.5, ha="center")

@@ -1,0 +1,80 @@
+"""What a lens is built from: the files' contents, and the pieces put together."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ..numerics.arrays import Real
+from .blanks import Blank
+from .pieces import Item, Piece
+
+Row = dict[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """The parts that are cut from one material. `note` goes under the title."""
+
+    blanks: Sequence[Blank]
+    note: str
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """A solid's outlines (vertex, 2) by layer, and the plan of its flange with the holes."""
+
+    outlines: dict[str, Real]
+    plan: Real
+    holes: Real
+    note: str
+
+
+@dataclass(frozen=True, eq=False)
+class Assembly:
+    """A mounted lens, in millimetres in the lens's frame.
+
+    `feed` is the point that `reference` names, and `line` the reach (x, y, z) of a line source to
+    either side of it. `aperture` is the box (2, 3) around the lens as designed. `landmarks` are
+    the planes of constant z that a drawing gives the distance to, by name.
+    """
+
+    pieces: Sequence[Piece]
+    feed: Real
+    reference: str
+    line: Real
+    aperture: Real
+    landmarks: dict[str, float]
+    steps: list[str]
+
+    @property
+    def items(self) -> list[Item]:
+        """In the order of the bill, which keeps the sizes of one kind of part together."""
+        items = list(dict.fromkeys(piece.item for piece in self.pieces))
+        names = [item.name for item in items]
+        return sorted(items, key=lambda item: names.index(item.name))
+
+    def bill(self) -> list[Row]:
+        """The bill of materials: item, quantity, part, size and source."""
+        counts = Counter(piece.item for piece in self.pieces)
+        return [
+            {
+                "item": str(number),
+                "quantity": str(counts[item]),
+                "part": item.name,
+                "size": item.size,
+                "source": item.source,
+            }
+            for number, item in enumerate(self.items, 1)
+        ]
+
+
+@dataclass(eq=False)
+class Kit:
+    """The contents of the files, each under its file's stem, and what the user is to be told."""
+
+    sheets: dict[str, Sheet] = field(default_factory=dict)
+    solids: dict[str, Sequence[Piece]] = field(default_factory=dict)
+    tables: dict[str, list[Row]] = field(default_factory=dict)
+    section: Section | None = None
+    assembly: Assembly | None = None
+    warnings: list[str] = field(default_factory=list)

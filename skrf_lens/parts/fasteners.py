@@ -1,0 +1,50 @@
+"""Rods, nuts and spacers as pieces. `at` is a place across the `axis` that they lie along."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from shapely import Polygon
+
+from ..design.hardware import Thread
+from .blanks import figure
+from .pieces import Item, Piece, Prism, disc
+
+# Bought parts are only drawn, so their circles can be coarse.
+_COARSE = 0.02
+
+
+def rod_length(thread: Thread, low: float, high: float) -> int:
+    """Whole millimetres that take a nut on each of the faces `low` and `high`."""
+    return math.ceil(high - low + 2 * thread.stub - 1e-9)
+
+
+def bolted(thread: Thread, at: Sequence[float], axis: int, low: float, high: float) -> list[Piece]:
+    """A rod, and the two nuts that clamp what lies between `low` and `high`."""
+    length, middle = rod_length(thread, low, high), (low + high) / 2
+    item = Item("Threaded rod", f"{thread.name}, {length} mm long", "buy", "steel")
+    shank = _round(at, thread.diameter)
+    return [
+        Prism(item, shank, axis, middle - length / 2, middle + length / 2),
+        nut(thread, at, axis, low - thread.nut_height),
+        nut(thread, at, axis, high),
+    ]
+
+
+def nut(thread: Thread, at: Sequence[float], axis: int, start: float) -> Prism:
+    angles = np.arange(6) * np.pi / 3
+    corners = np.add(at, thread.nut_corners / 2 * np.column_stack([np.cos(angles), np.sin(angles)]))
+    region = Polygon(corners) - _round(at, thread.diameter)
+    item = Item("Nut", thread.name, "buy", "steel")
+    return Prism(item, region, axis, start, start + thread.nut_height)
+
+
+def spacer(thread: Thread, at: Sequence[float], axis: int, start: float, length: float) -> Prism:
+    size = f"{length:.3f} mm long, {figure(thread.spacer)} x {figure(thread.free_hole)} mm tube"
+    region = _round(at, thread.spacer) - disc(at[0], at[1], thread.free_hole, _COARSE)
+    item = Item("Spacer", size, "cut, or spacers.stl", "spacer")
+    return Prism(item, region, axis, start, start + length)
+
+
+def _round(at: Sequence[float], diameter: float) -> Polygon:
+    return disc(at[0], at[1], diameter, _COARSE * diameter / 2)

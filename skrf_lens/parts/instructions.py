@@ -1,0 +1,83 @@
+"""The assembly's PDF: its picture and bill of materials, its three views, and the order of work."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..numerics.arrays import Real
+from .assembly import Assembly, Row
+from .pages import MARGIN, PAPERS, Page, booklet, heading
+from .views import draw_assembly
+
+# In mm: the pitch of lines, the room for a page's heading, and the width of a column of text.
+_LINE, _HEAD, _COLUMN = 4.2, 12.0, 128.0
+_CHARACTERS = 84
+# A line of text, as (cells, whether it is bold); each cell is (indent, text).
+_Line = tuple[Sequence[tuple[float, str]], bool]
+
+
+def write_instructions(
+    assembly: Assembly, rods: Sequence[Row], title: str, paper: str | None, path: Path
+) -> None:
+    """Nothing here is full size, so it goes on office paper whatever the templates are on."""
+    size = np.array(PAPERS["a4" if (paper or "a").startswith("a") else "letter"])
+    lines = [*_table("Bill of materials", assembly.bill(), (0, 8, 21, 46, 102))]
+    lines += [*_steps(assembly.steps), *_table("Rods", rods, (0, 16, 38, 60, 74, 88))]
+    tall = size[1] - 2 * MARGIN - _HEAD
+    per_column = int(tall / _LINE)
+    columns = [lines[start : start + per_column] for start in range(0, len(lines), per_column)]
+    with booklet(path, title) as pdf:
+        pages = [Page(size), _views(assembly, size)]
+        picture = pages[0].view(MARGIN, MARGIN, size[0] - 2 * MARGIN - _COLUMN - 2, tall)
+        draw_assembly(assembly, picture, "picture")
+        _write(pages[0], columns[0], right=True)
+        for number, column in enumerate(columns[1:]):
+            if number % 2 == 0:
+                pages.insert(-1, Page(size))
+            _write(pages[-2], column, right=number % 2 == 1)
+        for number, page in enumerate(pages, 1):
+            top = size[1] - MARGIN - 4
+            page.text(MARGIN, top, heading(title), size=11, weight="bold")
+            place = f"Assembly, page {number} of {len(pages)}. In mm, from the focus."
+            page.text(size[0] - MARGIN, MARGIN - 4, place, size=7, ha="right")
+            pdf.savefig(page.figure)
+
+
+def _views(assembly: Assembly, size: Real) -> Page:
+    page, gap = Page(size), 16.0
+    left, bottom = MARGIN + 8, MARGIN + 8
+    width, height = size - (left + MARGIN, bottom + MARGIN + _HEAD)
+    wide, half = 0.58 * width, (height - gap) / 2
+    draw_assembly(assembly, page.view(left, bottom, wide, height), "side")
+    narrow = left + wide + gap, width - wide - gap
+    draw_assembly(assembly, page.view(narrow[0], bottom + half + gap, narrow[1], half), "top")
+    draw_assembly(assembly, page.view(narrow[0], bottom, narrow[1], half), "front")
+    return page
+
+
+def _table(name: str, rows: Sequence[Row], indents: Sequence[float]) -> Iterator[_Line]:
+    if rows:
+        yield [(0, name)], True
+        names = [key.removesuffix("_mm") for key in rows[0]]
+        for cells in (names, *(row.values() for row in rows)):
+            yield list(zip(indents, cells, strict=True)), cells is names
+        yield [], False
+
+
+def _steps(steps: Sequence[str]) -> Iterator[_Line]:
+    yield [(0, "Order of work")], True
+    for number, step in enumerate(steps, 1):
+        for row, text in enumerate(textwrap.wrap(step, _CHARACTERS)):
+            yield [(0, "" if row else f"{number}."), (6, text)], False
+    yield [], False
+
+
+def _write(page: Page, lines: Sequence[_Line], *, right: bool) -> None:
+    left = page.size[0] - MARGIN - _COLUMN if right else MARGIN
+    for row, (cells, bold) in enumerate(lines):
+        level = page.size[1] - MARGIN - _HEAD - _LINE * (row + 0.5)
+        size = 9 if len(cells) == 1 else 6.5 if bold else 7
+        for indent, text in cells:
+            page.text(left + indent, level, text, size=size, weight="bold" if bold else None)

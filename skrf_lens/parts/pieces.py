@@ -1,0 +1,198 @@
+"""Solid pieces in the lens's frame, in millimetres: their meshes, and their shadows for drawing."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+from manifold3d import CrossSection, Manifold
+from shapely import Polygon
+from shapely.geometry.polygon import orient
+
+from ..numerics.arrays import Real
+
+X, Y, Z = range(3)
+# The two axes across each axis, in the order in which a region gives them.
+ACROSS = ((Y, Z), (X, Z), (X, Y))
+_HOLE_CHORD = 0.005
+
+
+@dataclass(frozen=True)
+class Item:
+    """A line of the bill of materials. `source` is the file that makes it, or where to get it.
+
+    `stuff` picks its colour.
+    """
+
+    name: str
+    size: str
+    source: str
+    stuff: str
+
+
+@dataclass(frozen=True, eq=False)
+class Piece(ABC):
+    item: Item
+
+    @abstractmethod
+    def solid(self) -> Any:
+        """A Manifold."""
+
+    @abstractmethod
+    def shadow(self, axis: int) -> Polygon:
+        """What a drawing along `axis` shows, over the two axes `ACROSS` it."""
+
+    @property
+    @abstractmethod
+    def bounds(self) -> Real:
+        """The lowest and the highest corner, (2, 3)."""
+
+    def mesh(self) -> tuple[Real, Real]:
+        """Vertices (vertex, 3) and triangles (face, 3)."""
+        mesh = self.solid().to_mesh()
+        return np.array(mesh.vert_properties[:, :3], dtype=float), np.array(mesh.tri_verts, int)
+
+    def _box(self, axis: int) -> Polygon:
+        return shapely.box(*self.bounds[:, ACROSS[axis]].ravel())
+
+
+@dataclass(frozen=True, eq=False)
+class Prism(Piece):
+    """`region`, drawn out along `axis` from `start` to `end`."""
+
+    region: Polygon
+    axis: int
+    start: float
+    end: float
+
+    def solid(self) -> Any:
+        turn = np.zeros((3, 4))
+        turn[[*ACROSS[self.axis], self.axis], [0, 1, 2]] = 1
+        turn[self.axis, 3] = self.start
+        return _section(self.region).extrude(self.end - self.start).transform(turn)
+
+    def shadow(self, axis: int) -> Polygon:
+        return self.region if axis == self.axis else self._box(axis)
+
+    @property
+    def bounds(self) -> Real:
+        corners = np.empty((2, 3))
+        corners[:, ACROSS[self.axis]] = np.reshape(self.region.bounds, (2, 2))
+        corners[:, self.axis] = self.start, self.end
+        return corners
+
+
+@dataclass(frozen=True, eq=False)
+class Turned(Piece):
+    """`region`, in radius and z from rim to rim, turned about z with chords within `tolerance`."""
+
+    region: Polygon
+    tolerance: float
+
+    def solid(self) -> Any:
+        _, front, rim, back = self.region.bounds
+        half = self.region & shapely.box(0, front - 1, rim + 1, back + 1)
+        return _section(half).revolve(4 * _quarter(rim, self.tolerance, least=4))
+
+    def shadow(self, axis: int) -> Polygon:
+        return disc(0, 0, 2 * self.region.bounds[2]) if axis == Z else self.region
+
+    @property
+    def bounds(self) -> Real:
+        _, front, rim, back = self.region.bounds
+        return np.array([[-rim, -rim, front], [rim, rim, back]])
+
+
+@dataclass(frozen=True, eq=False)
+class Drilled(Piece):
+    """`body` with `holes` (x, y, diameter) through it along z."""
+
+    body: Piece
+    holes: Real
+
+    def solid(self) -> Any:
+        front, back = self.bounds[:, Z]
+        drills = Prism(self.item, discs(self.holes), Z, front - 1, back + 1)
+        return self.body.solid() - drills.solid()
+
+    def shadow(self, axis: int) -> Polygon:
+        return self.body.shadow(axis) - (discs(self.holes) if axis == Z else Polygon())
+
+    @property
+    def bounds(self) -> Real:
+        return self.body.bounds
+
+
+@dataclass(frozen=True, eq=False)
+class Funnel(Piece):
+    """A horn about `center` (x, y), with a row (z, half width, half height) for each station."""
+
+    center: Real
+    stations: Real
+
+    def solid(self) -> Any:
+        wall = self.stations[:, 1:].min() / 8
+        inside = self.stations - [0, wall, wall]
+        inside[[0, -1], 0] += -wall / 10, wall / 10
+        return self._filled(self.stations) - self._filled(inside)
+
+    def _filled(self, stations: Real) -> Any:
+        signs = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)])
+        rings = [np.column_stack([self.center + signs * row[1:], [row[0]] * 4]) for row in stations]
+        hulls = [Manifold.hull_points(np.vstack(rings[i : i + 2])) for i in range(len(rings) - 1)]
+        return sum(hulls[1:], hulls[0])
+
+    def shadow(self, axis: int) -> Polygon:
+        if axis == Z:
+            return self._box(Z)
+        seen = ACROSS[axis][0]
+        z, half = self.stations[:, 0], self.stations[:, 1 + seen]
+        across = self.center[seen] + np.append(half, -half[::-1])
+        return Polygon(np.column_stack([across, np.append(z, z[::-1])]))
+
+    @property
+    def bounds(self) -> Real:
+        half, z = self.stations[:, 1:].max(axis=0), self.stations[:, 0]
+        return np.array([[*self.center - half, z.min()], [*self.center + half, z.max()]])
+
+
+def upright(prism: Prism, x: float, y: float) -> Prism:
+    """A prism stood on the plane z = 0, with its middle at (x, y)."""
+    shift = np.array([x, y]) - np.reshape(prism.region.bounds, (2, 2)).mean(axis=0)
+    region = shapely.transform(prism.region, lambda points: points + shift)
+    return replace(prism, region=region, axis=Z, start=0.0, end=prism.end - prism.start)
+
+
+def disc(u: float, v: float, diameter: float, tolerance: float = _HOLE_CHORD) -> Polygon:
+    radius = diameter / 2
+    return shapely.Point(u, v).buffer(radius, quad_segs=_quarter(radius, tolerance, least=3))
+
+
+def discs(holes: Any) -> Polygon:
+    """The area of some holes (u, v, diameter)."""
+    return shapely.union_all([disc(*hole) for hole in holes])
+
+
+def ring_of(ring: Any) -> Real:
+    """The corners (corner, 2) of one of a polygon's rings."""
+    return np.array(ring.coords)[:-1]
+
+
+def _quarter(radius: float, tolerance: float, least: int) -> int:
+    """How many chords a quarter circle takes."""
+    return max(math.ceil(math.pi / 4 / math.acos(1 - min(tolerance / radius, 0.5))), least)
+
+
+def stl_grain(reach: float) -> float:
+    """A step that the single precision of STL keeps apart, `reach` from the origin."""
+    return 4 * float(np.spacing(np.float32(reach)))
+
+
+def _section(region: Polygon) -> Any:
+    """A CrossSection whose corners stay distinct in an STL, so that it stays watertight."""
+    snapped = shapely.set_precision(region, stl_grain(np.abs(region.bounds).max()))
+    polygons = [orient(part) for part in shapely.get_parts(snapped) if part.area]
+    rings = [ring for polygon in polygons for ring in (polygon.exterior, *polygon.interiors)]
+    return CrossSection(list(map(ring_of, rings)))

@@ -1,0 +1,88 @@
+"""Two sides, which carry the main rods and reach back to the feed's board. In mm.
+
+The board's tenons pass through the sides, and two tie rods pull the sides onto its shoulders.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...design.mount import Mount
+from ...numerics.arrays import Real
+from ..blanks import Blank, figure
+from ..fasteners import bolted
+from ..feed import Seat
+from ..pieces import Item, Piece, Prism, X, Y, discs, ring_of
+from .rods import Rod
+
+# An arm's length over its width.
+_SLENDERNESS = 14
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """`inner` is the x of each side's inner face, and `ties` the (y, z) of the tie rods."""
+
+    blanks: list[Blank]
+    pieces: list[Piece]
+    inner: Real
+    ties: list[tuple[float, float]]
+
+
+def frame(main: Sequence[Rod], stack: Real, gaps: Real, seat: Seat, mount: Mount) -> Frame:
+    """`stack` is the x of the outer plates' outer faces, and `gaps` the least room beside each."""
+    thread, board = mount.rod, mount.board
+    posts = np.array([(rod.y, rod.z) for rod in main])
+    x, y, _ = seat.position
+    reach = max(posts[:, 1].mean() - seat.face, np.ptp(posts[:, 0]))
+    half = float(math.ceil(max(reach / _SLENDERNESS / 2, 1.5 * board, thread.nut_corners)))
+
+    outward = np.array([-1, 1])
+    wanted = np.ceil(outward * (x - stack) + seat.reach[X] + 2 * half)
+    inner = stack + outward * np.maximum(gaps, wanted)
+    # A waveguide's flange is under twice as tall as the guide is wide.
+    tall = float(math.ceil(max(half, seat.opening[Y] / 2 + half, seat.opening[X])))
+    tenon = y + outward * tall / 2
+    plan = shapely.union_all(
+        [
+            shapely.box(inner[0], y - tall, inner[1], y + tall),
+            shapely.box(inner[0] - board, tenon[0], inner[1] + board, tenon[1]),
+            seat.around(np.array([half, seat.line[Y]])),
+        ]
+    )
+    label = np.array([x - seat.opening[X] / 2 - 1.2 * half, y + half / 2, half / 2])
+    feed_blank, feed_board = seat.board(plan, [], board, label)
+
+    behind = seat.face - board - thread.diameter
+    ties = [(y + sign * (tall + thread.diameter / 2), behind) for sign in outward]
+    slot = shapely.box(tenon[0], seat.face - board, tenon[1], seat.face)
+    head = shapely.union_all([shapely.MultiPoint(ties), slot]).envelope
+    arm = shapely.LineString([posts.mean(axis=0), head.centroid.coords[0]])
+    outline = shapely.union_all(
+        [
+            shapely.LineString(posts).buffer(half, cap_style="square"),
+            arm.buffer(half, cap_style="flat"),
+            head.buffer(max(board, 0.75 * thread.nut_corners), join_style="mitre"),
+        ]
+    ).simplify(1e-9)
+    holes = [(*post, thread.close_hole) for post in posts]
+    holes += [(*tie, thread.free_hole) for tie in ties]
+    tag_at = *arm.centroid.coords[0], half / 1.5
+    slots = [ring_of(slot.exterior), *map(ring_of, outline.interiors)]
+    sides = [
+        Blank.of("Side", f"S{n}", ring_of(outline.exterior), tag_at, holes=holes, slots=slots)
+        for n in (1, 2)
+    ]
+    size = f"{figure(board)} mm board, {sides[0].depth:.0f} x {sides[0].length:.0f} mm"
+    item, region = Item("Side", size, "frame.dxf", "board"), outline - slot - discs(holes)
+    pieces: list[Piece] = [
+        Prism(item, region, X, inner[0] - board, inner[0]),
+        Prism(item, region, X, inner[1], inner[1] + board),
+        feed_board,
+    ]
+    for tie in ties:
+        pieces += bolted(thread, tie, X, *(inner + outward * board))
+    return Frame([*sides, feed_blank], pieces, inner, ties)

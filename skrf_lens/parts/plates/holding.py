@@ -1,0 +1,93 @@
+"""How a stack of plates is held: its rods, tabs and combs. In mm."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...antenna import LensAntenna
+from ...checks.errors import LensError
+from ...design.mount import Mount, widest_hole
+from ...lenses.geometry import Outline, PlateStack
+from ...numerics.arrays import Real
+from ..blanks import MM, figure, in_mm
+from .combs import comb_planes, usual_count
+from .rods import Rod, rods_inside, rods_outside, seat_radius, stays, with_tabs
+
+# How far sheet may reach from a support, in thicknesses, though never under so many wavelengths.
+_OVERHANG_THICKNESSES, _OVERHANG_WAVELENGTHS = 300, 2
+
+
+@dataclass(frozen=True, eq=False)
+class Holding:
+    """`plates` have their tabs. The first two `rods` are the main ones; `combs` are values of y."""
+
+    plates: list[Outline]
+    rods: list[Rod] = field(default_factory=list)
+    combs: Real = field(default_factory=lambda: np.empty(0))
+    warnings: list[str] = field(default_factory=list)
+
+
+def holding(antenna: LensAntenna, mount: Mount | None) -> Holding:
+    shape = antenna.model.shape_as(PlateStack)
+    plates = list(map(in_mm, shape.outlines))
+    if mount is None:
+        return Holding(plates)
+    seat, thickness = seat_radius(mount.rod), MM * shape.thickness
+    wavelength = MM * antenna.lens.model.frame.wavelength
+    overhang = max(_OVERHANG_THICKNESSES * thickness, _OVERHANG_WAVELENGTHS * wavelength)
+    low, high = min(plate.y[0] for plate in plates), max(plate.y[-1] for plate in plates)
+    filled, combs = shape.ep_r > 1, 0
+    if mount.placement == "none":
+        rods = []
+    elif inside := _inside(antenna, plates, mount):
+        # A stay's nuts lie in a channel, and foam needs no stays.
+        fits = MM * shape.gaps.min() > mount.rod.stub + 1 and thickness and not filled
+        rods = inside + (stays(plates, inside, seat, overhang) if fits else [])
+    else:
+        rods = rods_outside(plates, seat)
+        # A wave that leans along y sees a comb.
+        if thickness and not filled and not shape.beam_axis[1]:
+            combs = usual_count(high - low, overhang)
+    warnings = []
+    if mount.combs is not None:
+        combs = mount.combs
+        if combs and (obstacle := _against_combs(shape, mount, high - low)):
+            raise LensError(f"combs={combs} cannot be made: {obstacle}.")
+    elif combs and (obstacle := _against_combs(shape, mount, high - low)):
+        combs = 0
+        warnings.append(
+            f"The plates have no combs to hold their middles, since {obstacle}. "
+            "Setting combs=0 silences this."
+        )
+    tabbed = [with_tabs(plate, rods[:2], seat) for plate in plates] if rods else plates
+    return Holding(tabbed, rods, comb_planes(combs, low, high, rods, seat), warnings)
+
+
+def _inside(antenna: LensAntenna, plates: list[Outline], mount: Mount) -> list[Rod] | None:
+    """The main rods, if they can and may cross the aperture."""
+    if mount.placement == "outside":
+        return None
+    hole, widest = mount.rod.close_hole, widest_hole(antenna)
+    rods = rods_inside(plates, seat_radius(mount.rod)) if hole <= widest else None
+    if rods is None and mount.placement == "inside":
+        cause = "no straight line passes through every plate with metal enough around it"
+        if hole > widest:
+            cause = (
+                f"{mount.rod.name} needs holes of {figure(hole)} mm, and one over {widest:.3g} mm, "
+                "an eighth of a wavelength, would disturb a plate's current"
+            )
+        raise LensError(f"placement='inside' cannot be had: {cause}. Use placement='outside'.")
+    return rods
+
+
+def _against_combs(shape: PlateStack, mount: Mount, span: float) -> str:
+    thickness = MM * shape.thickness
+    if not thickness:
+        return "the plates have no thickness to give the slots"
+    if shape.ep_r > 1:
+        return "the filling takes up the channels, and holds the gaps itself"
+    if mount.kerf >= thickness:
+        return f"a kerf of {figure(mount.kerf)} mm cannot cut a slot of {figure(thickness)} mm"
+    if span / ((mount.combs or 0) + 1) < 2 * thickness:
+        return "the plates are too short for so many"
+    return ""

@@ -1,0 +1,55 @@
+"""A depth buffer, since matplotlib sorts whole faces and so draws rods through plates wrongly."""
+
+import numpy as np
+
+from ..numerics.arrays import Real
+
+# How many pixels of triangles are held at a time.
+_BATCH = 2_000_000
+
+
+def nearest_faces(triangles: Real, width: int, height: int) -> tuple[Real, Real]:
+    """For each pixel (row, column), the nearest triangle, or -1, and its nearness.
+
+    `triangles` is (face, corner, 3): column, row and nearness. Those that run clockwise are backs,
+    and are left out.
+    """
+    normal = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    fronts = np.flatnonzero(normal[:, 2] > 1e-9)
+    face, row = _expanded(fronts, *_covered(triangles[fronts, :, 1], height))
+    first, count = _covered(_crossings(triangles[face], row), width)
+
+    nearness, owner = np.full(width * height, -np.inf), np.full(width * height, -1)
+    for spans in np.array_split(np.arange(face.size), count.sum() // _BATCH + 1):
+        span, column = _expanded(spans, first[spans], count[spans])
+        faces, rows = face[span], row[span]
+        corner, slope = triangles[faces, 0], normal[faces, :2] / normal[faces, 2:]
+        depth = corner[:, 2] - (column - corner[:, 0]) * slope[:, 0]
+        depth -= (rows - corner[:, 1]) * slope[:, 1]
+        pixel = rows * width + column
+        np.maximum.at(nearness, pixel, depth)
+        won = depth == nearness[pixel]
+        owner[pixel[won]] = faces[won]
+    return owner.reshape(height, width), nearness.reshape(height, width)
+
+
+def _crossings(triangles: Real, row: Real) -> Real:
+    """The columns (span, 3) at which each triangle's sides cross its row, or else NaN."""
+    start, end = triangles, np.roll(triangles, 1, axis=1)
+    rise = end[..., 1] - start[..., 1]
+    share = (row[:, None] - start[..., 1]) / np.where(rise == 0, np.nan, rise)
+    share[np.abs(share - 0.5) > 0.5 + 1e-9] = np.nan
+    return start[..., 0] + share * (end[..., 0] - start[..., 0])
+
+
+def _covered(values: Real, size: int) -> tuple[Real, Real]:
+    """The first whole number within the range of each row of `values`, and how many there are."""
+    low = np.ceil(np.fmin.reduce(values, axis=1, initial=size)).clip(0)
+    high = np.floor(np.fmax.reduce(values, axis=1, initial=-1)).clip(max=size - 1)
+    return low.astype(int), (high - low + 1).clip(0).astype(int)
+
+
+def _expanded(names: Real, first: Real, count: Real) -> tuple[Real, Real]:
+    """Each name `count` times, beside the whole numbers from `first` up."""
+    starts = np.cumsum(count) - count
+    return np.repeat(names, count), np.arange(count.sum()) + np.repeat(first - starts, count)

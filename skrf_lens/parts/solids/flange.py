@@ -1,0 +1,106 @@
+"""The flange of a dielectric lens, and the tube that may stand under it. In mm."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import Polygon
+
+from ...design.mount import Mount
+from ...lenses.geometry import DielectricBody, Outline
+from ...numerics.arrays import Real
+from ..blanks import MM, in_mm
+from ..pieces import disc, discs
+
+# A face can lie on a printer's bed if this share of it is in its outermost plane.
+_FLAT_SHARE = 0.15
+# Between the lens and its tube, the least wall of that tube, and the widest pitch of rods in
+# their diameters.
+_PLAY, _LEAST_WALL, _WIDEST_PITCH = 0.3, 1.2, 50
+
+
+@dataclass(frozen=True, eq=False)
+class Flange:
+    """It runs from the lens's `rim` to `outer`, and from `front` to `back` along z.
+
+    A cylinder has one along each straight side. `aperture` and `plan` are the lens as seen along z,
+    without and with it. `bed` names the face that is flat enough to print on, if either is.
+    """
+
+    rim: float
+    outer: float
+    front: float
+    back: float
+    bed: str | None
+    aperture: Polygon
+    plan: Polygon
+    holes: Real
+
+    @classmethod
+    def of(cls, shape: DielectricBody, mount: Mount, wavelength: float) -> "Flange":
+        half, thread = in_mm(shape.section).half, mount.rod
+        rim = float(half.y[-1])
+        usual = math.ceil(max(thread.diameter, rim / 25))
+        bed, front, back = _faces(half, mount.flange or usual, wavelength)
+        # A nut must turn beside the lens.
+        circle = math.ceil(2 * (rim + thread.nut_corners / 2 + 0.5)) / 2
+        outer = math.ceil(2 * (circle + thread.nut_corners / 2 + 0.25)) / 2
+        pitch = _WIDEST_PITCH * thread.diameter
+        if shape.height is None:
+            count = 4 * math.ceil(math.tau * circle / pitch / 4)
+            angles = (np.arange(count) + 0.5) * math.tau / count
+            centres = circle * np.column_stack([np.cos(angles), np.sin(angles)])
+            aperture, plan = disc(0, 0, 2 * rim), disc(0, 0, 2 * outer)
+        else:
+            order, end = (1 if shape.curvature == "h" else -1), MM * shape.height / 2
+            last = end - (outer - circle)
+            along = np.linspace(-last, last, 2 * math.ceil(last / pitch + 0.5))
+            centres = np.array([(side * circle, at)[::order] for side in (-1, 1) for at in along])
+            reaches = np.array([(rim, end), (outer, end)])[:, ::order]
+            aperture, plan = (shapely.box(*-reach, *reach) for reach in reaches)
+        holes = np.column_stack([centres, np.full(len(centres), thread.free_hole)])
+        return cls(rim, outer, front, back, bed, aperture, plan, holes)
+
+    def on(self, section: Outline) -> Outline:
+        """The section in mm, with the flange at both its ends."""
+        y = np.concatenate([[-self.outer, -self.rim], section.y, [self.rim, self.outer]])
+        front, back = (
+            np.pad(face, 2, constant_values=level)
+            for face, level in ((section.z_front, self.front), (section.z_back, self.back))
+        )
+        return Outline(y, front, back)
+
+    @property
+    def bore(self) -> Polygon:
+        """The inside of the tube."""
+        return self.aperture.buffer(_PLAY, join_style="mitre")
+
+    def tube(self, mount: Mount) -> Polygon:
+        """The tube's section: a thin wall, and a boss that sleeves each rod."""
+        wall = max(_LEAST_WALL, self.rim / 40)
+        body = self.bore.buffer(wall, join_style="mitre")
+        bosses = [
+            (disc(x, y, mount.rod.nut_corners) | (body & disc(x, y, 1.5 * mount.rod.nut_corners)))
+            for x, y, _ in self.holes
+        ]
+        hulls = [boss.convex_hull for boss in bosses]
+        return shapely.union_all([body, *hulls]) - self.bore - discs(self.holes)
+
+
+def _faces(half: Outline, thickness: float, wavelength: float) -> tuple[str | None, float, float]:
+    """The face to print on, and the z of a flange that is flush with it and joins the rim."""
+
+    def flat_share(face: Real, plane: float) -> float:
+        level = np.abs(face - plane) < 1e-9
+        near_rim = abs(face[-1] - plane) <= max(thickness, wavelength / 2)
+        return float(np.diff(half.y**2) @ (level[1:] & level[:-1]) / half.y[-1] ** 2 * near_rim)
+
+    lit, rear = float(half.z_front.min()), float(half.z_back.max())
+    shares = {"back": flat_share(half.z_back, rear), "lit": flat_share(half.z_front, lit)}
+    bed = max(shares, key=shares.__getitem__) if max(shares.values()) > _FLAT_SHARE else None
+    joint = min(thickness, float(half.depth[-1])) / 2
+    if bed == "lit":
+        return bed, lit, max(lit + thickness, half.z_front[-1] + joint)
+    back = rear if bed else float(half.z_back[-1])
+    return bed, min(back - thickness, half.z_back[-1] - joint), back

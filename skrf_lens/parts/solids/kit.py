@@ -1,0 +1,129 @@
+"""The kit of a dielectric lens. In mm."""
+
+import numpy as np
+import shapely
+
+from ...antenna import LensAntenna
+from ...checks.errors import LensError
+from ...design.mount import Mount
+from ...lenses.geometry import DielectricBody, Outline
+from ...lenses.model import LensModel
+from ..assembly import Kit, Row, Section, Sheet
+from ..blanks import MM, corners_of, figure, in_mm
+from ..fasteners import bolted, nut
+from ..feed import Seat
+from ..ordinates import ordinates, stations
+from ..pieces import Drilled, Item, Piece, Prism, Turned, X, Y, Z, discs, ring_of
+from ..stl import chord_tolerance, region_of
+from .flange import Flange
+from .steps import solid_steps
+
+_LAYERS = {"layer_front": "Layer, lit face", "layer_back": "Layer, back face"}
+
+
+def solid_kit(antenna: LensAntenna, mount: Mount | None) -> Kit:
+    lens, shape = antenna.lens.model, antenna.model.shape_as(DielectricBody)
+    wavelength = MM * lens.frame.wavelength
+    flange = Flange.of(shape, mount, wavelength) if mount else None
+    body = in_mm(shape.section)
+    outlines = {"lens": flange.on(body) if flange else body}
+    items = {"lens": Item("Lens", f"permittivity {shape.ep_r:.4g}", "lens.stl", "plastic")}
+    for (stem, name), coat in zip(_LAYERS.items(), shape.coats, strict=False):
+        outlines[stem] = in_mm(coat.outline)
+        items[stem] = Item(name, f"permittivity {coat.ep_r:.4g}", f"{stem}.stl", "foam")
+    pieces = {stem: _solid(lens, items[stem], outline) for stem, outline in outlines.items()}
+    if flange:
+        pieces["lens"] = Drilled(items["lens"], pieces["lens"], flange.holes)
+    kit = Kit(solids={stem: [piece] for stem, piece in pieces.items()})
+    if mount is None or flange is None:
+        return kit
+
+    # Depths run from the flange's back face toward the feed.
+    drawn = {
+        stem: Outline(outline.y, flange.back - outline.z_front, flange.back - outline.z_back)
+        for stem, outline in outlines.items()
+    }
+    note = "In mm. The section stands on the flange's back face, with the feed above it."
+    polygons = {stem: corners_of(outline) for stem, outline in drawn.items()}
+    kit.section = Section(polygons, ring_of(flange.plan.exterior), flange.holes, note)
+    kit.tables["lathe"] = [
+        row for stem, outline in drawn.items() for row in _lathe_rows(stem, outline, wavelength)
+    ]
+    _stand(kit, antenna, mount, flange, list(pieces.values()))
+    return kit
+
+
+def _solid(lens: LensModel, item: Item, outline: Outline) -> Piece:
+    shape, region = lens.shape, region_of(outline)
+    if shape.height is None:
+        return Turned(item, region, chord_tolerance(lens) / 2)
+    end = MM * shape.height / 2
+    return Prism(item, region, Y if shape.curvature == "h" else X, -end, end)
+
+
+def _lathe_rows(stem: str, outline: Outline, wavelength: float) -> list[Row]:
+    half = outline.half
+    return [
+        {
+            "part": stem,
+            "face": face,
+            "radius_mm": f"{radius:.3f}",
+            "diameter_mm": f"{2 * radius:.3f}",
+            "height_mm": f"{round(height, 3) + 0.0:.3f}",
+        }
+        for face, heights in (("lit", half.z_front), ("back", half.z_back))
+        for radius, height in stations(np.column_stack([half.y, heights]), wavelength)
+    ]
+
+
+def _stand(kit: Kit, antenna: LensAntenna, mount: Mount, flange: Flange, lens: list[Piece]) -> None:
+    """Add the feed's board, the rods and any tube between it and the flange, and the assembly."""
+    shape, thread, seat = antenna.model.shape, mount.rod, Seat.of(antenna, mount)
+    _check_room(seat, flange, mount)
+    size = min(flange.aperture.bounds[2:]) / 6
+    under = flange.tube(mount) if mount.tube else flange.plan
+    pad = seat.around(np.maximum(seat.opening / 2 + 3 * size, seat.line[:2]))
+    plan = shapely.union_all([flange.plan, under, pad]).envelope
+    label = np.array([*seat.position[:2] - seat.opening / 2 - 1.5 * size, size])
+    blank, board = seat.board(plan, flange.holes.tolist(), mount.board, label)
+    note = (
+        f"{figure(mount.board)} mm board, in mm, seen from the lens. Or drill your circuit board."
+    )
+    kit.sheets["frame"] = Sheet([blank], note)
+    kit.tables["ordinates"] = ordinates([blank], MM * antenna.lens.model.frame.wavelength)
+
+    pieces = [*lens, board]
+    if mount.tube:
+        item = Item("Tube", f"{flange.front - seat.face:.3f} mm long", "tube.stl", "tube")
+        pieces.append(tube := Prism(item, under, Z, seat.face, flange.front))
+        kit.solids["tube"] = [tube]
+    for x, y, _ in flange.holes:
+        pieces += bolted(thread, (x, y), Z, board.start, flange.back)
+        starts = () if mount.tube else (seat.face, flange.front - thread.nut_height)
+        pieces += [nut(thread, (x, y), Z, start) for start in starts]
+    corners = np.reshape(flange.aperture.bounds, (2, 2))
+    aperture = np.column_stack([corners, MM * np.array([shape.z_entry, shape.z_exit])])
+    landmarks = {"lit face, on the axis": MM * float(shape.outlines[0].front_at(0.0))}
+    landmarks["near face of the flange"] = flange.front
+    steps = solid_steps(antenna, mount, flange, seat)
+    kit.assembly = seat.assembly(pieces, aperture, landmarks, steps)
+
+
+def _check_room(seat: Seat, flange: Flange, mount: Mount) -> None:
+    length = flange.front - seat.face
+    if length <= (0 if mount.tube else 2 * mount.rod.nut_height):
+        raise LensError(
+            f"The flange is {length:.3g} mm from the feed's board, which leaves no room for "
+            + ("a tube" if mount.tube else "the nuts between them")
+            + ". Use a thinner flange, a longer feed_setback, or tube=True."
+        )
+    feed = seat.around(np.maximum(seat.reach, 1e-3))
+    if mount.tube and not flange.bore.contains(feed):
+        raise LensError(
+            "tube=True cannot be had: the feed does not fit inside. Leave the tube out."
+        )
+    if feed.intersects(discs(flange.holes)):
+        raise LensError(
+            "The feed stands in the way of the mount's rods. Use a smaller feed or less "
+            "feed_offset, or export the lens without a mount."
+        )

@@ -1,0 +1,45 @@
+"""The order of work for a dielectric lens."""
+
+from ...antenna import LensAntenna
+from ...design.mount import Mount
+from ...lenses.geometry import DielectricBody
+from ..blanks import figure
+from ..feed import Seat
+from .flange import Flange
+
+
+def solid_steps(antenna: LensAntenna, mount: Mount, flange: Flange, seat: Seat) -> list[str]:
+    shape = antenna.model.shape_as(DielectricBody)
+    lying = "Neither face is flat, so it needs support."
+    if flange.bed:
+        lying = f"Lay it on its {flange.bed} face, where it needs no support."
+    machine = "mill it" if shape.height else "turn it"
+    x, y, diameter = flange.holes[0]
+    pattern = "" if shape.height else f" on a circle of {figure(2 * abs(x + 1j * y))} mm"
+    steps = [
+        f"Print lens.stl solid, with 100% infill: any air lowers the permittivity. {lying} Or "
+        f"{machine} from section.dxf or lathe.csv, whose heights run from the flange's back face "
+        "toward the feed.",
+        f"The flange is {figure(2 * flange.outer)} mm across and {figure(flange.back - flange.front)} "
+        f"mm thick, with {len(flange.holes)} holes of {figure(diameter)} mm{pattern}. Cut the feed "
+        "board with the same holes, or drill them in your circuit board around its antenna.",
+    ]
+    if shape.coats:
+        steps.append(
+            "Make the two layers from their own material, and bond them on with no air gap."
+        )
+    steps.append(seat.step)
+    length = f"{flange.front - seat.face:.2f} mm"
+    if mount.tube:
+        steps.append(
+            f"Print tube.stl upright, and check that it is {length} long. Stand it on the board's "
+            "marked face, and lay the lens on it with the lit face toward the feed. Pass the rods "
+            "through all three, and fit a nut at each end."
+        )
+    else:
+        steps.append(
+            "Clamp each rod to the board between two nuts. Run a third nut onto each, until its "
+            f"far face is {length} from the board. Lay the lens on these with the lit face toward "
+            "the feed, and clamp it with the last nuts. Moving them focuses the lens."
+        )
+    return steps
