@@ -14,8 +14,8 @@ from .feeds.gaussian import GaussianFeed
 from .feeds.horn import PyramidalHorn
 from .feeds.two_port import feed_two_port
 from .io.netcdf import load, save, to_network
+from .io.networks.reader import read_network, read_touchstone
 from .io.patterns.reader import read_pattern
-from .io.touchstone import read_touchstone
 from .lenses.dielectric import DielectricLens
 from .lenses.flat import FlatPlateLens
 from .lenses.plate import PlateLens
@@ -62,6 +62,7 @@ __all__ = [
     "plot_pattern",
     "plot_s_parameters",
     "plot_tolerance",
+    "read_network",
     "read_pattern",
     "read_touchstone",
     "save",

@@ -10,9 +10,9 @@ from skrf.frequency import Frequency
 from skrf.network import Network
 
 from .checks import limits
-from .checks.errors import LensError, describe_doubts, shown, warn_validity
+from .checks.errors import LensError, describe_doubts, flag, shown, warn_validity
 from .feeds.base import Feed
-from .feeds.two_port import completed, network_doubts, on_grid
+from .feeds.two_port import prepared_feed
 from .lenses.base import Lens
 from .numerics.arrays import Mask, Real
 from .numerics.polarization import decibels, power, unit_vectors
@@ -20,14 +20,23 @@ from .quantities import units
 from .quantities.datasets import dataset
 from .quantities.spec import Spec, quantity_attribute
 from .quantities.units import ANGLE, ETA0, LENGTH, FrequencyLike, QuantityLike
+from .solvers.job import Figures, Job
 from .solvers.methods import choose_method
 from .solvers.placement import default_feed, feed_doubts, place
 from .solvers.problem import Problem
 from .solvers.rays.budget import CAUSES
 from .solvers.rays.solver import Rays
-from .solvers.runner import Figures, Job, run
+from .solvers.runner import run
 
-_PER_FREQUENCY = ("valid", "cells_per_wavelength", "unknowns", "iterations", "residual")
+_PER_FREQUENCY = (
+    "valid",
+    "cells_per_wavelength",
+    "unknowns",
+    "iterations",
+    "residual",
+    "solved",
+    "interpolation_error",
+)
 
 
 class LensAntenna(Spec):
@@ -44,6 +53,8 @@ class LensAntenna(Spec):
         Any `concurrent.futures.Executor`, to spread the frequencies over.
     progress
         True or False; by default a bar shows on long work in a terminal or a notebook.
+    interpolate
+        Full wave solves only as many frequencies as it needs to fix the rest. False solves all.
 
     Parameters
     ----------
@@ -104,6 +115,7 @@ class LensAntenna(Spec):
         accuracy: str | float = "normal",
         executor: Executor | None = None,
         progress: bool | None = None,
+        interpolate: bool = True,
     ) -> Network:
         """The lens as a two-port, on the impedance of free space.
 
@@ -112,7 +124,7 @@ class LensAntenna(Spec):
         """
         hertz = units.frequencies(frequency)
         job = Job(self.model, choose_method(self.model, method, accuracy))
-        figures, _ = self._solve(job, hertz, {}, executor, progress)
+        figures, _ = self._solve(job, hertz, {}, executor, progress, interpolate)
         grid = frequency if isinstance(frequency, Frequency) else units.skrf_frequency(hertz)
         return Network(
             frequency=grid, s=figures["s"], z0=np.full((hertz.size, 2), ETA0), name="lens"
@@ -127,20 +139,22 @@ class LensAntenna(Spec):
         accuracy: str | float = "normal",
         executor: Executor | None = None,
         progress: bool | None = None,
+        interpolate: bool = True,
     ) -> xr.Dataset:
         """S-parameters, gain, the beam's shape and, for rays, the loss budget, over frequency.
 
         `frequency` defaults to the design frequency. A `feed_network` (see `feed_two_port`) brings
         its own grid, and adds `feed_reflection`, `input_reflection` and `realized_gain`.
         """
-        feed = None if feed_network is None else on_grid(completed(feed_network), frequency)
-        if feed is not None:
+        feed: Network | None = None
+        doubts: dict[str, Mask] = {}
+        if feed_network is not None:
+            feed, doubts = prepared_feed(feed_network, frequency=frequency)
             hertz = feed.f
         else:
             hertz = units.frequencies(self.lens.frequency if frequency is None else frequency)
         job = Job(self.model, choose_method(self.model, method, accuracy), beam_shape=True)
-        doubts = {} if feed is None else network_doubts(feed)
-        figures, attrs = self._solve(job, hertz, doubts, executor, progress)
+        figures, attrs = self._solve(job, hertz, doubts, executor, progress, interpolate)
         figures["index"] = self.lens.model.axial_index(hertz)
         if feed is not None:
             (s11, s12), (s21, s22) = feed.s.transpose(1, 2, 0)
@@ -167,6 +181,7 @@ class LensAntenna(Spec):
         accuracy: str | float = "normal",
         executor: Executor | None = None,
         progress: bool | None = None,
+        interpolate: bool = True,
     ) -> xr.Dataset:
         """`gain` and the complex `co` and `cross` fields over (frequency, phi, theta).
 
@@ -183,8 +198,8 @@ class LensAntenna(Spec):
         directions = unit_vectors(np.radians(polar), np.radians(around)[:, None]).reshape(-1, 3)
         behind = isinstance(solver, Rays) and directions[:, 2].min() < -1e-9
         doubts = {"rays give only the feed's own pattern past theta = 90": np.full(size[0], behind)}
-        job = Job(self.model, solver, directions=directions)
-        figures, attrs = self._solve(job, hertz, doubts, executor, progress)
+        job = Job(self.model, solver, ports=1, directions=directions)
+        figures, attrs = self._solve(job, hertz, doubts, executor, progress, interpolate)
         field, dims = figures["field"].reshape(*size, 2), ("frequency", "phi", "theta")
         variables = {
             "gain": (dims, decibels(power(field))),
@@ -206,11 +221,12 @@ class LensAntenna(Spec):
         doubts: dict[str, Mask],
         executor: Executor | None,
         progress: bool | None,
+        interpolate: bool,
     ) -> tuple[Figures, dict[str, str]]:
         """The figures with `valid` among them, and a Dataset's attributes; warns once."""
         problem, method = self.model, job.method
         method.check(problem, hertz)
-        figures = run(job, hertz, executor, progress)
+        figures = run(job, hertz, executor, progress, flag(interpolate, "interpolate"))
         doubts = (
             method.doubts(problem, hertz) | feed_doubts(self.lens.model, problem, hertz) | doubts
         )

@@ -115,7 +115,7 @@ def state():
     return registry, registry.force_ndarray_like, dict(xarray.get_options()), numpy.geterr(), skrf.Frequency(1, 2, 2).unit
 before, loaded = state(), set(sys.modules)
 import skrf_lens as sl
-heavy = {"matplotlib", "ezdxf", "trimesh", "jinja2", "click", "pint_xarray"} & set(sys.modules) - loaded
+heavy = {"matplotlib", "ezdxf", "trimesh", "shapely", "manifold3d", "jinja2", "click", "pint_xarray"} & set(sys.modules) - loaded
 import matplotlib
 style = dict.copy(matplotlib.rcParams)
 lens = sl.PlateLens(frequency="10 GHz", index=0.6, diameter="6 lambda", focal_length="7 lambda", thickness="1 mm")

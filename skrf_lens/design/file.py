@@ -19,22 +19,36 @@ from ..feeds.tabulated import TabulatedFeed
 from ..io.atomic import replacing
 from ..io.patterns.reader import read_pattern
 from ..io.text import PathLike, TextFile, as_path
+from ..lenses.base import Lens
 from ..lenses.dielectric import DielectricLens
 from ..lenses.flat import FlatPlateLens
 from ..lenses.plate import PlateLens
+from ..lenses.shaped import ShapedDielectricLens, ShapedPlateLens
+from .mount import MOUNT_KEYS
 from .record import TOLERANCE_KEYS, Design
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _Makers = dict[str, Callable[..., Any]]
-_LENSES: _Makers = {"plate": PlateLens, "flat": FlatPlateLens, "dielectric": DielectricLens}
+_LENSES: _Makers = {
+    "plate": PlateLens,
+    "flat": FlatPlateLens,
+    "dielectric": DielectricLens,
+    "shaped-plate": ShapedPlateLens,
+    "shaped-dielectric": ShapedDielectricLens,
+}
 _FEEDS: _Makers = {"gaussian": GaussianFeed, "horn": PyramidalHorn, "pattern": read_pattern}
 _TYPE_NAMES = {maker: name for name, maker in (_LENSES | _FEEDS).items()} | {
     TabulatedFeed: "pattern"
 }
-_TABLES = ("lens", "feed", "feed_network", "sweep", "tolerances")
+_TABLES = ("lens", "feed", "feed_network", "sweep", "tolerances", "mount")
+# Version 2 only adds types, keys and a table, so one reader serves both.
+_READABLE = ("1", "1.0", "2", "2.0")
 _SWEEP_KEYS = ("start", "stop", "points")
-_QUOTED_FILE = re.compile(r'"([^"]*\.(?:[sghyz]\d+p|ts|cut|ffs|ffd|ffe|txt))"', re.IGNORECASE)
+_QUOTED_FILE = re.compile(
+    r'"([^"]*\.(?:[sghyz]\d+p|ts|cut|grd|ffs|ffd|ffe|txt|csv|tsv|dat|tab|prn|cti|citi?))"',
+    re.IGNORECASE,
+)
 
 
 def load_design(path: PathLike) -> Design:
@@ -50,7 +64,10 @@ def save_design(design: Design, path: PathLike) -> None:
     given, antenna = design.arguments, design.antenna.arguments
 
     def table(spec: Any) -> dict[str, Any]:
-        return {} if spec is None else {"type": _TYPE_NAMES[type(spec)], **spec.arguments}
+        if spec is None:
+            return {}
+        entries = {k: table(v) if isinstance(v, Lens) else v for k, v in spec.arguments.items()}
+        return {"type": _TYPE_NAMES[type(spec)], **entries}
 
     def picked(source: Mapping[str, Any], **keys: str) -> dict[str, Any]:
         return {key: source[name] for key, name in keys.items() if name in source}
@@ -58,7 +75,7 @@ def save_design(design: Design, path: PathLike) -> None:
     tables = {
         "lens": table(antenna["lens"]),
         "feed": table(antenna.get("feed")) | picked(antenna, offset="feed_offset"),
-        "feed_network": picked(given, path="feed_network", delay="delay"),
+        "feed_network": picked(given, path="feed_network", delay="delay", port="port"),
         "sweep": {key: given[key] for key in _SWEEP_KEYS if key in given},
         "tolerances": given.get("tolerances", {}),
     }
@@ -66,7 +83,8 @@ def save_design(design: Design, path: PathLike) -> None:
         if "path" in entries:
             entries["path"] = _each(entries["path"], lambda file: _relative(file, folder))
     document = {"format_version": FORMAT_VERSION} | picked(given, title="title")
-    text = tomli_w.dumps(document | {name: entries for name, entries in tables.items() if entries})
+    document |= {name: entries for name, entries in tables.items() if entries}
+    text = tomli_w.dumps(document | picked(given, mount="mount"))
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="replace")
 
@@ -104,16 +122,16 @@ class _Reader:
 
     def design(self) -> Design:
         version = self.document.get("format_version", FORMAT_VERSION)
-        if version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
+        if str(version) not in _READABLE:
             raise self._error(
                 "",
                 "format_version",
-                f"the format version is {shown(version)}; this skrf_lens reads {FORMAT_VERSION}",
+                f"the format version is {shown(version)}; this skrf_lens reads 1 and 2",
             )
         self._check_keys("", self.document, ("format_version", "title", *_TABLES))
         if "lens" not in self.document:
             raise self.file.error(1, "there is no [lens] table; is it a design file?")
-        lens = self._make("lens", self._table("lens"), _LENSES)
+        lens = self._lens("lens", self._table("lens"))
         entries = self._table("feed")
         offset = entries.pop("offset", 0)
         feed = self._make("feed", entries, _FEEDS, "offset") if entries else None
@@ -121,7 +139,7 @@ class _Reader:
             "feed", LensAntenna, {"lens": lens, "feed": feed, "feed_offset": offset}
         )
 
-        network = self._table("feed_network", ("path", "delay"))
+        network = self._table("feed_network", ("path", "delay", "port"))
         if "feed_network" in self.document and "path" not in network:
             raise self._error("feed_network", "", "[feed_network] needs the key 'path'")
         arguments = {
@@ -129,9 +147,16 @@ class _Reader:
             "title": self.document.get("title"),
             "feed_network": network.get("path"),
             "delay": network.get("delay", 0),
+            "port": network.get("port"),
+            "mount": self._table("mount", MOUNT_KEYS) if "mount" in self.document else None,
             "tolerances": self._table("tolerances", TOLERANCE_KEYS),
         } | self._table("sweep", _SWEEP_KEYS)
         return self._call(None, Design, arguments)
+
+    def _lens(self, table: str, entries: dict[str, Any]) -> Lens:
+        if isinstance(start := entries.get("start"), dict):
+            entries["start"] = self._lens(f"{table}.start", dict(start))
+        return self._make(table, entries, _LENSES)
 
     def _table(self, name: str, keys: Collection[str] | None = None) -> dict[str, Any]:
         entries = self.document.get(name, {})
@@ -181,7 +206,7 @@ class _Reader:
         """An error at the line of `key` in `table` (None for any), else at that table's heading."""
         current, place = "", ""
         for number, line in enumerate(self.file.lines, 1):
-            heading = re.match(r"\s*\[+\s*(\w+)", line)
+            heading = re.match(r"\s*\[+\s*([A-Za-z][\w.]*)", line)
             current = heading[1] if heading else current
             if heading and current == (table or key):
                 place = f", line {number}"

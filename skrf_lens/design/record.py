@@ -13,12 +13,13 @@ from skrf.network import Network
 from ..antenna import LensAntenna
 from ..checks import limits
 from ..checks.errors import LensError, shown, suggestion
-from ..feeds.two_port import completed
+from ..feeds.two_port import prepared_feed
+from ..io.networks.reader import read_network
 from ..io.text import PathLike, as_path
-from ..io.touchstone import read_touchstone
 from ..quantities import units
 from ..quantities.spec import Spec
 from ..quantities.units import FREQUENCY, FrequencyLike, QuantityLike, ghz
+from .mount import mount_arguments
 from .tolerances import tolerance_study
 
 _USUAL_SPAN = 0.1
@@ -43,11 +44,13 @@ class Design(Spec):
         The lens with its feed, and a name for reports and drawings.
     start, stop, points
         The sweep. By default 101 points from 10% below the design frequency to 10% above.
-    feed_network, delay
-        The path of the feed's Touchstone file, and its delay as in `feed_two_port`. The sweep
+    feed_network, delay, port
+        The path of a file for `read_network`, and the keywords of `feed_two_port`. The sweep
         then takes that file's own points between `start` and `stop`.
     tolerances
         Keywords for `tolerance_study`.
+    mount
+        True, or the keys of a [mount] table. `export` and the report then hold the lens in one.
     """
 
     model: Band
@@ -63,6 +66,8 @@ class Design(Spec):
         feed_network: PathLike | None = None,
         delay: QuantityLike = 0,
         tolerances: Mapping[str, Any] | None = None,
+        port: int | None = None,
+        mount: Mapping[str, Any] | bool | None = None,
     ) -> None:
         if not isinstance(antenna, LensAntenna):
             raise LensError(
@@ -82,10 +87,13 @@ class Design(Spec):
         if feed_network is not None:
             if count is not None:
                 raise LensError("Leave points out: the sweep uses the feed network's own points.")
-            network = _cropped(completed(read_touchstone(feed_network), seconds), low, high)
+            measured = read_network(feed_network)
+            network = prepared_feed(measured, delay=delay, port=port, band=(low, high))[0]
+            port = None if port is None else units.count(port, "port", 1, measured.nports)
             feed_network = os.path.abspath(as_path(feed_network))  # noqa: PTH100 (keeps links)
-        elif seconds:
-            raise LensError("delay belongs to a feed network, and there is none. Leave it out.")
+        elif seconds or port is not None:
+            name = "delay" if seconds else "port"
+            raise LensError(f"{name} belongs to a feed network, and there is none. Leave it out.")
         design = antenna.lens.model.frame.frequency
         hertz = _evenly(design, low, high, count) if network is None else network.f
         arguments = {
@@ -97,6 +105,8 @@ class Design(Spec):
             "feed_network": feed_network,
             "delay": units.text(seconds, units.TIME) if seconds else None,
             "tolerances": _tolerances(tolerances or {}, units.C0 / design) or None,
+            "port": port,
+            "mount": _mount(mount, units.C0 / design),
         }
         self._freeze(arguments, Band(hertz, network))
 
@@ -131,18 +141,6 @@ def _evenly(design: float, low: float | None, high: float | None, count: int | N
     return np.linspace(low, high, count or (_USUAL_POINTS if high > low else 1))
 
 
-def _cropped(network: Network, low: float | None, high: float | None) -> Network:
-    inside = (network.f >= (low or 0) * (1 - 1e-7)) & (network.f <= (high or np.inf) * (1 + 1e-7))
-    if not inside.any():
-        raise LensError(
-            f"The feed network runs from {ghz(network.f[0])} to {ghz(network.f[-1])}, and has no "
-            "point between start and stop."
-        )
-    cropped = network[inside]
-    cropped.name = network.name
-    return cropped
-
-
 def _tolerances(given: Mapping[str, Any], wavelength: float) -> dict[str, Any]:
     if not isinstance(given, Mapping):
         raise LensError(f"tolerances={shown(given)} must be a dict of tolerance_study's keywords.")
@@ -160,6 +158,13 @@ def _tolerances(given: Mapping[str, Any], wavelength: float) -> dict[str, Any]:
             metres = units.positive(value, name, units.LENGTH, wavelength, or_zero=True)
             result[name] = units.text(metres, units.LENGTH)
     return dict(sorted(result.items()))
+
+
+def _mount(given: Any, wavelength: float) -> dict[str, Any] | None:
+    """An empty table is a mount with every default."""
+    if given is None or given is False:
+        return None
+    return mount_arguments({} if given is True else given, wavelength)
 
 
 def as_design(subject: object) -> Design:

@@ -162,13 +162,3 @@ def _as_two_port(source: Network, delay: float) -> Network:
     s[:, :, 1] *= passage[:, None]
     z0 = np.column_stack([source.z0[:, 0], np.full(len(source), ETA0)])
     return Network(frequency=source.frequency, s=s, z0=z0, name=source.name, s_def="power")
-
-
-def completed(network: Network, delay: float = 0.0) -> Network:
-    """`feed_two_port` with the delay in seconds, and without its warning."""
-    return prepared_feed(network, delay=units.quantity(delay, "second"))[0]
-
-
-def on_grid(feed: Network, frequency: FrequencyLike | None) -> Network:
-    """A feed's two-port at `frequency`."""
-    return prepared_feed(feed, frequency=frequency)[0]

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..media.stack import Stack
 from ..numerics.arrays import Real
+from ..quantities.units import C0
 
 # An outline strays from the true face by less than this share of a wavelength.
 CHORD_WAVELENGTHS = 2e-5
@@ -142,6 +143,11 @@ class Shape:
         """1 for each of x, y and z along which the lens varies, and 0 for a cylinder's length."""
         return np.array([self.curvature != "e", self.curvature != "h", True], dtype=float)
 
+    @property
+    def cutoffs(self) -> Real:
+        """The frequencies in Hz at which a guided mode sets in, and results change fast."""
+        return np.empty(0)
+
     def mirrors(self) -> tuple[bool, bool]:
         """Whether x = 0 and y = 0 are mirror planes."""
         return True, True
@@ -188,6 +194,10 @@ class PlateStack(Shape):
     def is_uniform(self) -> bool:
         """Whether all the gaps are the same."""
         return bool(np.ptp(self.gaps) < 1e-9 * self.diameter)
+
+    @property
+    def cutoffs(self) -> Real:
+        return self.stack(self.gaps.max()).cutoff * C0 / (2 * np.pi) * np.arange(1, 4)
 
     def mirrors(self) -> tuple[bool, bool]:
         return self._mirrors

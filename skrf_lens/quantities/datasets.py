@@ -48,6 +48,20 @@ VARIABLES = {
     "residual": ("1", "relative residual of the solve"),
     "solved": ("1", "whether the point was solved, not interpolated"),
     "interpolation_error": ("1", "estimated error of the interpolation, in S and in the field"),
+    # Measured slabs
+    "ep_r": ("1", "relative permittivity"),
+    "tan_d": ("1", "loss tangent"),
+    "ep_r_uncertainty": ("1", "standard uncertainty of the relative permittivity"),
+    "tan_d_uncertainty": ("1", "standard uncertainty of the loss tangent"),
+    "misfit": ("1", "root mean square of the measured less the fitted S-parameters"),
+    "port": ("1", "port"),
+    "offset": ("m", "fitted length of air between the port and the sample"),
+    "s_measured": ("1", "measured S-parameters, moved to the sample's faces"),
+    "s_fitted": ("1", "S-parameters of the fitted slab, at its faces"),
+    # Fields near a lens
+    "z": ("m", "position along the axis, from the focus"),
+    "component": (None, "component of the field"),
+    "e": ("V/m", "electric field, peak, for 1 W from the feed"),
     # Tolerances
     "trial": ("1", "trial"),
     "nominal_gain": ("dB", "gain of the lens as designed"),

@@ -19,8 +19,8 @@ from ..checks.errors import ValidityWarning, warn_validity
 from ..design.record import Design, as_design
 from ..io.atomic import filling
 from ..io.netcdf import save, to_network
+from ..io.networks.touchstone import write_touchstone
 from ..io.text import PathLike, as_path, one_line
-from ..io.touchstone import write_touchstone
 from ..lenses.base import Lens
 from ..quantities import units
 from . import plots

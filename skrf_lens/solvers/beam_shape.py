@@ -15,6 +15,8 @@ from .solution import FarField
 _SAMPLES_PER_LOBE = 3
 _MOST_SAMPLES = 150
 _REFINEMENT = 16
+# Within a band, a cut passes this near to the peak, which costs under 0.003 dB.
+_AIMS_PER_BEAMWIDTH = 32
 _COARSEST_STEP = math.radians(2)
 
 
@@ -28,24 +30,38 @@ class Cut:
     sidelobe: float
 
 
-def beam_shape(problem: Problem, frequency: float, far_field: FarField) -> dict[str, float]:
-    """The Dataset's figures of the beam, from the two principal cuts through its peak."""
+def beam_shape(
+    problem: Problem, frequency: float, far_field: FarField, band: tuple[float, float] | None = None
+) -> dict[str, float]:
+    """The Dataset's figures of the beam, from the two principal cuts through its peak.
+
+    All frequencies within a `band` (Hz) ask `far_field` for the same few sets of directions.
+    """
     shape, center = problem.shape, problem.phase_center
+    low, high = band or (frequency, frequency)
     aim = shape.beam_axis - center / np.linalg.norm(center - [0, 0, shape.z_exit])
     sines = np.where(shape.sampled_axes, aim, shape.beam_axis)[:2]
     folds, cuts = problem.folds(), {}
     # A beam off both principal planes takes a second look to find.
     for axis in (1, 0) if folds[0] else (0, 1) if folds[1] or shape.height else (0, 1, 0):
-        cuts[axis] = _cut(problem, frequency, far_field, axis, sines)
-        if not folds[axis]:
+        cuts[axis] = _cut(problem, frequency, high, far_field, axis, sines)
+        if not folds[axis] and shape.sampled_axes[axis]:
             sines[axis] = math.sin(cuts[axis].angle) * math.sqrt(1 - sines[1 - axis] ** 2)
+            if low < high:
+                step = C0 / high / shape.diameter / _AIMS_PER_BEAMWIDTH
+                sines[axis] = step * round(sines[axis] / step)
     peak = max(cut.peak for cut in cuts.values())
 
-    reach = min(2.5 * C0 / frequency / shape.diameter, 0.5)
-    offsets = np.linspace(0, reach, 21) if all(folds) else np.linspace(-reach, reach, 41)
+    reach, widest, finest = (
+        min(2.5 * C0 / f / shape.diameter, 0.5) for f in (frequency, low, high)
+    )
+    count = math.ceil(20 * widest / finest)
+    offsets = widest * np.arange(0 if all(folds) else -count, count + 1) / count
     diagonal = from_sines(*(sines[:, None] + offsets / math.sqrt(2)))
     diagonal /= np.linalg.norm(diagonal, axis=1)[:, None]
-    cross = np.abs(ludwig3(far_field(diagonal), diagonal)[1]).max() ** 2
+    level = np.abs(ludwig3(far_field(diagonal), diagonal)[1])
+    at_ends = np.interp([-reach, reach], offsets, level)
+    cross = max(level[np.abs(offsets) <= reach].max(), at_ends.max()) ** 2
 
     figures = {"peak_gain": decibels(peak), "cross_polarization": decibels(cross / peak)}
     for axis, plane in enumerate("he"):
@@ -55,15 +71,20 @@ def beam_shape(problem: Problem, frequency: float, far_field: FarField) -> dict[
     return {name: float(value) for name, value in figures.items()}
 
 
-def _cut(problem: Problem, frequency: float, far_field: FarField, axis: int, sines: Real) -> Cut:
-    """The cut along x (`axis` 0) or y, through the direction whose x and y are `sines`."""
+def _cut(
+    problem: Problem, frequency: float, highest: float, far_field: FarField, axis: int, sines: Real
+) -> Cut:
+    """The cut along x (`axis` 0) or y, through the direction whose x and y are `sines`.
+
+    It is sampled finely enough for the frequency `highest`.
+    """
     shape, wavelength, other = problem.shape, C0 / frequency, float(sines[1 - axis])
     radius, folded = math.sqrt(max(1 - other**2, 1e-6)), problem.folds()[axis]
     # The feed's spillover, seen from the flat face, is the finest detail at wide angles.
     extent, z = float(np.clip(0.8 * shape.z_exit, shape.diameter, 2 * shape.diameter)), shape.z_exit
     if shape.height and not shape.sampled_axes[axis]:
         extent, z = shape.height, 0.0
-    count = math.ceil(np.pi / 2 / min(wavelength / (_SAMPLES_PER_LOBE * extent), _COARSEST_STEP))
+    count = math.ceil(np.pi / 2 / min(C0 / highest / (_SAMPLES_PER_LOBE * extent), _COARSEST_STEP))
     everywhere = np.linspace(-np.pi / 2, np.pi / 2, 2 * count + 1) * (1 - 1e-6)
 
     def field(angle: Real) -> Complex:

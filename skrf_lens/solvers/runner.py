@@ -1,124 +1,105 @@
-"""Runs a method over a sweep, here or on an executor, with a progress bar."""
+"""Runs a job over a sweep: every point by itself, or full wave from a few solves."""
 
-import sys
-import warnings
-from collections.abc import Iterator
-from concurrent.futures import Executor, as_completed
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ..checks.errors import LensError, flag, shown
-from ..numerics.arrays import Complex, Real, in_blocks
-from ..numerics.polarization import decibels, ludwig3, power
-from .beam_shape import beam_shape
+from ..numerics.arrays import Complex, Real
+from .fullwave.interpolation import Span, settled_spans
+from .fullwave.snapshots import Blend, Snapshot, Travel
 from .fullwave.solver import FullWave
-from .problem import Problem
-from .rays.solver import Rays
-from .solution import Tick
-from .threads import one_thread, sharing_cores
+from .job import Figures, Job
+from .threads import one_thread
+from .workers import check_executor, progress_bar, spread
 
-# Nothing radiates at 0 Hz; this share of the design frequency stands in for it.
-_LOWEST_FREQUENCY = 1e-3
 # Enough tasks to keep a cluster busy, and few enough that sending the lens costs nothing.
 _MOST_TASKS = 256
-
-Figures = dict[str, Any]
-
-
-@dataclass(frozen=True, eq=False)
-class Job:
-    """What to find at each frequency besides S and the gain: the beam's shape, or its field."""
-
-    problem: Problem
-    method: Rays | FullWave
-    beam_shape: bool = False
-    directions: Real | None = None
-
-    def __call__(self, frequency: float, tick: Tick | None = None) -> Figures:
-        problem = self.problem
-        frequency = max(frequency, _LOWEST_FREQUENCY * problem.design_frequency)
-        solution = self.method.solve(problem, frequency, tick)
-        gain = power(solution.far_field(problem.shape.beam_axis[None]))[0]
-        figures: Figures = {
-            "s": solution.s,
-            "gain": decibels(gain),
-            "aperture_efficiency": gain / problem.aperture_limit(frequency),
-            **solution.diagnostics,
-        }
-        if solution.loss:
-            figures["loss"] = list(solution.loss.values())
-        if self.beam_shape:
-            figures |= beam_shape(problem, frequency, solution.far_field)
-        if self.directions is not None:
-
-            def components(directions: Real) -> Complex:
-                return np.column_stack(ludwig3(solution.far_field(directions), directions))
-
-            figures["field"] = in_blocks(components, self.directions, 16)
-        return figures
-
-    @one_thread()
-    @sharing_cores()
-    def several(self, frequencies: Real) -> list[Figures]:
-        return [self(float(frequency)) for frequency in frequencies]
+# Each round of an interpolation learns from the last, so larger rounds waste solves.
+_SOLVES_PER_ROUND = 4
+_FEWEST_TO_INTERPOLATE = 7
 
 
-def run(job: Job, frequency: Real, executor: Executor | None, progress: bool | None) -> Figures:
+def run(
+    job: Job, frequency: Real, executor: Executor | None, progress: bool | None, interpolate: bool
+) -> Figures:
     """Each figure of `job` as an array that leads with frequency."""
-    if executor is not None and not isinstance(executor, Executor):
-        raise LensError(
-            f"executor={shown(executor)} is not a concurrent.futures.Executor. "
-            "For a dask cluster, pass client.get_executor()."
-        )
-    # The highest frequency is the likeliest to be refused, so it goes first.
-    falling = frequency[::-1]
-    with _progress_bar(frequency.size, progress) as bar:
-        rows = (
-            _run_here(job, falling, bar)
-            if executor is None
-            else _spread(job, falling, executor, bar)
-        )
-    return {name: np.array([row[name] for row in rows[::-1]]) for name in rows[0]}
+    check_executor(executor)
+    few = frequency.size < _FEWEST_TO_INTERPOLATE
+    with progress_bar(frequency.size, progress) as bar, one_thread():
+        if interpolate and isinstance(job.method, FullWave) and not few:
+            rows = _interpolated(job, frequency, executor, bar)
+        else:  # The highest frequency is the likeliest to be refused, so it goes first.
+            rows = _one_by_one(job, frequency[::-1], executor, bar)[::-1]
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 
-@one_thread()
-def _run_here(job: Job, frequency: Real, bar: Any) -> list[Figures]:
+def _one_by_one(job: Job, frequency: Real, executor: Executor | None, bar: Any) -> list[Figures]:
+    if executor is not None:
+        parts = [
+            (job, part) for part in np.array_split(frequency, min(frequency.size, _MOST_TASKS))
+        ]
+        results = spread(executor, _all_of, parts, lambda rows: bar.update(len(rows)))
+        return [row for rows in results for row in rows]
     rows = []
-    for hertz in frequency:
-        rows.append(job(float(hertz), lambda: bar.update(0)))
+    for row in job.one_by_one(frequency, lambda: bar.update(0)):
+        rows.append(row)
         bar.update()
     return rows
 
 
-def _spread(job: Job, frequency: Real, executor: Executor, bar: Any) -> list[Figures]:
-    futures = []
-    try:
-        for part in np.array_split(frequency, min(frequency.size, _MOST_TASKS)):
-            futures.append(executor.submit(job.several, part))
-        for future in as_completed(futures):
-            bar.update(len(future.result()))
-    except BaseException:  # Ctrl-C included: work that has not started must not start.
-        for future in futures:
-            future.cancel()
-        raise
-    return [row for future in futures for row in future.result()]
+def _all_of(job: Job, frequency: Real) -> list[Figures]:
+    return list(job.one_by_one(frequency))
 
 
-@contextmanager
-def _progress_bar(total: int, progress: bool | None) -> Iterator[Any]:
-    """Shown after a second in a terminal or a notebook, unless `progress` decides."""
-    if progress is None:
-        shows = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    else:
-        shows = flag(progress, "progress")
-    with warnings.catch_warnings():  # Without ipywidgets tqdm complains, then draws text.
-        warnings.filterwarnings("ignore", "IProgress not found")
-        from tqdm.auto import tqdm
-    delay = 0 if progress else 1
-    with tqdm(
-        total=total, unit=" frequencies", disable=not shows, delay=delay, miniters=0, leave=False
-    ) as bar:
-        yield bar
+def _interpolated(job: Job, frequency: Real, executor: Executor | None, bar: Any) -> list[Figures]:
+    def solve(wanted: Sequence[tuple[float, Complex | None]]) -> list[Snapshot]:
+        if executor is not None:
+            return spread(executor, job.snapshot, wanted, lambda _: bar.update())
+        snapshots = []
+        for hertz, guess in wanted:
+            snapshots.append(job.snapshot(hertz, guess, lambda: bar.update(0)))
+            bar.update()
+        return snapshots
+
+    rows: dict[float, Figures] = {}
+    for stretch in _smooth_stretches(job, frequency)[::-1]:
+        for span in settled_spans(stretch, solve, 1 if executor is None else _SOLVES_PER_ROUND):
+            for hertz, row in zip(span.frequency, _figures(job, span), strict=True):
+                rows[hertz] = row
+                bar.update(not row["solved"])
+    return [rows[hertz] for hertz in frequency]
+
+
+def _smooth_stretches(job: Job, frequency: Real) -> list[Real]:
+    """The sweep, cut where the grid changes, at a cut-off, and where a feed's table ends."""
+    problem, method = job.problem, job.method
+    assert isinstance(method, FullWave)
+    grids = [method.model(problem, float(hertz)).grid_key for hertz in frequency]
+    changes: list[Any] = [
+        [a != b for a, b in pairwise(grids)],
+        np.diff(np.searchsorted(problem.shape.cutoffs, frequency)),
+        *(np.diff(where) for where in problem.feed.doubts(frequency).values()),
+    ]
+    return np.split(frequency, np.flatnonzero(np.any(changes, axis=0)) + 1)
+
+
+def _figures(job: Job, span: Span) -> Iterator[Figures]:
+    """An interpolated point takes no iterations, and has the residual of the solves beside it."""
+    snapshots = sorted(span.snapshots, key=lambda snapshot: snapshot.frequency)
+    nodes, band = np.sort(span.nodes), (span.frequency[0], span.frequency[-1])
+    columns = {
+        name: np.interp(span.frequency, nodes, [x.diagnostics[name] for x in snapshots])
+        for name in snapshots[0].diagnostics
+    }
+    columns["unknowns"] = np.rint(columns["unknowns"]).astype(int)
+    columns["iterations"] = (columns["iterations"] * span.solved).astype(int)
+    columns |= {"solved": span.solved, "interpolation_error": span.error}
+    blend = Blend(Travel(job.problem), span.snapshots)
+    for place, hertz in enumerate(map(float, span.frequency)):
+        diagnostics = {name: values[place] for name, values in columns.items()}
+        solution = replace(blend.solution(hertz, span.weights[place]), diagnostics=diagnostics)
+        yield job.figures(hertz, solution, band)

@@ -7,6 +7,7 @@ from file_forms import FORMS
 from support import ROOT, cylinder, dielectric_lens, flat_lens, plate_lens
 
 import skrf_lens as sl
+from skrf_lens.lenses.shaped import reshaped
 
 DESIGN = """title = "Lens at 23 °C"
 [lens]
@@ -156,3 +157,43 @@ def test_files_of_format_version_one_still_open():
     )
     assert len(result.data_vars) == 17 and result.attrs["method"] == "rays"
     assert sl.to_network(result).f.tolist() == [9.8e9, 10e9]
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        plate_lens(zoned=True, thickness="0.3 mm", rho="copper"),
+        cylinder(),
+        dielectric_lens(form="zone-plate", levels=3, matching="layer"),
+    ],
+    ids=range(3),
+)
+def test_a_shaped_lens_saves_and_loads_to_the_last_bit(tmp_path, start):
+    bent = [
+        o.moved(-1e-3 / 3, 0.1 * (o.y**2 if start.curvature == "both" else 0.1))
+        for o in start.model.shape.outlines
+    ]
+    design = sl.Design(sl.LensAntenna(reshaped(start, bent)), mount=True)
+    sl.save_design(design, tmp_path / "a.toml")
+    loaded = sl.load_design(tmp_path / "a.toml")
+    assert (
+        loaded == design and loaded.antenna.lens.start == start and loaded.arguments["mount"] == {}
+    )
+    for ours, theirs in zip(loaded.antenna.model.shape.outlines, bent, strict=True):
+        assert (ours.corners == theirs.corners).all()
+
+
+def test_a_design_crops_its_feed_network_before_judging_it_and_takes_a_port(tmp_path):
+    cases = ROOT / "tests" / "cases"
+    antenna = sl.LensAntenna(cylinder())
+    cropped = sl.Design(
+        antenna, feed_network=cases / "from_below_cutoff.s1p", start="10 GHz", stop="10 GHz"
+    )
+    direct = antenna.sweep("10 GHz", feed_network=sl.read_network(cases / "from_below_cutoff.s1p"))
+    for result in (cropped.sweep(), direct):
+        assert abs(result.feed_reflection.item()) == pytest.approx(0.1118, abs=1e-4)
+    sl.save_design(
+        sl.Design(antenna, feed_network=cases / "horn_on_port_1.s2p", port=1), tmp_path / "a.toml"
+    )
+    one_port = sl.Design(antenna, feed_network=cases / "horn.s1p")
+    assert sl.load_design(tmp_path / "a.toml").sweep().equals(one_port.sweep())

@@ -1,0 +1,96 @@
+"""What to find at one frequency, and how a solution becomes those figures."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..numerics.arrays import Complex, Real, in_blocks
+from ..numerics.polarization import decibels, ludwig3, power
+from .beam_shape import beam_shape
+from .fullwave.snapshots import Snapshot, Travel
+from .fullwave.solver import FullWave
+from .methods import Method
+from .problem import Problem
+from .solution import Solution, Tick
+
+# Nothing radiates at 0 Hz; this share of the design frequency stands in for it.
+_LOWEST_FREQUENCY = 1e-3
+# Neighbours further apart than this share of the frequency tell the next solve nothing.
+_WIDEST_STEP = 0.01
+
+Figures = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """Besides the gain: with `ports=2` all of S; the beam's shape; the field in `directions`."""
+
+    problem: Problem
+    method: Method
+    ports: int = 2
+    beam_shape: bool = False
+    directions: Real | None = None
+
+    def one_by_one(self, frequencies: Real, tick: Tick | None = None) -> Iterator[Figures]:
+        """The figures from a solve at each frequency. Full wave starts from the last few."""
+        if not isinstance(self.method, FullWave):
+            for hertz in np.maximum(frequencies, _LOWEST_FREQUENCY * self.problem.design_frequency):
+                yield self.figures(float(hertz), self.method.solve(self.problem, float(hertz)))
+            return
+        recent: list[Snapshot] = []
+        for hertz in map(float, frequencies):
+            guess = _extrapolated(recent, hertz) if frequencies.size > 3 else None
+            solution = self._solve(hertz, guess, tick)
+            if solution.state is not None and frequencies.size > 3:
+                recent = [*recent[-2:], Travel(self.problem).snapshot(hertz, solution)]
+            yield self.figures(hertz, solution) | {"solved": True, "interpolation_error": 0.0}
+
+    def snapshot(
+        self, frequency: float, guess: Complex | None, tick: Tick | None = None
+    ) -> Snapshot:
+        """A full-wave solve for interpolation, from a guess at its `state`."""
+        return Travel(self.problem).snapshot(frequency, self._solve(frequency, guess, tick))
+
+    def figures(
+        self, frequency: float, solution: Solution, band: tuple[float, float] | None = None
+    ) -> Figures:
+        """`band` is that of the points which should ask for the same directions."""
+        problem = self.problem
+        gain = power(solution.far_field(problem.shape.beam_axis[None]))[0]
+        figures: Figures = {
+            "s": solution.s,
+            "gain": decibels(gain),
+            "aperture_efficiency": gain / problem.aperture_limit(frequency),
+            **solution.diagnostics,
+        }
+        if solution.loss:
+            figures["loss"] = list(solution.loss.values())
+        if self.beam_shape:
+            figures |= beam_shape(problem, frequency, solution.far_field, band)
+        if self.directions is not None:
+
+            def components(directions: Real) -> Complex:
+                return np.column_stack(ludwig3(solution.far_field(directions), directions))
+
+            figures["field"] = in_blocks(components, self.directions, 16)
+        return figures
+
+    def _solve(self, frequency: float, guess: Complex | None, tick: Tick | None) -> Solution:
+        assert isinstance(self.method, FullWave)
+        start = None if guess is None else Travel(self.problem).guess(frequency, guess)
+        return self.method.fitting_model(self.problem, frequency).solve(tick, start, self.ports)
+
+
+def _extrapolated(recent: Sequence[Snapshot], frequency: float) -> Complex | None:
+    """The state at `frequency` by Lagrange's polynomial through the recent solves near it."""
+    near = [x for x in recent if abs(x.frequency / frequency - 1) < _WIDEST_STEP * len(recent)]
+    states = [x.state for x in near if x.state is not None]
+    if len({state.shape for state in states}) != 1:
+        return None
+    nodes = np.array([x.frequency for x in near])
+    weights = [
+        np.prod((frequency - nodes[nodes != at]) / (at - nodes[nodes != at])) for at in nodes
+    ]
+    return np.tensordot(np.array(weights, dtype=states[0].dtype), states, axes=1)
