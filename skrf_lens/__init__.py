@@ -9,7 +9,7 @@ from .checks.errors import LensError, ValidityWarning
 from .design.file import load_design, save_design
 from .design.record import Design
 from .design.synthesis import design_antenna
-from .design.tolerances import tolerance_study
+from .design.tolerances.study import tolerance_study
 from .feeds.gaussian import GaussianFeed
 from .feeds.horn import PyramidalHorn
 from .feeds.two_port import feed_two_port

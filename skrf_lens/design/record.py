@@ -20,7 +20,7 @@ from ..quantities import units
 from ..quantities.spec import Spec
 from ..quantities.units import FREQUENCY, FrequencyLike, QuantityLike, ghz
 from .mount import mount_arguments
-from .tolerances import tolerance_study
+from .tolerances.study import tolerance_study
 
 _USUAL_SPAN = 0.1
 _USUAL_POINTS = 101

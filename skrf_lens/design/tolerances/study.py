@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..antenna import LensAntenna
-from ..checks import limits
-from ..checks.errors import LensError, shown
-from ..lenses.geometry import PlateStack
-from ..numerics.arrays import Real
-from ..quantities import units
-from ..quantities.datasets import dataset
-from ..quantities.units import LENGTH, FrequencyLike, QuantityLike, mm
-from ..solvers.problem import Problem
-from ..solvers.rays.solver import Rays
-from ..solvers.threads import one_thread
+from ...antenna import LensAntenna
+from ...checks import limits
+from ...checks.errors import LensError, shown
+from ...lenses.geometry import PlateStack
+from ...numerics.arrays import Real
+from ...quantities import units
+from ...quantities.datasets import dataset
+from ...quantities.units import LENGTH, FrequencyLike, QuantityLike, mm
+from ...solvers.problem import Problem
+from ...solvers.rays.solver import Rays
+from ...solvers.threads import one_thread
 
 _USUAL_PERMITTIVITY_SPREAD = 0.03
 # Errors are cut off at this many deviations, so that no trial is an impossible lens.
