@@ -40,7 +40,10 @@ class Job:
                 yield self.figures(float(hertz), self.method.solve(self.problem, float(hertz)))
             return
         recent: list[Snapshot] = []
+        grid = None
         for hertz in map(float, frequencies):
+            before, grid = grid, self.method.model(self.problem, hertz).grid_key
+            recent = recent if grid == before else []
             guess = _extrapolated(recent, hertz) if frequencies.size > 3 else None
             solution = self._solve(hertz, guess, tick)
             if solution.state is not None and frequencies.size > 3:
@@ -87,7 +90,7 @@ def _extrapolated(recent: Sequence[Snapshot], frequency: float) -> Complex | Non
     """The state at `frequency` by Lagrange's polynomial through the recent solves near it."""
     near = [x for x in recent if abs(x.frequency / frequency - 1) < _WIDEST_STEP * len(recent)]
     states = [x.state for x in near if x.state is not None]
-    if len({state.shape for state in states}) != 1:
+    if not states:
         return None
     nodes = np.array([x.frequency for x in near])
     weights = [
