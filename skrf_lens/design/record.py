@@ -12,13 +12,14 @@ from skrf.network import Network
 
 from ..antenna import LensAntenna
 from ..checks import limits
-from ..checks.errors import LensError, shown, suggestion
+from ..checks.errors import LensError, choice, shown, suggestion
 from ..feeds.two_port import prepared_feed
 from ..io.networks.reader import read_network
 from ..io.text import PathLike, as_path
 from ..quantities import units
 from ..quantities.spec import Spec
 from ..quantities.units import FREQUENCY, FrequencyLike, QuantityLike, ghz
+from ..solvers.methods import METHODS
 from .mount import mount_arguments
 from .tolerances.study import tolerance_study
 
@@ -127,9 +128,9 @@ class Design(Spec):
         frequency = units.quantity(self.model.hertz, "hertz")
         return self.antenna.sweep(frequency, feed_network=self.model.network, **options)
 
-    def tolerance_study(self) -> xr.Dataset:
-        """`tolerance_study` with this design's tolerances."""
-        return tolerance_study(self.antenna, **self._arguments.get("tolerances", {}))
+    def tolerance_study(self, **changes: Any) -> xr.Dataset:
+        """`tolerance_study` with this design's tolerances, and any `changes` to them."""
+        return tolerance_study(self.antenna, **self._arguments.get("tolerances", {}) | changes)
 
 
 def _evenly(design: float, low: float | None, high: float | None, count: int | None) -> np.ndarray:
@@ -152,6 +153,8 @@ def _tolerances(given: Mapping[str, Any], wavelength: float) -> dict[str, Any]:
             )
         if name == "ep_r":
             result[name] = units.number(value, name, 0)
+        elif name == "method":
+            result[name] = choice(value, name, METHODS)
         elif name in ("trials", "seed"):
             result[name] = units.count(value, name, 0, 2**53)
         else:

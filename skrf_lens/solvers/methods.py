@@ -6,12 +6,13 @@ from .problem import Problem
 from .rays.solver import Rays
 
 Method = Rays | FullWave
+METHODS = ("auto", Rays.name, FullWave.name)
 
 
 def choose_method(problem: Problem, method: str, accuracy: str | float = "normal") -> Method:
     """The method of that name; for "auto", rays if they model the lens."""
     rays, full_wave = Rays(), FullWave.of_accuracy(accuracy)
-    name = choice(method, "method", ("auto", rays.name, full_wave.name))
+    name = choice(method, "method", METHODS)
     if name == rays.name or (name == "auto" and not rays.refusal(problem)):
         return rays
     if rays.refusal(problem) and full_wave.refusal(problem):

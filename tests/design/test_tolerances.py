@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
-from support import cylinder, dielectric_lens, flat_lens, plate_lens
+from support import WAVELENGTH, cylinder, dielectric_lens, flat_lens, plate_lens
 
 import skrf_lens as sl
+from skrf_lens.design.tolerances.causes import causes_of
+from skrf_lens.lenses.shaped import reshaped
+from skrf_lens.solvers.fullwave.solver import FullWave
 
 NONE = {"spacing": 0, "depth": 0, "ep_r": 0, "feed_position": 0}
 
@@ -48,3 +51,31 @@ def test_random_depths_cost_what_ruze_says():
 def test_an_impossible_tolerance_is_refused():
     with pytest.raises(sl.LensError, match="could not be built"):
         study(plate_lens(), spacing="10 mm")
+
+
+@pytest.mark.parametrize("cause", ["spacing", "depth", "feed_position"])
+def test_by_full_wave_the_trials_agree_with_solving_each_one(cause):
+    start = cylinder(diameter="5 lambda", focal_length="6 lambda")
+    antenna = sl.LensAntenna(reshaped(start, start.model.shape.outlines))
+    spread = {"spacing": 0.005, "depth": 0.02, "feed_position": 0.1}[cause] * WAVELENGTH
+    result = sl.tolerance_study(antenna, **NONE | {cause: f"{spread} m"}, trials=20)
+    causes = causes_of(antenna.model, even_gaps=True)
+    solved = []
+    for trial in range(20):
+        errors = causes[cause].draw(np.random.default_rng([0, trial, list(causes).index(cause)]))
+        built = causes[cause].change(antenna.model, spread * errors)
+        solved.append(
+            20 * np.log10(abs(FullWave(8).solve(built, 1e10).far_field(np.eye(3)[2:])[0, 1]))
+        )
+    assert result.method == "fullwave" and "gaps err alike" in result.note
+    assert result.gain_mean == pytest.approx(np.mean(solved), abs=0.03)
+    assert result.gain_std == pytest.approx(np.std(solved, ddof=1), rel=0.3)
+
+
+def test_a_lens_that_rays_do_not_model_has_tolerances():
+    lens = dielectric_lens(form="zone-plate", diameter="3 lambda", focal_length="2 lambda")
+    result = study(lens, feed_position=0)
+    assert (
+        result.cause.values[result.share > 0].tolist() == ["depth", "ep_r"]
+        and result.gain_std < 0.3
+    )

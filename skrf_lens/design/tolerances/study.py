@@ -1,8 +1,6 @@
-"""What errors of manufacture do to the gain, by Monte Carlo on the ray model."""
+"""`tolerance_study`: a Monte Carlo of the gain."""
 
-import math
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,18 +9,23 @@ import xarray as xr
 from ...antenna import LensAntenna
 from ...checks import limits
 from ...checks.errors import LensError, shown
-from ...lenses.geometry import PlateStack
 from ...numerics.arrays import Real
+from ...numerics.polarization import decibels, power
 from ...quantities import units
 from ...quantities.datasets import dataset
 from ...quantities.units import LENGTH, FrequencyLike, QuantityLike, mm
+from ...solvers.fullwave.solver import FullWave
+from ...solvers.methods import choose_method
 from ...solvers.problem import Problem
 from ...solvers.rays.solver import Rays
 from ...solvers.threads import one_thread
+from .causes import Cause, causes_of
+from .response import NOTE, Response
 
 _USUAL_PERMITTIVITY_SPREAD = 0.03
-# Errors are cut off at this many deviations, so that no trial is an impossible lens.
-_WORST_CASE = 3.5
+
+# From each cause's errors in deviations, and the trial's number, to the change in gain.
+_Trial = Callable[[Mapping[str, Real], int], float]
 
 
 def tolerance_study(
@@ -35,6 +38,7 @@ def tolerance_study(
     feed_position: QuantityLike = "0.05 lambda",
     trials: int = 100,
     seed: int = 0,
+    method: str = "auto",
 ) -> xr.Dataset:
     """The spread of boresight gain over lenses built with random errors, and what causes it.
 
@@ -45,14 +49,17 @@ def tolerance_study(
     frequency
         One frequency; by default the design frequency.
     spacing, depth
-        Of each gap, and of each plate's depth. Half of the variance is common to all plates, as
-        from one batch of spacers. A dielectric lens has no gaps, and stretches in depth as a whole.
+        Of each gap, and of each shaped edge of a plate. Half of the variance is common to all
+        plates, as from one batch of spacers. A dielectric lens has no gaps, and stretches in depth
+        as a whole.
     ep_r
         Of the permittivity of the body or the filling; by default 3% of ep_r - 1.
     feed_position
         Along each axis.
     trials, seed
         The same seed gives the same lenses.
+    method
+        Rays solve every trial. Full wave solves each error at a few sizes and adds their effects.
 
     Returns
     -------
@@ -66,28 +73,34 @@ def tolerance_study(
     hertz = problem.design_frequency
     if frequency is not None:
         hertz = units.positive(frequency, "frequency", units.FREQUENCY)
-    spreads = _spreads(problem, spacing, depth, ep_r, feed_position)
+    solver = choose_method(problem, method)
+    causes = causes_of(problem, even_gaps=isinstance(solver, FullWave))
+    usual = _USUAL_PERMITTIVITY_SPREAD * (problem.shape.ep_r - 1)
+    given = {"spacing": spacing, "depth": depth, "feed_position": feed_position}
+    given["ep_r"] = usual if ep_r is None else ep_r
+    spreads = {name: _spread(given[name], name, cause, problem) for name, cause in causes.items()}
     count = units.count(trials, "trials", 2, limits.TRIALS)
     entropy = units.count(seed, "seed", 0, 2**53)
-    nominal = antenna.sweep(units.quantity(hertz, "hertz"))
+    nominal = antenna.sweep(units.quantity(hertz, "hertz"), method=solver.name)
+    active = {name: cause for name, cause in causes.items() if cause and spreads[name]}
 
-    @one_thread()
-    def gains(causes: list[str]) -> Real:
-        active = [cause for cause in causes if spreads[cause]]
-        if not active:
-            return np.full(count, nominal.gain.item())
-        result = np.empty(count)
-        for trial in range(count):
-            built = problem
-            for cause in active:
-                # A stream per cause and trial: a cause acts alike alone and beside the others.
-                random = np.random.default_rng([entropy, trial, list(_CAUSES).index(cause)])
-                built = _CAUSES[cause](built, spreads[cause], random)
-            result[trial] = Rays().gain(built, hertz)
+    def changes(names: list[str], trial: _Trial) -> Real:
+        result = np.zeros(count)
+        for number in range(count if names else 0):
+            # A stream per cause and trial: a cause acts alike alone and beside the others.
+            streams = {name: [entropy, number, list(causes).index(name)] for name in names}
+            errors = {n: active[n].draw(np.random.default_rng(s)) for n, s in streams.items()}
+            result[number] = trial(errors, number)
         return result
 
-    together = gains(list(_CAUSES))
-    squares = np.array([np.mean((gains([cause]) - nominal.gain.item()) ** 2) for cause in _CAUSES])
+    with one_thread():
+        if isinstance(solver, FullWave):
+            trial, notes = _by_full_wave(solver, problem, hertz, active, spreads), {"note": NOTE}
+        else:
+            trial, notes = _by_rays(solver, problem, hertz, active, spreads), {}
+        together = nominal.gain.item() + changes(list(active), trial)
+        alone = [changes([name] if name in active else [], trial) for name in causes]
+    squares = np.mean(np.square(alone), axis=1)
     variables = {
         "gain": ("trial", together),
         "nominal_gain": nominal.gain.item(),
@@ -97,82 +110,55 @@ def tolerance_study(
         "share": ("cause", squares / (squares.sum() or 1)),
         "valid": nominal.valid.item(),
     }
-    coords = {"trial": np.arange(count), "cause": list(_CAUSES), "frequency": hertz}
+    coords = {"trial": np.arange(count), "cause": list(causes), "frequency": hertz}
     deviations: dict[str, Any] = {
         f"{cause}_deviation": f"{spread:.3g}" if cause == "ep_r" else units.text(spread, LENGTH, 3)
         for cause, spread in spreads.items()
     }
-    return dataset(variables, coords, **nominal.attrs, **deviations, seed=entropy)
+    return dataset(variables, coords, **nominal.attrs, **deviations, **notes, seed=entropy)
 
 
-def _spreads(
-    problem: Problem, spacing: object, depth: object, ep_r: object, feed_position: object
-) -> dict[str, float]:
-    shape, wavelength = problem.shape, units.C0 / problem.design_frequency
-    plates = isinstance(shape, PlateStack)
-    depths = np.concatenate([outline.depth for outline in shape.outlines])
+def _spread(value: object, name: str, cause: Cause | None, problem: Problem) -> float:
+    if name == "ep_r":
+        return units.number(value, name, 0, problem.shape.ep_r) * bool(cause)
+    wavelength = units.C0 / problem.design_frequency
+    spread = units.positive(value, name, LENGTH, wavelength, or_zero=True)
+    if cause and spread > cause.room / 6:
+        raise LensError(
+            f"{name}={shown(value)} is too large for a standard deviation: some trials could "
+            f"not be built. Keep it to {mm(cause.room / 6.001)} or less."
+        )
+    return spread * bool(cause)
 
-    def length(value: object, name: str, room: float) -> float:
-        spread = units.positive(value, name, LENGTH, wavelength, or_zero=True)
-        if spread > room / 6:
-            raise LensError(
-                f"{name}={shown(value)} is too large for a standard deviation: some trials could "
-                f"not be built. Keep it to {mm(room / 6)} or less."
-            )
-        return spread
 
-    usual = _USUAL_PERMITTIVITY_SPREAD * (shape.ep_r - 1)
-    permittivity = usual if ep_r is None else units.number(ep_r, "ep_r", 0, shape.ep_r)
-    gap = shape.gaps.min() if isinstance(shape, PlateStack) else math.inf
-    clearance = shape.z_entry - problem.phase_center[2]
-    return {
-        "spacing": length(spacing, "spacing", gap) * plates,
-        "depth": length(depth, "depth", depths.min() if plates else depths.max()),
-        "ep_r": permittivity * (shape.ep_r > 1),
-        "feed_position": length(feed_position, "feed_position", clearance),
+def _by_rays(
+    rays: Rays, problem: Problem, hertz: float, causes: dict[str, Cause], spreads: dict[str, float]
+) -> _Trial:
+    nominal = rays.gain(problem, hertz)
+
+    def trial(errors: Mapping[str, Real], number: int) -> float:
+        built = problem
+        for name, drawn in errors.items():
+            built = causes[name].change(built, spreads[name] * drawn)
+        return rays.gain(built, hertz) - nominal
+
+    return trial
+
+
+def _by_full_wave(
+    solver: FullWave,
+    problem: Problem,
+    hertz: float,
+    causes: dict[str, Cause],
+    spreads: dict[str, float],
+) -> _Trial:
+    def gain(built: Problem) -> float:
+        far_field = solver.fitting_model(built, hertz).solve(ports=1).far_field
+        return float(decibels(power(far_field(built.shape.beam_axis[None])))[0])
+
+    nominal = gain(problem)
+    responses = {
+        name: Response.solved(problem, cause, spreads[name], lambda built: gain(built) - nominal)
+        for name, cause in causes.items()
     }
-
-
-def _normal(random: np.random.Generator, size: int) -> Real:
-    return np.clip(random.standard_normal(size), -_WORST_CASE, _WORST_CASE)
-
-
-def _half_common(random: np.random.Generator, size: int) -> Real:
-    return (_normal(random, 1) + _normal(random, size)) / math.sqrt(2)
-
-
-def _spacing(problem: Problem, spread: float, random: np.random.Generator) -> Problem:
-    shape = problem.shape
-    assert isinstance(shape, PlateStack)
-    # The model of an E-plane cylinder has one channel, which then takes the whole error.
-    errors = _normal(random, 1) if shape.curvature == "e" else _half_common(random, shape.gaps.size)
-    drift = np.append(0, np.cumsum(np.broadcast_to(spread * errors, shape.gaps.size)))
-    return replace(problem, shape=replace(shape, x=shape.x + drift - drift.mean()))
-
-
-def _depth(problem: Problem, spread: float, random: np.random.Generator) -> Problem:
-    shape = problem.shape
-    if isinstance(shape, PlateStack):
-        pairs = zip(shape.outlines, spread * _half_common(random, shape.x.size), strict=True)
-        outlines = tuple(outline.moved(-error, 0.0) for outline, error in pairs)
-        return replace(problem, shape=replace(shape, outlines=outlines))
-    depths = shape.section.depth
-    stretch = depths * spread * _normal(random, 1) / depths.max()
-    return replace(problem, shape=shape.moved(-stretch, 0.0))
-
-
-def _permittivity(problem: Problem, spread: float, random: np.random.Generator) -> Problem:
-    ep_r = max(problem.shape.ep_r + spread * _normal(random, 1).item(), 1.0)
-    return replace(problem, shape=replace(problem.shape, ep_r=ep_r))
-
-
-def _feed_position(problem: Problem, spread: float, random: np.random.Generator) -> Problem:
-    return replace(problem, position=problem.position + spread * _normal(random, 3))
-
-
-_CAUSES: dict[str, Callable[[Problem, float, np.random.Generator], Problem]] = {
-    "spacing": _spacing,
-    "depth": _depth,
-    "ep_r": _permittivity,
-    "feed_position": _feed_position,
-}
+    return lambda errors, number: sum(responses[name](e, number) for name, e in errors.items())

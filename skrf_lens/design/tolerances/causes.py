@@ -1,0 +1,112 @@
+"""The errors of manufacture, each as a change to a problem."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...lenses.geometry import DielectricBody, Outline, PlateStack
+from ...numerics.arrays import Real
+from ...solvers.problem import Problem
+
+# Errors are cut off at this many deviations, so that no trial is an impossible lens.
+WORST_CASE = 3.5
+
+
+@dataclass(frozen=True)
+class Cause:
+    """`change` takes a problem and errors: `common` ones for the whole lens, then `own` ones.
+
+    `room` is the size that an error must stay well under. `even` holds the common errors whose
+    sign makes no difference. The own errors come in `rows`, each with one for every plate.
+    """
+
+    change: Callable[[Problem, Real], Problem]
+    room: float
+    common: int = 1
+    own: int = 0
+    even: tuple[int, ...] = ()
+    rows: int = 1
+
+    def draw(self, random: np.random.Generator) -> Real:
+        """In standard deviations."""
+        return np.clip(random.standard_normal(self.common + self.own), -WORST_CASE, WORST_CASE)
+
+    def mirrored(self, errors: Real) -> Real:
+        """With plates that mirror each other given the same own errors."""
+        own = errors[self.common :].reshape(self.rows, -1).copy()
+        half = own.shape[1] // 2
+        own[:, :half] = own[:, ::-1][:, :half]
+        return np.append(errors[: self.common], own)
+
+
+def causes_of(problem: Problem, even_gaps: bool) -> dict[str, Cause | None]:
+    """Every cause, or None where the lens has no such error. `even_gaps` keeps all gaps alike."""
+    shape = problem.shape
+    spacing, depth = _OF_KIND[shape.kind](problem, even_gaps)
+    clearance = shape.z_entry - problem.phase_center[2]
+    sideways = tuple(axis for axis in (0, 1) if problem.folds()[axis])
+    return {
+        "spacing": spacing,
+        "depth": depth,
+        "ep_r": Cause(_permittivity, math.inf) if shape.ep_r > 1 else None,
+        "feed_position": Cause(_feed_position, clearance, common=3, even=sideways),
+    }
+
+
+def _of_plates(problem: Problem, even_gaps: bool) -> tuple[Cause, Cause]:
+    shape = problem.shape_as(PlateStack)
+    # The model of an E-plane cylinder has one channel, which then takes the whole error.
+    own_gaps = 0 if even_gaps or shape.curvature == "e" else shape.gaps.size
+    depths = np.concatenate([outline.depth for outline in shape.outlines])
+    # A straight back edge is the datum from which the other is cut.
+    edges, room = (2, np.median(depths)) if shape.form == "shaped" else (1, depths.min())
+    return (
+        Cause(_spacing, shape.gaps.min(), own=own_gaps),
+        Cause(_cut, float(room), common=edges, own=edges * shape.x.size, rows=edges),
+    )
+
+
+def _of_solids(problem: Problem, even_gaps: bool) -> tuple[None, Cause]:
+    return None, Cause(_stretch, float(problem.shape_as(DielectricBody).section.depth.max()))
+
+
+_OF_KIND = {"plates": _of_plates, "solid": _of_solids}
+
+
+def _spacing(problem: Problem, errors: Real) -> Problem:
+    shape = problem.shape_as(PlateStack)
+    gaps = errors if errors.size == 1 else (errors[0] + errors[1:]) / math.sqrt(2)
+    drift = np.append(0, np.cumsum(np.broadcast_to(gaps, shape.gaps.size)))
+    return replace(problem, shape=replace(shape, x=shape.x + drift - drift.mean()))
+
+
+def _cut(problem: Problem, errors: Real) -> Problem:
+    shape = problem.shape_as(PlateStack)
+    edges = errors.size // (shape.x.size + 1)
+    added = (errors[:edges, None] + errors[edges:].reshape(edges, -1)) / math.sqrt(2)
+    outlines = []
+    for outline, front, back in zip(shape.outlines, added[0], added[-1] * (edges - 1), strict=True):
+        moved = outline.moved(-front, back)
+        outlines.append(Outline(moved.y, np.minimum(moved.z_front, moved.z_back), moved.z_back))
+    return replace(problem, shape=replace(shape, outlines=tuple(outlines)))
+
+
+def _stretch(problem: Problem, errors: Real) -> Problem:
+    """The body grows along z, from its flat face or else from where it ends."""
+    shape = problem.shape_as(DielectricBody)
+    section = shape.section
+    datum = section.z_back.max() if np.ptp(section.z_front) else section.z_front[0]
+    growth = errors[0] / section.depth.max()
+    moved = shape.moved(growth * (section.z_front - datum), growth * (section.z_back - datum))
+    return replace(problem, shape=moved)
+
+
+def _permittivity(problem: Problem, errors: Real) -> Problem:
+    ep_r = max(problem.shape.ep_r + errors.item(), 1.0)
+    return replace(problem, shape=replace(problem.shape, ep_r=ep_r))
+
+
+def _feed_position(problem: Problem, errors: Real) -> Problem:
+    return replace(problem, position=problem.position + errors * problem.shape.sampled_axes)

@@ -1,0 +1,51 @@
+"""The gain of any number of trials from a few dozen full-wave solves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from ...numerics.arrays import Real
+from ...solvers.problem import Problem
+from .causes import WORST_CASE, Cause
+
+NOTE = (
+    "By full wave, each error is solved by itself at a few sizes, and a trial adds up their "
+    "effects. All gaps err alike, and so do the edges of plates that mirror each other."
+)
+_SIZES = np.array([1.5, WORST_CASE])
+_OWN_DRAWS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """The change in dB: a curve for each common error, and samples of what the own ones do."""
+
+    curves: list[Polynomial]
+    samples: Real
+
+    @classmethod
+    def solved(
+        cls, problem: Problem, cause: Cause, spread: float, change: Callable[[Problem], float]
+    ) -> Self:
+        """`change` solves a problem, and gives its gain over the nominal one."""
+
+        def at(errors: Real) -> float:
+            return change(cause.change(problem, spread * errors))
+
+        curves = []
+        for number, unit in enumerate(np.eye(cause.common, cause.common + cause.own)):
+            above = [at(size * unit) for size in _SIZES]
+            below = above if number in cause.even else [at(-size * unit) for size in _SIZES]
+            curves.append(Polynomial.fit([0, *_SIZES, *-_SIZES], [0, *above, *below], 4))
+        random, own = np.random.default_rng(0), np.arange(cause.common + cause.own) >= cause.common
+        drawn = [own * cause.draw(random) for _ in range(_OWN_DRAWS if cause.own else 0)]
+        # Each with its opposite, so that the mean holds no luck of the draw.
+        samples = [at(sign * cause.mirrored(errors)) for errors in drawn for sign in (1, -1)]
+        return cls(curves, np.array(samples or [0.0]))
+
+    def __call__(self, errors: Real, trial: int) -> float:
+        common = sum(curve(error) for curve, error in zip(self.curves, errors, strict=False))
+        return float(common + self.samples[trial % self.samples.size])
