@@ -4,7 +4,8 @@ import contextlib
 import inspect
 import os
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextvars import ContextVar
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from ..numerics.arrays import Mask, Real
 
 # A warning from inside a context manager passes through contextlib on its way to the user.
 _OURS = (str(Path(__file__).parents[1]) + os.sep, contextlib.__file__)
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
 class LensError(ValueError):
@@ -22,8 +24,22 @@ class ValidityWarning(UserWarning):
     """A result lies outside the range in which its model holds."""
 
 
+@contextlib.contextmanager
+def holding_warnings() -> Iterator[list[str]]:
+    """Collects this thread's validity warnings in place of issuing them, and sets no filter."""
+    held: list[str] = []
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
+
+
 def warn_validity(message: str) -> None:
     """Issue a `ValidityWarning` that points at the user's line, however deep the call."""
+    if (held := _held.get()) is not None:
+        held.append(message)
+        return
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(_OURS):
         frame, level = frame.f_back, level + 1

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from ..design.file import load_design
-from ..report.page import write_report
-from ..report.summary import summary
+from ..report.page import solve_and_write
+from ..report.summary import summary_of
 from .common import design_file, output_folder, show
 
 
@@ -14,9 +14,15 @@ from .common import design_file, output_folder, show
 @design_file
 @output_folder
 @click.option(
-    "--fullwave", default=0, metavar="POINTS", help="Check this many frequencies by full wave."
+    "--fullwave",
+    type=int,
+    metavar="POINTS",
+    help="Show rays, and check this many frequencies by full wave; 0 for rays alone. "
+    "By default the report uses full wave wherever that is quick.",
 )
-def report_command(file: Path, output: Path, fullwave: int) -> None:
+@click.option("--trials", type=int, metavar="N", help="Tolerance trials; 0 skips them.")
+def report_command(file: Path, output: Path, fullwave: int | None, trials: int | None) -> None:
     """Write an HTML report, with its .s2p and .nc files."""
     design = load_design(file)
-    show(summary(design), write_report(design, output, fullwave=fullwave))
+    results, paths = solve_and_write(design, output, fullwave, trials)
+    show(summary_of(design, results.at_design), paths)

@@ -21,6 +21,11 @@ class Lens(Spec):
     model: LensModel
 
     @property
+    def start(self) -> "Lens | None":
+        """The lens that this one was shaped from, if there is one."""
+        return self.arguments.get("start")
+
+    @property
     def index(self) -> float:
         """The refractive index on the axis at the design frequency."""
         return self.model.index

@@ -32,11 +32,6 @@ _ROUNDING = 2e-4
 class _Shaped(Lens):
     """Thousands of numbers would drown a repr, so a digest stands for them."""
 
-    @property
-    def start(self) -> Lens | None:
-        """The lens that this one was shaped from, if that is known."""
-        return self.arguments.get("start")
-
     def __repr__(self) -> str:
         return self._text
 
@@ -235,7 +230,7 @@ class ShapedPlateLens(_Shaped, PlatedLens):
 def reshaped(lens: Lens, outlines: Sequence[Outline]) -> Lens:
     """The lens of the same materials and aperture that has these outlines, and no coats."""
     shape = lens.model.shape
-    start = lens.start if isinstance(lens, _Shaped) and lens.start else lens
+    start = lens.start or lens
     common: dict[str, Any] = {"frequency": lens.frequency, "ep_r": shape.ep_r, "tan_d": shape.tan_d}
 
     def columns(outline: Outline) -> list[units.Quantity]:

@@ -1,9 +1,13 @@
 """The unit and long name of every variable that we put in a Dataset."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import xarray as xr
+
+from . import units
 
 VARIABLES = {
     "frequency": ("Hz", "frequency"),
@@ -34,7 +38,7 @@ VARIABLES = {
     "sidelobe_h": ("dB", "highest H-plane sidelobe, relative to the peak"),
     "cross_polarization": ("dB", "highest cross-polar level near the beam, relative to the peak"),
     "cause": (None, "cause"),
-    "loss": ("dB", "loss from the aperture limit"),
+    "loss": ("dB", "loss from the aperture limit, by rays"),
     "valid": ("1", "whether the model holds"),
     "feed_reflection": ("1", "reflection at the feed's connector, without the lens"),
     "input_reflection": ("1", "reflection at the feed's connector, with the lens"),
@@ -70,6 +74,7 @@ VARIABLES = {
     "gain_low": ("dB", "gain that 95% of the trials reach"),
     "share": ("1", "share of the mean squared change in gain"),
 }
+_KINDS = {"Hz": units.FREQUENCY, "m": units.LENGTH, "degree": units.ANGLE}
 
 
 def dataset(
@@ -81,3 +86,27 @@ def dataset(
         unit, long_name = VARIABLES[str(name)]
         variable.attrs = {"long_name": long_name} | ({"units": unit} if unit else {})
     return result
+
+
+def in_our_units(result: xr.Dataset) -> xr.Dataset:
+    """A result with plain arrays in the units that we gave it, whatever was done to it since.
+
+    A user may have converted it, made Quantities of it, or masked it, which turns flags to floats.
+    """
+    plain = {}
+    for name, variable in result.variables.items():
+        values, unit = variable.data, VARIABLES.get(str(name), (None,))[0]
+        given = getattr(values, "units", None) or variable.attrs.get("units", unit)
+        if unit in _KINDS and str(given) != unit:
+            one = xr.Variable((), 1.0, {"units": given})
+            scale = units.scalar(one, str(name), _KINDS[unit])
+            scale = math.degrees(scale) if unit == "degree" else scale
+        else:
+            scale = 1
+        values = np.asarray(getattr(values, "magnitude", values))
+        if name in ("valid", "solved"):
+            values = values == 1
+        values = values if scale == 1 else values * scale
+        plain[name] = xr.Variable(variable.dims, values, {"units": unit} if unit else None)
+    coords = {name: plain.pop(name) for name in result.coords}
+    return xr.Dataset(plain, coords, result.attrs)

@@ -15,3 +15,21 @@ def canvas(ax: "Axes | None") -> "Axes":
     import matplotlib.pyplot as plt
 
     return plt.subplots(layout="constrained")[1]
+
+
+def finish(ax: "Axes") -> "Axes":
+    """Add the grid and the legend."""
+    ax.grid(alpha=0.25)
+    ax.margins(x=0.02)
+    if ax.get_legend_handles_labels()[0]:
+        # Above the axes, a legend never hides a curve.
+        ax.legend(
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=4,
+            frameon=False,
+            fontsize="small",
+            borderaxespad=0.2,
+            columnspacing=1.2,
+        )
+    return ax

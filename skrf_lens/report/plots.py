@@ -13,7 +13,8 @@ import xarray as xr
 from ..checks.errors import LensError
 from ..numerics.polarization import decibels
 from ..quantities import units
-from .canvas import BLUE, GREEN, GREY, INK, ORANGE, canvas
+from ..quantities.datasets import in_our_units
+from .canvas import BLUE, GREEN, GREY, INK, ORANGE, canvas, finish
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +25,7 @@ _FLOOR_DB = 50
 
 def plot_index(sweep: xr.Dataset, *, ax: "Axes | None" = None) -> "Axes":
     """The refractive index on the axis, from `LensAntenna.sweep`."""
-    _require(sweep, "index", "LensAntenna.sweep")
+    sweep = _require(sweep, "index", "LensAntenna.sweep")
     return _over_frequency(sweep, None, {"": (BLUE, lambda d: d["index"])}, "Refractive index", ax)
 
 
@@ -32,7 +33,7 @@ def plot_s_parameters(
     sweep: xr.Dataset, *, fullwave: xr.Dataset | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """The lens's S21, S11 and S22 in dB."""
-    _require(sweep, "s", "LensAntenna.sweep")
+    sweep = _require(sweep, "s", "LensAntenna.sweep")
     curves: _Curves = {
         "S21": (BLUE, lambda d: _level(d.s.sel(port_out=2, port_in=1))),
         "S11": (ORANGE, lambda d: _level(d.s.sel(port_out=1, port_in=1))),
@@ -45,7 +46,7 @@ def plot_match(
     sweep: xr.Dataset, *, fullwave: xr.Dataset | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """The reflection at the feed's connector, with the lens and without it."""
-    _require(sweep, "input_reflection", "LensAntenna.sweep with a feed_network")
+    sweep = _require(sweep, "input_reflection", "LensAntenna.sweep with a feed_network")
     curves: _Curves = {
         "With the lens": (BLUE, lambda d: _level(d.input_reflection)),
         "Feed alone": (
@@ -60,7 +61,7 @@ def plot_gain(
     sweep: xr.Dataset, *, fullwave: xr.Dataset | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """The gain, the realized gain if there is a feed network, and the aperture's limit."""
-    _require(sweep, "aperture_efficiency", "LensAntenna.sweep")
+    sweep = _require(sweep, "aperture_efficiency", "LensAntenna.sweep")
     curves: _Curves = {
         "Aperture limit": (
             GREY,
@@ -76,7 +77,7 @@ def plot_loss(
     sweep: xr.Dataset, *, frequency: units.FrequencyLike | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """The loss budget at the point nearest `frequency`, by default the middle one."""
-    _require(sweep, "loss", 'LensAntenna.sweep with method="rays"')
+    sweep = _require(sweep, "loss", 'LensAntenna.sweep with method="rays"')
     loss = _at(sweep, frequency).loss
     shown = loss[np.abs(loss) >= 0.005]
     ax = _bars(canvas(ax), shown, [f"{value:.2f}" for value in shown.values])
@@ -92,8 +93,9 @@ def plot_pattern(
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Each cut of `LensAntenna.pattern` at one frequency, with any cross-polar lobes in range."""
-    _require(pattern, "co", "LensAntenna.pattern")
+    pattern = _require(pattern, "co", "LensAntenna.pattern")
     ax, cuts = canvas(ax), _at(pattern, frequency)
+    fullwave = None if fullwave is None else _require(fullwave, "co", "LensAntenna.pattern")
     top = float(cuts.gain.max())
     for number, phi in enumerate(cuts.phi.values):
         cut, color = cuts.isel(phi=number), (BLUE, ORANGE, GREEN, INK, GREY)[number % 5]
@@ -108,23 +110,26 @@ def plot_pattern(
         ax.plot([], [], "--", color=INK, linewidth=0.8, label="Full wave")
     ax.set(xlabel=f"θ (degrees) at {units.ghz(cuts.frequency.item())}", ylabel="Gain (dBi)")
     ax.set_ylim(top - _FLOOR_DB, top + 3)
-    return _finish(ax)
+    return finish(ax)
 
 
 def plot_tolerance(study: xr.Dataset, *, ax: "Axes | None" = None) -> "Axes":
     """The histogram of gain from `tolerance_study`."""
-    _require(study, "share", "tolerance_study")
+    study = _require(study, "share", "tolerance_study")
     ax = canvas(ax)
     ax.hist(study.gain.values, bins=20, color=BLUE, alpha=0.75)
     ax.axvline(study.nominal_gain.item(), color=INK, label="As designed")
     ax.axvline(study.gain_low.item(), color=ORANGE, linestyle="--", label="95% reach this")
     ax.set(xlabel="Gain (dBi)", ylabel="Trials")
-    return _finish(ax)
+    return finish(ax)
 
 
-def _require(result: object, variable: str, source: str) -> None:
+def _require(result: object, variable: str, source: str) -> xr.Dataset:
     if not isinstance(result, xr.Dataset) or variable not in result:
         raise LensError(f"This plot needs a Dataset with {variable!r}, from {source}.")
+    if not result[variable].size:
+        raise LensError(f"There is nothing to plot: the Dataset's {variable!r} has no points.")
+    return in_our_units(result)
 
 
 def _level(wave: xr.DataArray) -> np.ndarray:
@@ -145,6 +150,7 @@ def _over_frequency(
     sweep: xr.Dataset, fullwave: xr.Dataset | None, curves: _Curves, label: str, ax: "Axes | None"
 ) -> "Axes":
     ax = canvas(ax)
+    fullwave = None if fullwave is None else _require(fullwave, "frequency", "LensAntenna.sweep")
     gigahertz = np.atleast_1d(sweep.frequency.values) / 1e9
     for name, (color, read) in curves.items():
         if (values := read(sweep)) is not None:
@@ -173,7 +179,7 @@ def _over_frequency(
             )
     low, high = ax.get_ylim()
     ax.set(xlabel="Frequency (GHz)", ylabel=label, ylim=(max(low, high - _FLOOR_DB), high))
-    return _finish(ax)
+    return finish(ax)
 
 
 def _bars(ax: "Axes", values: xr.DataArray, labels: list[str]) -> "Axes":
@@ -185,21 +191,4 @@ def _bars(ax: "Axes", values: xr.DataArray, labels: list[str]) -> "Axes":
     ax.margins(x=0.16)
     ax.locator_params(axis="x", nbins=6)
     ax.yaxis.set_inverted(True)
-    return ax
-
-
-def _finish(ax: "Axes") -> "Axes":
-    ax.grid(alpha=0.25)
-    ax.margins(x=0.02)
-    if ax.get_legend_handles_labels()[0]:
-        # Above the axes, a legend never hides a curve.
-        ax.legend(
-            loc="lower left",
-            bbox_to_anchor=(0, 1),
-            ncols=4,
-            frameon=False,
-            fontsize="small",
-            borderaxespad=0.2,
-            columnspacing=1.2,
-        )
     return ax

@@ -1,20 +1,22 @@
 """The drawing of a lens with its rays."""
 
-from typing import TYPE_CHECKING
+import math
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..antenna import LensAntenna
 from ..checks.errors import choice
 from ..lenses.base import Lens
-from ..lenses.geometry import Outline
+from ..lenses.geometry import Outline, Shape
 from ..parts.blanks import MM
-from .canvas import BLUE, GREY, INK, ORANGE, canvas
+from .canvas import BLUE, GREEN, GREY, INK, ORANGE, canvas
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_RAYS = 17
+_RAY: dict[str, Any] = {"color": ORANGE, "linewidth": 0.6, "alpha": 0.8}
 
 
 def plot_lens(
@@ -22,7 +24,8 @@ def plot_lens(
 ) -> "Axes":
     """The section in the H- or E-`plane`, to scale, with the feed and the rays from the focus.
 
-    By default the H-plane, or the plane in which a cylinder is curved.
+    By default the H-plane, or the plane in which a cylinder is curved. A lens with
+    shaped faces, grooves or flat rings is drawn without rays.
     """
     antenna = antenna if isinstance(antenna, LensAntenna) else LensAntenna(antenna)
     shape = antenna.lens.model.shape
@@ -39,25 +42,46 @@ def plot_lens(
         )
         entries = (face.y[1:] + face.y[:-1]) / 2
     else:
-        ax.fill(*MM * face.corners.T[::-1], facecolor=BLUE + "30", edgecolor=INK, linewidth=1)
+        width = 0.4 if shape.form == "grooved" or cut.coats else 1
+        ax.fill(*MM * face.corners.T[::-1], facecolor=BLUE + "30", edgecolor=INK, linewidth=width)
         entries = np.linspace(face.y[0], face.y[-1], _MOST_RAYS + 2)[1:-1]
+    for coat in cut.coats:
+        ax.fill(*MM * coat.corners.T[::-1], facecolor=GREEN + "80", linewidth=0)
     if curved:
-        _draw_rays(ax, face, entries, shape.z_exit)
+        _PATHS.get(shape.form, _draw_cone)(ax, shape, face, entries)
     _draw_feed(ax, antenna, "he".index(plane))
     ax.set(xlabel="z (mm)", ylabel=f"{'x' if plane == 'h' else 'y'} (mm)")
     ax.set_aspect("equal", adjustable="datalim")
     return ax
 
 
-def _draw_rays(ax: "Axes", face: Outline, entries: np.ndarray, z_back: float) -> None:
+def _draw_rays(ax: "Axes", shape: Shape, face: Outline, entries: np.ndarray) -> None:
     stride = -(-entries.size // _MOST_RAYS)
     for entry in entries[(entries.size // 2) % stride :: stride]:
         z = float(face.front_at(entry))
         # A ray that meets the lens on its way lies in the shadow of a zone step.
         on_the_way = np.linspace(0, 0.97, 200)
         if np.all(z * on_the_way < face.front_at(entry * on_the_way)):
-            path = MM * np.array([[0, z, 1.15 * z_back], [0, entry, entry]])
-            ax.plot(*path, color=ORANGE, linewidth=0.6, alpha=0.8)
+            ax.plot(*MM * np.array([[0, z, 1.15 * shape.z_exit], [0, entry, entry]]), **_RAY)
+
+
+def _draw_refracted(ax: "Axes", shape: Shape, face: Outline, exits: np.ndarray) -> None:
+    """Through a flat lit face, each ray enters where its path to its exit is least."""
+    front, index = face.z_front[0], math.sqrt(shape.ep_r)
+    for leaving, z in zip(exits, face.back_at(exits), strict=True):
+        entries = np.linspace(0, leaving, 1001)
+        paths = np.hypot(entries, front) + index * np.hypot(leaving - entries, z - front)
+        across = [0, entries[np.argmin(paths)], leaving, leaving]
+        ax.plot(*MM * np.array([[0, front, z, 1.15 * shape.z_exit], across]), **_RAY)
+
+
+def _draw_cone(ax: "Axes", shape: Shape, face: Outline, entries: np.ndarray) -> None:
+    """Rays tell nothing about these faces, so only the angle that the lens fills is shown."""
+    corners = np.array([[face.z_front[0], 0, face.z_front[-1]], [face.y[0], 0, face.y[-1]]])
+    ax.plot(*MM * corners, ":", **_RAY)
+
+
+_PATHS = {"textbook": _draw_rays, "plano-convex": _draw_refracted}
 
 
 def _draw_feed(ax: "Axes", antenna: LensAntenna, axis: int) -> None:

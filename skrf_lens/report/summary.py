@@ -11,34 +11,50 @@ from ..lenses.base import Lens
 from ..quantities.units import ANGLE, FREQUENCY, mm, span, text
 
 Rows = dict[str, str]
+METHOD_NAMES = {"rays": "the ray model", "fullwave": "full wave"}
+ROUGH_LOBES = "Sidelobes and cross-polarisation by rays are good only to several dB."
 
 
-def summary(design: Design | LensAntenna | Lens) -> str:
-    """The dimensions, and the performance at the design frequency by the ray model, as text."""
+def summary(design: Design | LensAntenna | Lens, *, method: str = "auto") -> str:
+    """The dimensions, and the performance at the design frequency by `method`, as text."""
     subject = as_design(design)
-    antenna = subject.antenna
-    rows = dimensions(antenna) | performance(antenna, antenna.sweep())
+    return summary_of(subject, subject.antenna.sweep(method=method))
+
+
+def summary_of(design: Design, at_design: xr.Dataset) -> str:
+    """`at_design` is a sweep of the design frequency alone."""
+    antenna = design.antenna
+    rows = dimensions(antenna) | {"Computed by": METHOD_NAMES[at_design.method]}
+    rows |= performance(antenna, at_design)
+    if at_design.method == "rays":
+        rows["Sidelobes, H / E"] += " (by rays, good only to several dB)"
     width = max(map(len, rows))
     lines = [f"  {name:<{width}}  {value}" for name, value in rows.items()]
-    return "\n".join([one_line(subject.title), *lines])
+    warnings = [f"  Warning: {text}" for text in at_design.attrs.get("warnings", "").splitlines()]
+    return "\n".join([one_line(design.title), *lines, *warnings])
 
 
 def performance(antenna: LensAntenna, at_design: xr.Dataset) -> Rows:
-    """`at_design` is a sweep of the design frequency alone."""
     point = at_design.isel(frequency=0)
-    low, high = antenna.lens.bandwidth().m_as("GHz")
     rows = {
         "Gain": f"{point.gain.item():.1f} dBi",
         "Aperture efficiency": f"{point.aperture_efficiency.item():.0%}",
         "Beamwidth, H / E": f"{point.beamwidth_h.item():.1f}° / {point.beamwidth_e.item():.1f}°",
         "Sidelobes, H / E": f"{point.sidelobe_h.item():.0f} / {point.sidelobe_e.item():.0f} dB",
         "Echo into the feed": f"{20 * math.log10(max(abs(point.s.values[0, 0]), 1e-15)):.1f} dB",
-        "Band in focus": f"{low:.4g} to {high:.4g} GHz" if high < math.inf else "no limit",
+        "Band in focus": _band_in_focus(antenna.lens),
     }
     if antenna.model.offset[:2].any():
         angles = f"{point.beam_angle_h.item():.1f}° / {point.beam_angle_e.item():.1f}°"
         rows |= {"Peak gain": f"{point.peak_gain.item():.1f} dBi", "Beam angle, H / E": angles}
     return rows
+
+
+def _band_in_focus(lens: Lens) -> str:
+    if lens.model.shape.form == "shaped":
+        return "shaped: see a sweep"
+    low, high = lens.bandwidth().m_as("GHz")
+    return f"{low:.4g} to {high:.4g} GHz" if high < math.inf else "no limit"
 
 
 def dimensions(antenna: LensAntenna) -> Rows:
@@ -57,6 +73,7 @@ def dimensions(antenna: LensAntenna) -> Rows:
         "Tilt": text(shape.tilt, ANGLE, 4) if shape.tilt else "",
         "Focal length": mm(frame.focal_length),
         "Depth": span(depth),
+        "Overall length": mm(shape.z_exit - shape.z_entry) if shape.form == "shaped" else "",
         "Index": f"{lens.index:.4g}",
         "Permittivity": f"{shape.ep_r:g}, loss tangent {shape.tan_d:g}" if shape.ep_r > 1 else "",
     }
@@ -68,9 +85,12 @@ def _feed(antenna: LensAntenna) -> Rows:
     problem = antenna.model
     feed = problem.feed
     level = 10 * math.log10(feed.directivity(problem.design_frequency))
+    shape = problem.shape
+    flat_back = shape.form == "textbook" and shape.pieces == shape.outlines
+    face, z = ("flat face", shape.z_exit) if flat_back else ("nearest point", shape.z_entry)
     offset = antenna.model.offset
     return {
         "Feed": f"{feed.description}, {level:.1f} dBi",
-        f"Feed's {feed.reference} to flat face": mm(problem.shape.z_exit - problem.position[2]),
+        f"Feed's {feed.reference} to {face}": mm(z - problem.position[2]),
         "Feed offset": ", ".join(map(mm, offset)) if offset.any() else "",
     }

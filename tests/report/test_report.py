@@ -2,6 +2,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 
 import matplotlib.pyplot as plt
 import pytest
@@ -80,8 +81,8 @@ def test_a_browser_shows_every_picture_within_its_width(folder, tmp_path, width)
 
 
 def test_a_refused_report_leaves_nothing_behind(tmp_path):
-    with pytest.raises(sl.LensError, match="dielectric"):
-        sl.write_report(dielectric_lens(), tmp_path / "new" / "folder", fullwave=1)
+    with pytest.raises(sl.LensError, match="E-plane"):
+        sl.write_report(cylinder(curvature="e"), tmp_path / "new" / "folder", fullwave=1)
     assert not any(tmp_path.iterdir())
 
 
@@ -118,3 +119,27 @@ def test_every_lens_is_drawn_to_its_size(lens, plane):
     ax = sl.plot_lens(lens, plane=plane, ax=Figure().subplots())
     extent = lens.diameter if lens.curvature in ("both", plane) else lens.height
     assert ax.dataLim.height == pytest.approx(extent.m_as("mm"), abs=2 * 19)
+
+
+def test_plots_take_results_that_were_converted_masked_or_quantified(folder):
+    """In a process of its own, since importing pint_xarray changes pint for good."""
+    script = """
+import sys, numpy as np, pint_xarray, skrf_lens as sl
+from matplotlib.figure import Figure
+r = sl.load(sys.argv[1])
+def drawn(result):
+    gain, loss = (Figure().subplots() for _ in "ab")
+    sl.plot_gain(result, fullwave=result, ax=gain)
+    sl.plot_loss(result, frequency="10 GHz", ax=loss)
+    sl.plot_s_parameters(result, ax=Figure().subplots())
+    return gain.lines[1].get_xydata()[-2:], loss.get_xlabel()
+by_hand = r.assign_coords(frequency=(r.frequency / 1e9).assign_attrs(units="GHz"))
+converted = r.pint.quantify().pint.to(frequency="GHz")
+for form in by_hand, r.where(r.valid, drop=True), r.pint.quantify(), converted, converted.pint.dequantify():
+    found, expected = drawn(form), drawn(r)
+    assert found[1] == expected[1] and np.isin(found[0][0].round(6), np.append(r.frequency / 1e9, r.gain).round(6)).all()
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script, folder / "sweep.nc"], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr

@@ -1,0 +1,79 @@
+"""A shaped lens drawn beside the one that it was shaped from."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from ..numerics.polarization import decibels
+from ..parts.blanks import MM
+from .canvas import BLUE, GREY, ORANGE, finish
+from .results import Results
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_START: dict[str, Any] = {"linestyle": "--", "linewidth": 1.1}
+
+
+def draw_gain(shaped: Results, start: Results, ax: "Axes") -> None:
+    _draw_curves(shaped, start, lambda sweep: sweep.gain, ax)
+    ax.set_ylabel("Gain (dBi)")
+
+
+def draw_echo(shaped: Results, start: Results, ax: "Axes") -> None:
+    _draw_curves(shaped, start, lambda sweep: decibels(np.abs(sweep.s.values[:, 0, 0]) ** 2), ax)
+    ax.set(ylabel="Echo into the feed (dB)", ylim=(max(ax.get_ylim()[0], -50), None))
+
+
+def draw_patterns(shaped: Results, start: Results, ax: "Axes") -> None:
+    """Each plane on one side of the axis, or on both if the beam is scanned."""
+    for phi, name, color, side in ((0, "H-plane", BLUE, -1), (90, "E-plane", ORANGE, 1)):
+        for results, style in ((shaped, {"label": name, "linewidth": 1.3}), (start, _START)):
+            cut = results.pattern.gain.sel(phi=phi).isel(frequency=0)
+            if all(shaped.antenna.model.folds()):
+                cut = cut[side * cut.theta >= 0]
+            ax.plot(cut.theta, cut, color=color, **style)
+    ax.plot([], [], color=GREY, label="Start", **_START)
+    top = float(shaped.pattern.gain.max())
+    ax.set(xlabel="θ (degrees)", ylabel="Gain (dBi)", ylim=(top - 45, top + 3))
+    finish(ax)
+
+
+def draw_outlines(shaped: Results, start: Results, ax: "Axes") -> None:
+    """Side by side, the cuts in which the lens is curved, each at its own distance."""
+    shapes = [results.antenna.model.shape for results in (shaped, start)]
+    planes = "he" if shapes[0].cut("h").edge_on and shapes[0].curvature == "both" else "h"
+    near, far = min(s.z_entry for s in shapes), max(s.z_exit for s in shapes)
+    for number, plane in enumerate(planes):
+        shift = [number * (far - near + shapes[0].diameter / 4), 0]
+        ours, theirs = (shape.cut(plane) for shape in shapes)
+        body = ours.body
+        if ours.edge_on:
+            ends = (MM * (z + shift[0]) for z in (body.z_front, body.z_back))
+            ax.hlines(MM * body.y, *ends, color=BLUE, linewidth=min(1.6, 60 / body.y.size))
+        else:
+            ax.fill(*MM * (body.corners[:, ::-1] + shift).T, fc=BLUE + "30", ec=BLUE, linewidth=1)
+        ax.fill(*MM * (theirs.body.corners[:, ::-1] + shift).T, fill=False, color=GREY, **_START)
+        if len(planes) > 1:
+            at = MM * ((near + far) / 2 + shift[0]), -0.52 * MM * shapes[0].diameter
+            ax.text(*at, f"{plane.upper()}-plane", ha="center", va="top", size="small")
+    ax.plot([], [], color=BLUE, label="Shaped")
+    ax.plot([], [], color=GREY, label="Start", **_START)
+    ax.set(ylabel="From the axis (mm)", xticks=[])
+    ax.spines["bottom"].set_visible(False)
+    ax.set_aspect("equal", adjustable="datalim")
+    finish(ax).margins(y=0.1)
+    ax.grid(False)
+
+
+def _draw_curves(
+    shaped: Results, start: Results, read: Callable[[xr.Dataset], Any], ax: "Axes"
+) -> None:
+    gigahertz = shaped.sweep.frequency / 1e9
+    marker = "o" if gigahertz.size == 1 else ""
+    ax.plot(gigahertz, read(shaped.sweep), color=BLUE, label="Shaped", marker=marker)
+    ax.plot(gigahertz, read(start.sweep), color=GREY, label="Start", marker=marker, **_START)
+    ax.set_xlabel("Frequency (GHz)")
+    finish(ax)
