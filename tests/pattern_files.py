@@ -37,7 +37,7 @@ def in_basis(e_theta, e_phi, phi, basis):
 def cut(field, basis=3, planes=PHI[:12], theta=None, title="Field data in cuts, 23 °C"):
     theta = np.arange(-180, 181, 5.0) if theta is None else theta
     return "".join(
-        f"{title}\n{theta[0]} 5.0 {theta.size} {phi} {basis} 1 2\n"
+        f"{title}\n{theta[0]} {theta[1] - theta[0]:.7f} {theta.size} {phi} {basis} 1 2\n"
         + rows(*in_basis(*field(theta, phi), phi, basis))
         for phi in planes
     )
@@ -45,6 +45,14 @@ def cut(field, basis=3, planes=PHI[:12], theta=None, title="Field data in cuts, 
 
 def conical_cut(field):
     return "".join(f"\n0 15 24 {theta} 1 2 2\n" + rows(*field(theta, PHI)) for theta in THETA)
+
+
+def grd(field, basis=1, header="FREQUENCIES [GHz]:\n  0.1000000000E+02"):
+    phi = np.append(PHI, 360)
+    head = (
+        f"Field data in grid, 23 °C\n{header}\n++++\n1\n1 {basis} 2 7\n0 0\n0 0 360 180\n25 37 0\n"
+    )
+    return head + rows(*in_basis(*field(THETA[:, None], phi), phi, basis))
 
 
 def ffs(field):

@@ -5,13 +5,14 @@ are enough to rebuild a symmetric feed, since such a feed has only the harmonics
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
 from ..checks.errors import LensError
-from ..numerics.arrays import Complex, Real
+from ..numerics.arrays import Complex, Mask, Real
 from ..numerics.polarization import power
 from .phase_center import fit_phase_center
 
@@ -94,27 +95,21 @@ def _add(cuts: Cuts, phi: Real, field: Complex) -> Cuts:
     return Cuts(cuts.theta, phi[order], np.concatenate([cuts.field, field[new]])[order])
 
 
-def with_diagonals(cuts: Cuts) -> Cuts:
-    """Lower the diagonal planes of two calibrated principal cuts until the power comes to 1.
+def continued_as(cuts: Cuts, long: Mask, ends: Real) -> Cuts:
+    """Carry each half plane on past its angle in `ends`, as the `long` ones among them run."""
+    guide = rebuild(Cuts(cuts.theta, cuts.phi[long], cuts.field[long]))
+    highest = highest_harmonic(guide)
+    waves = np.exp(1j * np.outer(cuts.phi, np.arange(-highest, highest + 1)))
+    blend = np.einsum("pm,tmc->ptc", waves, harmonics(guide, cuts.theta, highest))
+    past = cuts.theta - ends[:, None]
+    last = np.maximum(np.sum(past <= 0, axis=1) - 1, 0)
+    mismatch = (cuts.field - blend)[np.arange(ends.size), last]
+    carried = blend + mismatch[:, None] * _fade(past)[..., None]
+    return replace(cuts, field=np.where((past > 0)[..., None], carried, cuts.field))
 
-    Blending the cuts smears their sidelobes all round the axis, where a rectangular aperture has
-    none, and so radiates more than the file's own level allows.
-    """
-    if cuts.phi.size != 4:
-        return cuts
-    phi = cuts.phi[0] + 2 * np.pi * np.arange(16) / 16
-    waves = np.exp(1j * np.outer(phi, [-1, 0, 1]))
-    field = np.einsum("pm,tmc->ptc", waves, harmonics(cuts, cuts.theta, 1))
-    level = power(field)
-    dip = np.outer(
-        np.sin(2 * (phi - phi[0])) ** 2, 1 - level.mean(axis=0) / level.mean(axis=0).max()
-    )
-    depths = np.linspace(1, 0, 101)
-    lowered = (level * (1 - depths[:, None, None] * dip) ** 2).mean(axis=1)
-    radiated = np.trapezoid(lowered * np.sin(cuts.theta), cuts.theta) / 2
-    if radiated[-1] <= 1:
-        return cuts
-    return Cuts(cuts.theta, phi, field * (1 - np.interp(1, radiated, depths) * dip)[..., None])
+
+def _fade(past: Real) -> Real:
+    return np.cos(np.pi / 2 * np.clip(past / _FADE, 0, 1)) ** 2
 
 
 def upright_roll(cuts: Cuts) -> float:
@@ -129,16 +124,19 @@ def upright_roll(cuts: Cuts) -> float:
     return square if abs(abs(roll) - square) < math.radians(1) else roll
 
 
-def centered(cuts: Cuts, k: float, roll: float) -> tuple[Cuts, Real]:
-    """The rolled pattern seen from its phase centre, with the phase +j on the axis; that centre."""
+def centered(cuts: Cuts, k: float | None, roll: float) -> tuple[Cuts, Real]:
+    """The rolled pattern seen from its phase centre, with the phase +j on the axis; that centre.
+
+    A pattern that has no phase to fit takes None for the wavenumber `k`, and stays at the origin.
+    """
     cuts = replace(cuts, phi=cuts.phi + roll)
     main = cuts.on_axis / max(math.sqrt(power(cuts.on_axis)), 1e-300)
     aligned = to_ludwig3(cuts.field, cuts.phi[:, None]) @ main.conj()
-    center = fit_phase_center(k, cuts.theta, cuts.phi, aligned)
+    center = fit_phase_center(k, cuts.theta, cuts.phi, aligned) if k else np.zeros(3)
     across = center[0] * np.cos(cuts.phi) + center[1] * np.sin(cuts.phi)
     path = np.outer(across, np.sin(cuts.theta)) + center[2] * (np.cos(cuts.theta) - 1)
     leading = main[1] if abs(main[1]) > 0.1 else main[0]
-    shift = 1j * np.exp(-1j * (k * path + np.angle(leading)))
+    shift = 1j * np.exp(-1j * ((k or 0) * path + np.angle(leading)))
     return replace(cuts, field=cuts.field * shift[..., None]), center
 
 
@@ -146,13 +144,18 @@ def harmonics(cuts: Cuts, theta: Real, highest: int) -> Complex:
     """Coefficients (theta, order, 2) of exp(j order phi), for orders from -`highest` up."""
     reach = min(highest, highest_harmonic(cuts))
     waves = np.exp(1j * np.outer(cuts.phi, np.arange(-reach, reach + 1)))
-    fitted = np.einsum("mp,ptc->tmc", np.linalg.pinv(waves), cuts.field)
-    beyond = np.clip((theta - cuts.theta[-1]) / _FADE, 0, 1)
+    fitted = np.linalg.pinv(waves) @ cuts.field.transpose(1, 0, 2)
     values = CubicSpline(cuts.theta, fitted)(np.minimum(theta, cuts.theta[-1]))
-    values *= np.cos(np.pi / 2 * beyond)[:, None, None] ** 2
+    values *= _fade(theta - cuts.theta[-1])[:, None, None]
     return np.pad(values, ((0, 0), (highest - reach,) * 2, (0, 0)))
 
 
 def highest_harmonic(cuts: Cuts) -> int:
     """The highest order that the spacing of the cuts resolves."""
     return min(max(math.ceil(np.pi / cuts.widest_gap - 1e-3) - 1, 1), _MOST_HARMONICS)
+
+
+def polar_grid(patterns: Sequence[Cuts]) -> Real:
+    """Even steps of theta over the sphere, as fine as the patterns' own: 1 to 0.1 degrees."""
+    step = max(min(np.diff(cuts.theta).min() for cuts in patterns), math.radians(0.1))
+    return np.linspace(0, np.pi, max(round(np.pi / step), 180) + 1)

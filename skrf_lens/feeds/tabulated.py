@@ -12,28 +12,25 @@ from ..numerics.arrays import Mask, Real
 from ..numerics.polarization import power
 from ..quantities import units
 from ..quantities.units import C0, Quantity, ghz
-from . import cuts as sphere
 from .base import Feed
+from .cuts import Cuts, upright_roll
+from .expansion import Expansion, expand
 from .samples import Samples, arrange
 from .source import Source
-from .spherical import Pattern, PatternBeam
+from .spherical import PatternBeam
 
 # Files print frequencies to a few digits, so one this close to the table's counts as inside it.
 FREQUENCY_SLACK = 1e-4
-# A harmonic with less than this share of the power is dropped, or does not spoil a symmetry.
-_NEGLIGIBLE_POWER = 1e-8
-_SYMMETRY_POWER = 1e-4
-# A pattern may end where it has fallen to this share of its peak.
-_NEGLIGIBLE_LEVEL = 0.01
-# The factor by which our integral of the power may err: over the sphere, and from part of it.
-_WHOLE_DOUBT, _PARTIAL_DOUBT = 1.05, 2.5
+
+# A pattern keeps its spherical waves, which are costly, and a sweep asks for it many times.
+_pattern = lru_cache(maxsize=4)(Expansion.pattern)
 
 
 class TabulatedFeed(Feed):
     """A feed from `read_pattern`. Its reference plane passes through the pattern's origin.
 
     Between the table's frequencies, the phase centre and the pattern around it are interpolated
-    linearly. Outside them the nearest pattern is used, with a warning.
+    linearly. Outside them the nearest pattern is scaled to the wavelength, with a warning.
     """
 
     model: "TabulatedSource"
@@ -42,9 +39,11 @@ class TabulatedFeed(Feed):
         self, tables: Sequence[Samples], roll: float | None, arguments: dict[str, Any]
     ) -> None:
         """`tables` has one entry per frequency, rising; `arguments` are those of `read_pattern`."""
-        source = TabulatedSource(tables, roll)
-        self._freeze(arguments, source)
-        source.name = repr(self)
+        paths = arguments["path"]
+        name = paths if isinstance(paths, str) else ", ".join(paths)
+        self._freeze(arguments, TabulatedSource(tables, roll, name))
+        if self.model.warnings:
+            warn_validity(" ".join(self.model.warnings))
 
     @property
     def frequency(self) -> Quantity:
@@ -64,113 +63,81 @@ class TabulatedFeed(Feed):
         return "read_pattern" + super().__repr__().removeprefix(type(self).__name__)
 
     def __eq__(self, other: object) -> bool:
-        same_kind = isinstance(other, TabulatedFeed) and super().__eq__(other)
-        return same_kind and self.model.same_pattern(vars(other)["model"])
+        if not isinstance(other, TabulatedFeed):
+            return False
+        return super().__eq__(other) and self.model.same_pattern(other.model)
 
     __hash__ = Feed.__hash__
 
 
 class TabulatedSource(Source):
-    """The table's patterns as harmonics around the axis. `name` is for messages."""
+    """The patterns at the frequencies `hertz`, turned by `roll` radians. `name` is for messages.
+
+    A table that misses the axis has no `expansion`. It still tells its `peaks` of directivity.
+    """
 
     reference = "origin"
-    name: str
-    hertz: Real
-    _peaks: Real
-    _centers: Real
-    _axis_shares: Real
-    _reach: float
-    _theta: Real
-    _orders: Real
-    _coefficients: Any
-    _is_symmetric: bool = False
 
-    def __init__(self, tables: Sequence[Samples], roll: float | None) -> None:
-        hertz = np.array([table.frequency for table in tables], dtype=float)
-        raw = [arrange(table) for table in tables]
-        peaks = np.array([power(cuts.field).max() for cuts in raw])
-        if not np.all(peaks > 0):
+    def __init__(self, tables: Sequence[Samples], roll: float | None, name: str) -> None:
+        arranged = [arrange(table) for table in tables]
+        self.name = name
+        self.hertz: Real = np.array([table.frequency for table in tables], dtype=float)
+        self.has_phase = tables[0].has_phase
+        self.peaks: Real = np.array([power(cuts.field).max() for cuts, _ in arranged])
+        self.expansion: Expansion | None = None
+        self._reaches = np.array([coverage.reach for _, coverage in arranged])
+        self._main_beams = np.array([_first_null(cuts) for cuts, _ in arranged])
+        if not np.all(self.peaks > 0):
             raise LensError("its field is zero everywhere")
-        calibrated = np.array([table.calibrated for table in tables])
-        self.__dict__.update(hertz=hertz, _peaks=peaks, _coefficients=None, _centers=None)
-        if all(cuts.has_axis for cuts in raw):
-            roll = sphere.upright_roll(raw[len(raw) // 2]) if roll is None else roll
-            self._expand(raw, calibrated, roll)
-        elif not calibrated.all():
+        if all(cuts.has_axis for cuts, _ in arranged):
+            roll = upright_roll(arranged[len(tables) // 2][0]) if roll is None else roll
+            self.expansion = expand(tables, arranged, roll)
+            self.peaks = self.expansion.peaks
+        elif not all(table.calibrated for table in tables):
             raise LensError("it has neither the axis (theta = 0) nor a level in dBi")
         self.roll = roll or 0.0
+        self._caveats = self.expansion.caveats if self.expansion else [t.caveats for t in tables]
 
     @property
     def description(self) -> str:
-        return "tabulated pattern"
+        if self.has_phase:
+            return "tabulated pattern"
+        return "tabulated pattern with no phase (its phase centre is taken at the origin)"
 
-    def same_pattern(self, other: "TabulatedSource") -> bool:
-        tables = "_peaks", "_coefficients", "_centers"
-        return all(np.array_equal(vars(self)[name], vars(other)[name]) for name in tables)
-
-    def _expand(self, raw: list[sphere.Cuts], calibrated: Mask, roll: float) -> None:
-        for cuts in raw:
-            sphere.check_axis(cuts)
-        if any(np.abs(np.sin(cuts.phi - cuts.phi[0])).max() < 1e-6 for cuts in raw):
-            warn_validity(
-                "The pattern has one plane only, and is taken to be the same in all others. "
-                "Pass the files of both principal planes together."
-            )
-        whole, centers = [], []
-        for cuts, frequency, has_level in zip(raw, self.hertz, calibrated, strict=True):
-            cuts, center = sphere.centered(sphere.rebuild(cuts), 2 * np.pi * frequency / C0, roll)
-            whole.append(sphere.with_diagonals(cuts) if has_level else cuts)
-            centers.append(center)
-        step = max(min(np.diff(cuts.theta).min() for cuts in raw), math.radians(0.1))
-        theta = np.linspace(0, np.pi, max(round(np.pi / step), 180) + 1)
-        highest = max(map(sphere.highest_harmonic, whole))
-        coefficients = np.array([sphere.harmonics(cuts, theta, highest) for cuts in whole])
-        shares = np.trapezoid(power(coefficients) * np.sin(theta)[:, None], theta, axis=1) / 2
-        radiated = shares.sum(axis=1)
-        # The program that wrote the file integrated the power better than we can, so its level
-        # stands unless ours shows that it counts losses or was normalised.
-        doubt = np.array([_WHOLE_DOUBT if cuts.whole_sphere else _PARTIAL_DOUBT for cuts in raw])
-        scale = np.where(calibrated & (np.abs(np.log(radiated)) < np.log(doubt)), 1, 1 / radiated)
-        cut_off = [c.theta[-1] < 3 and power(c.field[:, -1]).max() for c in raw] / self._peaks
-        if np.any((scale != 1) & (cut_off > _NEGLIGIBLE_LEVEL)):
-            warn_validity(
-                "The pattern has no level in dBi and ends where it is still strong, so its "
-                "directivity comes out too high. Export it out to theta = 180 degrees."
-            )
-        kept = (shares / radiated[:, None]).max(axis=0) > _NEGLIGIBLE_POWER
-        orders = np.arange(-highest, highest + 1)
-        self.__dict__.update(
-            _axis_shares=np.array([power(cuts.on_axis) for cuts in raw]) / self._peaks,
-            _peaks=self._peaks * scale,
-            _centers=np.array(centers),
-            _reach=min(cuts.theta[-1] for cuts in raw),
-            _theta=theta,
-            _orders=orders[kept],
-            _coefficients=coefficients[:, :, kept] * np.sqrt(scale)[:, None, None, None],
-            _is_symmetric=_is_symmetric(coefficients, orders, np.array(centers), self.hertz),
-        )
-        if self._is_symmetric:
-            self._centers[:, :2] = 0
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        # Each frequency words a caveat with its own figures; the first stands for them all.
+        found: dict[str, str] = {}
+        for caveats in self._caveats:
+            for warning, _ in caveats:
+                found.setdefault("".join(filter(str.isalpha, warning)), warning)
+        return tuple(found.values())
 
     @property
     def symmetric(self) -> bool:
-        return self._is_symmetric
+        return self.expansion is not None and self.expansion.symmetric
+
+    def same_pattern(self, other: "TabulatedSource") -> bool:
+        ours, theirs = self.expansion, other.expansion
+        if ours is None or theirs is None:
+            return ours is theirs and np.array_equal(self.peaks, other.peaks)
+        return np.array_equal(ours.centers, theirs.centers) and np.array_equal(
+            ours.coefficients, theirs.coefficients
+        )
 
     def beam(self, frequency: float) -> PatternBeam:
-        center = self.phase_center(frequency)
         place = float(np.interp(frequency, self.hertz, np.arange(self.hertz.size)))
-        return PatternBeam(_pattern(self, place), center, 2 * np.pi * frequency / C0)
+        pattern = _pattern(self._about_axis, place)
+        return PatternBeam(pattern, self.phase_center(frequency), 2 * np.pi * frequency / C0)
 
     def directivity(self, frequency: float) -> float:
-        return float(np.interp(frequency, self.hertz, self._peaks))
+        return float(np.interp(frequency, self.hertz, self.peaks))
 
     def phase_center(self, frequency: float) -> Real:
-        if self._coefficients is None:
-            raise LensError(
-                f"{self.name} has no data on boresight (theta = 0), so it cannot light a lens. "
-                "Export the pattern from theta = 0, with the beam along +z."
-            )
-        return np.array([np.interp(frequency, self.hertz, axis) for axis in self._centers.T])
+        """A borrowed pattern is that of a scale model of the feed, whose lengths scale too."""
+        center = [np.interp(frequency, self.hertz, axis) for axis in self._about_axis.centers.T]
+        nearest = np.clip(frequency, self.hertz[0], self.hertz[-1])
+        return np.array(center) * (nearest / frequency if frequency else 1)
 
     def mouth(self, frequency: float) -> float:
         return float(self.phase_center(frequency)[2])
@@ -181,30 +148,44 @@ class TabulatedSource(Source):
         outside = (frequency < low * (1 - FREQUENCY_SLACK)) | (
             frequency > high * (1 + FREQUENCY_SLACK)
         )
-        return {f"the feed's pattern is borrowed from outside its frequencies ({span})": outside}
+        doubts = {f"the feed's pattern is borrowed from outside its frequencies ({span})": outside}
+        reasons = [{caveat.doubt for caveat in caveats} - {""} for caveats in self._caveats]
+        for reason in sorted(set().union(*reasons)):
+            doubts[reason] = self._drawn_on(frequency, np.array([reason in r for r in reasons]))
+        return doubts
 
     def lighting_doubts(self, frequency: Real, rim: float) -> dict[str, Mask]:
-        astray = np.interp(frequency, self.hertz, self._axis_shares) < 0.1
+        astray = np.interp(frequency, self.hertz, self._about_axis.axis_shares) < 0.1
+        short = self._drawn_on(frequency, self._reaches < rim)
+        unsigned = self._drawn_on(frequency, (self._main_beams < rim) & (not self.has_phase))
         return self.doubts(frequency) | {
             "the feed's beam does not point along +z": astray,
-            "the feed's pattern ends inside the lens's rim": np.full(
-                frequency.size, self._reach < rim
-            ),
+            "the feed's pattern ends inside the lens's rim": short,
+            "the lens catches the feed's sidelobes, whose phase the table does not give": unsigned,
         }
 
+    @property
+    def _about_axis(self) -> Expansion:
+        if self.expansion is None:
+            raise LensError(
+                f"{self.name} has no data on boresight (theta = 0), so it cannot light a lens. "
+                "Export the pattern from theta = 0, with the beam along +z."
+            )
+        return self.expansion
 
-@lru_cache(maxsize=4)
-def _pattern(feed: TabulatedSource, place: float) -> Pattern:
-    """The pattern at a fractional place in the table."""
-    pair = feed._coefficients[[math.floor(place), math.ceil(place)]]
-    weights = np.array([1 - place % 1, place % 1])
-    blend = np.tensordot(weights, pair, axes=1)
-    return Pattern(feed._theta, feed._orders, blend)
+    def _drawn_on(self, frequency: Real, tables: Mask) -> Mask:
+        """The frequencies whose patterns are interpolated from any of the marked `tables`."""
+        return np.interp(frequency, self.hertz, tables.astype(float)) > 0.01
 
 
-def _is_symmetric(coefficients: Real, orders: Real, centers: Real, hertz: Real) -> bool:
-    """Whether E_theta is a sum of sin(m phi), and E_phi of cos(m phi), over odd m alone."""
-    symmetric = (coefficients + coefficients[:, :, ::-1] * [-1, 1]) / 2 * (orders % 2)[:, None]
-    stray = power(coefficients - symmetric).sum() / power(coefficients).sum()
-    off_axis = np.hypot(*centers[:, :2].T) * hertz / C0
-    return bool(stray < _SYMMETRY_POWER and off_axis.max() < 2e-3)
+def _first_null(cuts: Cuts) -> float:
+    """The least theta at which a cut is 6 dB down and then rises again, by 1 dB and above -30."""
+    level = power(cuts.field)
+    lowest = np.minimum.accumulate(level, axis=1)
+    rises = (lowest < 0.25 * level[:, :1]) & (level > np.maximum(1.26 * lowest, 1e-3 * level.max()))
+    nulls = [
+        cuts.theta[row[: risen.argmax()].argmin()]
+        for row, risen in zip(level, rises, strict=True)
+        if risen.any()
+    ]
+    return float(min(nulls, default=np.pi))

@@ -41,6 +41,17 @@ SAMPLES = {
     "a.cut": (PATTERN, pattern_files.cut(FIELD, planes=[0, 90], theta=SHORT)),
     "a.txt": (PATTERN, pattern_files.txt(FIELD, phi=[0, 90], theta=SHORT)),
     "a.ffe": (PATTERN, pattern_files.ffe(FIELD, theta=SHORT[:4])),
+    "a.grd": (PATTERN, (ROOT / "tests/cases/grid.grd").read_text("utf-8")),
+    "a.csv": (
+        PATTERN,
+        "Horn\nAngle (deg), E-plane (dBi), H-plane (dBi)\n"
+        + "".join(f"{a}, {11 - a * a / 250}, {11 - a * a / 300}\n" for a in range(-90, 91, 10)),
+    ),
+    "a.dat": (
+        PATTERN,
+        "Freq[GHz] Phi[deg] Theta[deg] dB(GainTotal)\n"
+        + "".join(f"10 {p} {a} {11 - a * a / 250}\n" for p in (0, 90) for a in range(0, 91, 10)),
+    ),
     "a.ffs": (PATTERN, pattern_files.ffs(FIELD)),
     "a.ffd": (PATTERN, pattern_files.ffd(FIELD)),
 }

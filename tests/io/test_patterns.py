@@ -18,6 +18,7 @@ FIELD = partial(files.sampled, HORN, 1e10)
 DIRECTIONS = unit_vectors(np.radians([0, 12, 33, 47]), np.radians([10, 62, 200])[:, None])
 WRITERS = {
     "a.cut": files.cut,
+    "a.grd": files.grd,
     "a.ffs": files.ffs,
     "a.txt": files.txt,
     "a.ffd": files.ffd,
@@ -47,6 +48,8 @@ def assert_is_the_horn(feed, atol=0.005):
         ("a.cut.txt", partial(files.cut, basis=2, title="12 3")),
         ("a.cut", partial(files.cut, planes=files.PHI[:7], theta=files.THETA)),
         ("a.cut", files.conical_cut),
+        ("a.grd", partial(files.grd, basis=2, header="FREQUENCY: 10000.0 MHz")),
+        ("a.grd", partial(files.grd, basis=3, header="")),
         ("a.txt", partial(files.txt, basis=2)),
         ("a.txt", partial(files.txt, basis=2, on_theta_phi=True, unit="")),
         ("a.txt", partial(files.txt, basis=3, unit="V/m")),
@@ -222,6 +225,7 @@ def test_mistakes_are_named(tmp_path):
         ("CircWG_origin.ffs", None, 6.75),
         ("dipole_fdep_1freq.ffd", None, 2.2),
         ("patch.ffe", None, 8.8),
+        ("FFfeedRH_PhTh.grd", None, 11.10),
         ("Dip0sector.ffe", None, 2.17),
     ],
 )

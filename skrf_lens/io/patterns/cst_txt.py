@@ -1,19 +1,20 @@
 """CST's ASCII export: a header that names the components and their unit, then a row a direction."""
 
 import re
+from itertools import islice
 
 import numpy as np
 
-from ...checks.errors import shown
+from ...checks.errors import LensError, shown
 from ...feeds.cuts import to_ludwig3
 from ...feeds.samples import Samples
 from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import power
 from ..text import TextFile
-from .rows import Cursor, check_planes, from_circular, from_ludwig3
+from .rows import Cursor, check_planes, ends_naturally, from_circular, from_ludwig3
 
 _COLUMN = re.compile(r"abs ?\(([^()]{1,30})\) ?\[([^\[\]]{0,30})\]")
-_UNIT = re.compile(r"dbi?|1?|(db ?\(?)?([muµ]?[va](/m)?|w/m\^?2)\)?")
+_UNIT = re.compile(r"dbi?|1?|(db ?\(?)?([muµ]?[va](/m)?|(w|va)/m\^?2)\)?")
 _BASES = {
     ("theta", "phi"): "spherical",
     ("horiz", "verti"): "ludwig",
@@ -22,11 +23,29 @@ _BASES = {
 }
 
 
+def recognizes(file: TextFile) -> bool:
+    """Whether a header near the top names a total and two components, as CST's does."""
+    top = islice(filter(str.strip, file.lines), 50)
+    return any(len(_COLUMN.findall(_plain(line))) >= 3 for line in top)
+
+
+def _plain(line: str) -> str:
+    return " ".join(line[:1000].lower().replace('"', " ").split()).lstrip("#% ")
+
+
 def read(file: TextFile) -> list[Samples]:
-    cursor = Cursor(file, comments=("--", "−−", "#"))
-    header = " ".join(cursor.line("the header").lower().replace('"', " ").split())
+    cursor = Cursor(file, comments=("--", "−−"))
+    while len(_COLUMN.findall(header := _plain(cursor.line("the header")))) < 3:
+        pass  # A title.
+    cursor.drop("#")
     columns = [(name.strip(), unit.strip()) for name, unit in _COLUMN.findall(header)]
-    if not re.match(r"theta ?\[(deg\.?|°) ?\]\W*phi", header) or len(columns) != 3:
+    if not re.match(r"theta ?\[[^\]]*\]\W*phi", header):
+        raise cursor.error(
+            "the directions are not given as theta and phi, but as elevation and azimuth or the "
+            "like. Export in Theta/Phi: set CST's far-field coordinate system to spherical or "
+            "Ludwig 3"
+        )
+    if not re.match(r"theta ?\[(deg\.?|°) ?\]", header) or len(columns) != 3:
         raise cursor.error(
             "this is not the header of a CST far-field export, which starts "
             "'Theta [deg.] Phi [deg.] Abs(...)' and has two components with their phases"
@@ -40,11 +59,12 @@ def read(file: TextFile) -> list[Samples]:
         )
     if not _UNIT.fullmatch(unit):
         raise cursor.error(f"the unit {shown(unit)} is not read; export in dBi, linear, V or V/m")
-    rows = max(len(cursor.lines) - 1, 1)
+    start = cursor.place
+    rows = max(len(cursor.lines) - start, 1)
     what = "theta, phi, the total, two magnitudes with phases, the axial ratio"
     table = cursor.table(rows, 8 if "ratio" in header else 7, what)
     theta, phi = table[:, 0], table[:, 1]
-    _check_whole(cursor, theta, phi)
+    suspicion = _check_whole(cursor, theta, phi)
     is_gain = not re.fullmatch(r"[ehv]|.*(field|pattern).*", quantity) and not re.search(
         "[va]", unit
     )
@@ -52,17 +72,21 @@ def read(file: TextFile) -> list[Samples]:
     if unit.startswith("db"):
         amplitude = 10 ** (np.clip(levels, -600, 600) / 20)
     elif levels.min() < 0:
-        number = cursor.lines[1 + int(np.argmax(levels.min(axis=1) < 0))][0]
+        number = cursor.lines[start + int(np.argmax(levels.min(axis=1) < 0))][0]
         raise file.error(number, "a magnitude is negative, although the header does not say dB")
     else:
-        amplitude = np.sqrt(levels) if is_gain or "w" in unit else levels
+        amplitude = np.sqrt(levels) if is_gain or unit.endswith("2") else levels
     field = amplitude * np.exp(1j * np.radians(table[:, [4, 6]]))
     if basis == "circular":
         field = from_circular(field[:, 1], field[:, 0])
         basis = "ludwig" if _is_ludwig(field, theta, phi) else "spherical"
     if basis == "ludwig":
         field = from_ludwig3(field, phi)
-    return [Samples(theta, phi, field, calibrated=is_gain and "w" not in unit)]
+    if re.fullmatch(r"h(\W?field)?", quantity) or re.search(
+        r"a/m\)?$", unit
+    ):  # Far away, E is along H x r.
+        field = field[:, ::-1] * [1, -1]
+    return [Samples(theta, phi, field, is_gain and "w" not in unit, stops_oddly=suspicion)]
 
 
 def _is_ludwig(field: Complex, theta: Real, phi: Real) -> bool:
@@ -73,19 +97,23 @@ def _is_ludwig(field: Complex, theta: Real, phi: Real) -> bool:
     return bool(power(as_ludwig.mean(axis=0)) > power(as_spherical.mean(axis=0)) * (1 + 1e-6))
 
 
-def _check_whole(cursor: Cursor, theta: Real, phi: Real) -> None:
-    """The format states no counts, so a truncated file shows only by its shape."""
-    planes, counts = np.unique(phi, return_counts=True)
-    # A cut that runs out and back lists the poles once, and so has two rows fewer on its way back.
-    if counts.min() < counts.max() - 2:
+def _check_whole(cursor: Cursor, theta: Real, phi: Real) -> LensError | None:
+    """The format states no counts, so a truncated file shows only by its shape.
+
+    Planes that follow one another confirm each other's end. Of a lone one we can only suspect it.
+    """
+    planes, plane = np.unique(phi, return_inverse=True)
+    # A cut that runs out and back lists the poles only on its way out.
+    counts = np.bincount(plane, np.abs(theta) % 180 > 1e-3).astype(int)
+    if counts.min() < counts.max():
         short = planes[np.argmin(counts)]
         raise cursor.error(
-            f"phi = {short:g} has {counts.min()} rows and others have {counts.max()}; "
-            "the file is cut short"
+            f"phi = {short:g} has {counts.min()} rows between the poles and others have "
+            f"{counts.max()}; the file is cut short"
         )
-    check_planes(cursor, planes)
-    angles = np.unique(theta)
-    low, high, step = angles[0], angles[-1], np.diff(angles, append=angles[-1]).max()
-    ends = (-low, -low - step) if low < 0 else (90, 180, 360, 360 - step)
-    if min(abs(high - end) for end in ends) > 1e-3:
-        raise cursor.error(f"theta stops at {high:g}; the file is cut short")
+    check_planes(cursor.file, cursor.number, planes)
+    confirmed = planes.size > 1 and phi[0] == phi[1]
+    is_round = theta.min() == 0 and theta.max() in (60, 120, 150)
+    if confirmed or is_round or ends_naturally(theta):
+        return None
+    return cursor.error(f"theta stops at {theta.max():g}; the file is cut short")

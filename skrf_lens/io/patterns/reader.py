@@ -1,27 +1,34 @@
 """`read_pattern`: from one or more far-field files to a feed."""
 
 import os
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
+from typing import TypeVar, cast
 
 import numpy as np
 
-from ...checks.errors import LensError
+from ...checks.errors import LensError, shown
+from ...feeds.levels import Levels, as_samples
 from ...feeds.samples import Samples
 from ...feeds.tabulated import FREQUENCY_SLACK, TabulatedFeed
 from ...numerics.arrays import Real
 from ...quantities import units
 from ...quantities.units import FREQUENCY, FrequencyLike, QuantityLike, ghz
 from ..text import PathLike, TextFile
-from . import cst_ffs, cst_txt, feko_ffe, grasp_cut, hfss_ffd
+from . import cst_ffs, cst_txt, feko_ffe, grasp_cut, grasp_grd, hfss_ffd
+from .level_table import Table
 
 _READERS: dict[str, Callable[[TextFile], list[Samples]]] = {
     ".cut": grasp_cut.read,
+    ".grd": grasp_grd.read,
     ".ffs": cst_ffs.read,
-    ".txt": cst_txt.read,
     ".ffd": hfss_ffd.read,
     ".ffe": feko_ffe.read,
 }
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".tab", ".prn")
+_Pattern = TypeVar("_Pattern", Samples, Levels)
 
 
 def read_pattern(
@@ -29,8 +36,13 @@ def read_pattern(
     *more: PathLike,
     frequency: FrequencyLike | None = None,
     roll: QuantityLike | None = None,
+    planes: QuantityLike | Sequence[QuantityLike] | None = None,
+    boresight: QuantityLike | None = None,
 ) -> TabulatedFeed:
-    """A feed from far-field files: GRASP .cut, CST .ffs or .txt, HFSS .ffd, FEKO .ffe.
+    """A feed from far-field files, or from tables of angle and level such as a chamber's CSV.
+
+    The files are GRASP's .cut and .grd, CST's .ffs and .txt, HFSS's .ffd and FEKO's .ffe. A table
+    has no phase, so its phase centre is taken at the origin.
 
     Parameters
     ----------
@@ -41,7 +53,14 @@ def read_pattern(
         file. For files that do, it selects among theirs.
     roll
         Turns the pattern about z, from x toward y. By default a linear polarisation ends up
-        along y, and a circular one is left as it is.
+        along y, and a circular one is left as it is. A table that does not tell its polarisation
+        is taken to be along y once it is rolled.
+    planes
+        For tables whose headers do not say: the plane of each column of levels, in the order of
+        the files. Each is "E", "H", an angle from the H-plane, "keep" for the table's own
+        word, or "skip".
+    boresight
+        For tables: the angle at which the feed's axis lies, if that is not 0.
     """
     paths = [*(path if isinstance(path, list | tuple) else [path]), *more]
     if not paths:
@@ -50,8 +69,20 @@ def read_pattern(
     given = None if frequency is None else units.array(frequency, "frequency", FREQUENCY).ravel()
     if given is not None and (given.size == 0 or given.min() <= 0):
         raise LensError("frequency must be one or more frequencies above zero.")
+    axis = None if boresight is None else units.scalar(boresight, "boresight", units.ANGLE)
+    named = None if planes is None else _plane_names(planes)
     files = [TextFile.read(each) for each in paths]
     contents = [_parse(file) for file in files]
+    fields = [content for content in contents if isinstance(content, list)]
+    tables = [content for content in contents if isinstance(content, Table)]
+    if fields and tables:
+        raise LensError(
+            f"{tables[0].file.path} has levels only, and cannot join files that have a phase."
+        )
+    if fields and (named is not None or axis is not None):
+        raise LensError("planes and boresight are for tables of angle and level. Leave them out.")
+    _check_ends([samples for content in fields for samples in content])
+    levels = _levels(tables, named)
     absolute = [os.path.abspath(file.path) for file in files]  # noqa: PTH100 (keeps links)
     arguments = {
         "path": _one_or_all(absolute),
@@ -59,9 +90,15 @@ def read_pattern(
         if given is None
         else _one_or_all([units.text(f, FREQUENCY) for f in given]),
         "roll": None if angle is None else units.text(angle, units.ANGLE),
+        "planes": named,
+        "boresight": None if axis is None else units.text(axis, units.ANGLE),
     }
     try:
-        return TabulatedFeed(_by_frequency(_labelled(contents, given)), angle, arguments)
+        if fields:
+            samples = [Samples.joined(group) for group in _by_frequency(fields, given)]
+        else:
+            samples = [as_samples(group, angle, axis) for group in _by_frequency(levels, given)]
+        return TabulatedFeed(samples, angle, arguments)
     except LensError as error:
         raise LensError(f"{', '.join(str(file.path) for file in files)}: {error}.") from None
 
@@ -70,18 +107,65 @@ def _one_or_all(items: list[str]) -> str | list[str]:
     return items[0] if len(items) == 1 else items
 
 
-def _parse(file: TextFile) -> list[Samples]:
-    reader = _READERS.get(file.path.suffix.lower())
+def _parse(file: TextFile) -> list[Samples] | Table:
+    suffix = file.path.suffix.lower()
     # Windows editors add .txt to a name that has an extension already.
-    reader = _READERS.get(file.path.with_suffix("").suffix.lower(), reader)
-    if reader is None:
-        raise file.error(
-            1, f"the extension is not that of a pattern file, which are {', '.join(_READERS)}"
+    inner = file.path.with_suffix("").suffix.lower()
+    if reader := _READERS.get(inner, _READERS.get(suffix)):
+        return reader(file)
+    if suffix not in _TABLES:
+        known = ", ".join([*_READERS, *_TABLES])
+        raise file.error(1, f"the extension is not that of a pattern file, which are {known}")
+    if not cst_txt.recognizes(file):
+        return Table.read(file)
+    if suffix != ".txt":
+        raise file.error(1, "this is CST's far-field export, with phases; name it .txt")
+    return cst_txt.read(file)
+
+
+def _check_ends(tables: list[Samples]) -> None:
+    """Files that stop at the same odd angle were exported so; one alone is cut short."""
+    ends = [table.theta.max() for table in tables]
+    for table, end in zip(tables, ends, strict=True):
+        if table.stops_oddly is not None and ends.count(end) == 1:
+            raise table.stops_oddly
+
+
+def _plane_names(planes: object) -> list[str]:
+    """As a design file holds them: "E", "H", "keep", "skip" or an angle."""
+    is_list = isinstance(planes, list | tuple) or np.ndim(getattr(planes, "magnitude", 0)) == 1
+    names = []
+    for plane in cast(Iterable[object], planes) if is_list else [planes]:
+        word = re.sub(r"[\W_]?plane$", "", plane.strip().lower()) if isinstance(plane, str) else ""
+        if word in ("e", "h", "keep", "skip"):
+            names.append(word.upper() if len(word) == 1 else word)
+        elif word.isalpha():
+            raise LensError(f'planes={shown(plane)} must be "E", "H", an angle, "keep" or "skip".')
+        else:
+            names.append(units.text(units.scalar(plane, "planes", units.ANGLE), units.ANGLE))
+    if not set(names) - {"skip"}:
+        raise LensError(f"planes={shown(planes)} leaves no column to read.")
+    return names
+
+
+def _levels(tables: list[Table], names: list[str] | None) -> list[list[Levels]]:
+    """Each table's cuts, with `names` dealt out over all the columns or repeated for each file."""
+    if names is None:
+        return [table.levels(None) for table in tables]
+    if all(len(table.traces) == len(names) for table in tables):
+        names = names * len(tables)
+    columns = [trace.name for table in tables for trace in table.traces]
+    if len(columns) != len(names):
+        raise LensError(
+            f"planes={shown(names)} must name each of the {len(columns)} columns of levels: "
+            f"{', '.join(map(shown, columns[:8]))}."
         )
-    return reader(file)
+    dealt = iter(names)
+    levels = [table.levels(list(islice(dealt, len(table.traces)))) for table in tables]
+    return list(filter(None, levels))
 
 
-def _labelled(contents: list[list[Samples]], given: Real | None) -> list[Samples]:
+def _labelled(contents: list[list[_Pattern]], given: Real | None) -> list[_Pattern]:
     """Every table with its frequency, whether from its file or from the user."""
     tables = [table for content in contents for table in content]
     stored = np.array([table.frequency for table in tables if table.frequency is not None])
@@ -100,7 +184,7 @@ def _labelled(contents: list[list[Samples]], given: Real | None) -> list[Samples
     return [replace(table, frequency=table.frequency or float(hertz)) for table, hertz in pairs]
 
 
-def _selected(tables: list[Samples], stored: Real, given: Real) -> list[Samples]:
+def _selected(tables: list[_Pattern], stored: Real, given: Real) -> list[_Pattern]:
     matches = np.abs(stored / given[:, None] - 1) < FREQUENCY_SLACK
     if not matches.any(axis=1).all():
         listed = ", ".join(map(ghz, np.unique(stored)[:12]))
@@ -111,8 +195,13 @@ def _selected(tables: list[Samples], stored: Real, given: Real) -> list[Samples]
     return [tables[number] for number in np.flatnonzero(matches.any(axis=0))]
 
 
-def _by_frequency(tables: list[Samples]) -> list[Samples]:
-    groups: dict[float, list[Samples]] = {}
-    for table in tables:
-        groups.setdefault(table.frequency or 0.0, []).append(table)
-    return [Samples.joined(groups[hertz]) for hertz in sorted(groups)]
+def _by_frequency(contents: list[list[_Pattern]], given: Real | None) -> list[list[_Pattern]]:
+    """The parts of each pattern, by rising frequency. Files may round one frequency differently."""
+    groups: list[list[_Pattern]] = []
+    last = 0.0
+    for table in sorted(_labelled(contents, given), key=lambda table: table.frequency or 0.0):
+        if (table.frequency or 0.0) > last * (1 + 1e-6):
+            groups.append([])
+            last = table.frequency or 0.0
+        groups[-1].append(table)
+    return groups

@@ -1,5 +1,7 @@
 """What the pattern formats share: a cursor over the lines, and the polarisation bases."""
 
+import re
+
 import numpy as np
 
 from ...checks import limits
@@ -8,13 +10,18 @@ from ...feeds.cuts import to_ludwig3
 from ...numerics.arrays import Complex, Real
 from ..text import TextFile
 
+HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
+
 
 class Cursor:
     """Steps through the lines of a file that are neither blank nor comments."""
 
     def __init__(self, file: TextFile, comments: tuple[str, ...] = ()) -> None:
         self.file, self.place = file, 0
-        self.lines = [entry for entry in file.numbered() if not entry[1].startswith(comments)]
+        self.lines = file.numbered()
+        self.drop(*comments)
+        if "//" in comments:  # These may also follow the numbers on a line.
+            self.lines = [(n, text.partition("//")[0].strip()) for n, text in self.lines]
         self.number = 1
 
     @property
@@ -23,6 +30,11 @@ class Cursor:
 
     def peek(self) -> str:
         return "" if self.done else self.lines[self.place][1]
+
+    def drop(self, *comments: str) -> None:
+        """Leave out the lines from here on that start with one of `comments`."""
+        rest = self.lines[self.place :]
+        self.lines[self.place :] = [entry for entry in rest if not entry[1].startswith(comments)]
 
     def line(self, what: str) -> str:
         if self.done:
@@ -45,7 +57,7 @@ class Cursor:
 
     def count(self, value: float, what: str) -> int:
         """A number from the last line that has to be a count."""
-        if not (value.is_integer() and 1 <= value <= limits.PATTERN_POINTS):
+        if not (value % 1 == 0 and 1 <= value <= limits.PATTERN_POINTS):
             raise self.error(
                 f"{what} is {value:g}, not a whole number from 1 to {limits.PATTERN_POINTS:,}"
             )
@@ -66,14 +78,32 @@ class Cursor:
         return self.file.error(self.number, cause)
 
 
-def check_planes(cursor: Cursor, planes: Real) -> None:
-    """Refuse cuts whose rising values of phi stop short of a quarter, half or whole turn."""
+def check_planes(file: TextFile, line: int, phi: Real) -> None:
+    """Refuse planes that span under a quarter turn, or whose even steps stop short of an end."""
+    planes = np.unique(np.round(phi, 3))
     if planes.size == 1:
         return
-    span, step = np.ptp(planes), np.diff(planes).min()
-    ends = np.array([90, 180 - step, 180, 360 - step, 360])
-    if span < 90 or (planes.size > 4 and np.abs(span - ends).min() > 0.01):
-        raise cursor.error(f"phi stops at {planes[-1]:g}; the file is cut short")
+    span, steps = np.ptp(planes), np.diff(planes)
+    short_by = np.array([180, 360]) - span
+    at_an_end = abs(span - 90) < 0.01 or np.any((short_by > -0.1) & (short_by < steps[0] + 0.1))
+    if span < 89.99 or (planes.size > 4 and np.ptp(steps) < 0.01 and span < 360 and not at_an_end):
+        raise file.error(line, f"phi stops at {planes[-1]:g}; the file is cut short")
+
+
+def ends_naturally(theta: Real) -> bool:
+    """Whether a cut lies evenly about the axis, or spans a quarter, half or whole turn."""
+    angles = np.unique(theta)
+    low, high, slack = angles[0], angles[-1], np.diff(angles).max(initial=0) + 0.01
+    if high - low > 360 - slack or (low < 0 < high and abs(low + high) < slack):
+        return True
+    near, far = sorted(np.abs([low, high]))
+    return bool(near < slack and np.abs(far - np.array([90, 180])).min() < 0.51 * slack)
+
+
+def frequencies_in(text: str) -> list[float]:
+    """Each figure that has a unit of frequency after it, in Hz."""
+    found = re.findall(r"(?<![\d.])(\d+(?:[.,]\d+)?(?:e[+-]?\d\d?)?) ?([kmgt]?hz)", text.lower())
+    return [float(figure.replace(",", ".")) * HERTZ[unit] for figure, unit in found]
 
 
 def pairs(table: Real) -> Complex:

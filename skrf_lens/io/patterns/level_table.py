@@ -1,0 +1,156 @@
+"""Tables of angle and level with no phase: a chamber's, or the export of an HFSS report.
+
+A table may be wide, with a column for each plane or frequency, or long, with those in columns of
+their own.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...checks.errors import shown
+from ...feeds.caveats import Caveat
+from ...feeds.levels import LevelCut, Levels
+from ...numerics.arrays import Real
+from ...quantities import units
+from ..text import TextFile
+from .headings import E_PLANE, H_PLANE, Plane
+from .rows import check_planes, ends_naturally
+from .sheet import blocks
+from .traces import Columns, Point, Trace
+
+_PHASE_UNUSED = Caveat(
+    "The table's phase is not used. To keep it, export the field as .ffd, .ffe, .ffs or .cut."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A file's traces, in their order."""
+
+    file: TextFile
+    traces: list[Trace]
+    caveats: tuple[Caveat, ...]
+
+    @classmethod
+    def read(cls, file: TextFile) -> "Table":
+        found = blocks(file)
+        sorted_blocks = [Columns(file, block, found[0].title) for block in found]
+        traces: list[Trace] = []
+        for columns in sorted_blocks:
+            earlier = {trace.name: trace for trace in traces}
+            for trace in columns.traces():
+                if trace.name in earlier and _carries_on(earlier[trace.name], trace):
+                    before = earlier[trace.name].points
+                    plane = before[-1].plane
+                    before += [point._replace(plane=point.plane or plane) for point in trace.points]
+                else:
+                    traces.append(trace)
+        has_phase = any(columns.with_role("phase") for columns in sorted_blocks)
+        return cls(file, traces, (_PHASE_UNUSED,) * has_phase)
+
+    def levels(self, planes: Sequence[str] | None) -> list[Levels]:
+        """One entry per frequency. `planes` has the user's word on each trace."""
+        traces = self.traces
+        if planes is not None:
+            pairs = zip(traces, planes, strict=True)
+            traces = [_assigned(trace, plane) for trace, plane in pairs if plane != "skip"]
+        found: dict[float | None, list[tuple[int, LevelCut]]] = {}
+        caveats = list(self.caveats)
+        for trace in traces:
+            runs = _runs(trace)
+            caveats += self._check_whole(trace, runs)
+            for run in runs:
+                if run[0].component != "cross":
+                    found.setdefault(run[0].hertz, []).append((trace.rank, _cut(trace, run)))
+        if traces and not found:
+            raise self.file.error(traces[0].points[0].line, "there is no co-polar or total level")
+        levels = [Levels(_best(cuts), hertz, tuple(caveats)) for hertz, cuts in found.items()]
+        for unplaced in ([cut for cut in each.cuts if cut.phi is None] for each in levels):
+            if len(unplaced) > 2:
+                raise self.file.error(
+                    traces[0].points[0].line,
+                    f"the planes of {shown(unplaced[0].name)} and {len(unplaced) - 1} more columns "
+                    'are not clear. Name each, as in planes=["E", "H", "45 deg", "skip"]',
+                )
+        return levels
+
+    def _check_whole(self, trace: Trace, runs: list[list[Point]]) -> list[Caveat]:
+        """A table states no count, so a truncated one shows only by where its last run stops."""
+        line = trace.points[-1].line
+        first, last = (np.array([point.angle for point in run]) for run in (runs[0], runs[-1]))
+        phi = np.array([run[0].plane.phi for run in runs if run[0].plane])
+        if np.unique(phi).size > 2:
+            check_planes(self.file, line, phi)
+        low, high = last.min(), last.max()
+        repeats = len(runs) > 1 and np.array_equal(first[: last.size], last)
+        in_turn = len(runs) > 1 and runs[-1][0].line < runs[0][-1].line
+        natural = last.size > 2 and ends_naturally(last)
+        unfinished = repeats and last.size < first.size
+        # Runs that follow one another confirm each other's end; rows that take turns do not.
+        if (natural and not (unfinished and in_turn)) or (
+            repeats and not unfinished and not in_turn
+        ):
+            return []
+        is_round = low >= 0 and low % 30 == 0 and high % 30 == 0
+        if unfinished or not _is_sector(last) or (in_turn and len(runs) > 4 and not is_round):
+            raise self.file.error(line, f"the angle stops at {last[-1]:g}; the file is cut short")
+        if is_round:
+            return []
+        return [Caveat(f"The table runs from {low:g} to {high:g} degrees only. Is it cut short?")]
+
+
+def _is_sector(angle: Real) -> bool:
+    """Whether a range that is not a usual one may still be all that a turntable covered."""
+    low, high = angle.min(), angle.max()
+    if low < 0 < high:
+        return bool(max(-low, high) < 179 and min(-low, high) >= 60)
+    return bool(high - low >= 30 and low >= 0 and angle[0] == low and (low > 0 or high < 180))
+
+
+def _carries_on(before: Trace, after: Trace) -> bool:
+    """Whether only a comment or a repeated header parts two traces of one name."""
+    last, first = before.points[-1], after.points[0]
+    if first.hertz != last.hertz or first.plane not in (None, last.plane):
+        return False
+    return first.plane is not None or all(first.angle != point.angle for point in before.points)
+
+
+def _assigned(trace: Trace, name: str) -> Trace:
+    """A trace in the plane that the user names, where it counts whatever it is called."""
+    if name == "keep":
+        return trace
+    plane = {"E": E_PLANE, "H": H_PLANE}.get(name) or Plane(
+        math.degrees(units.scalar(name, "planes", units.ANGLE)), True
+    )
+    points = [point._replace(plane=plane) for point in trace.points]
+    if all(point.component == "cross" for point in points):
+        points = [point._replace(component="") for point in points]
+    return replace(trace, points=points)
+
+
+def _runs(trace: Trace) -> list[list[Point]]:
+    """The points of each frequency, plane and component."""
+    runs: dict[tuple[float | None, Plane | None, str], list[Point]] = {}
+    for point in trace.points:
+        runs.setdefault((point.hertz, point.plane, point.component), []).append(point)
+    return list(runs.values())
+
+
+def _cut(trace: Trace, run: list[Point]) -> LevelCut:
+    angle, amplitude = np.array([(point.angle, point.amplitude) for point in run]).T
+    known = ~np.isnan(amplitude)
+    phi, oriented = run[0].plane or (None, False)
+    return LevelCut(
+        trace.name, angle[known], amplitude[known], phi, oriented, run[0].component, trace.rank > 0
+    )
+
+
+def _best(ranked: list[tuple[int, LevelCut]]) -> tuple[LevelCut, ...]:
+    """Where a plane has both a directivity and a gain, say, the one that serves better."""
+    best: dict[tuple[float | None, str], int] = {}
+    for rank, cut in ranked:
+        best[cut.phi, cut.component] = max(rank, best.get((cut.phi, cut.component), 0))
+    return tuple(cut for rank, cut in ranked if rank == best[cut.phi, cut.component])

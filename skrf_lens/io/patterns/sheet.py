@@ -1,0 +1,249 @@
+"""Tables as instruments, spreadsheets and people write them, taken apart into named columns."""
+
+import csv
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import zip_longest
+from typing import NamedTuple
+
+import numpy as np
+
+from ...checks.errors import LensError, shown
+from ...numerics.arrays import Real
+from ..text import TextFile, parse_row
+from . import headings
+
+_SEPARATORS = ";\t|, "
+_COMMENTS = ("#", "!", "%", "//")
+_MISSING = {"", "-", "--", "---", "?", "–", "—", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"}
+_UNIT = re.compile(r"(?<=[\d.]) ?(°|º|deg|db[im]?|[kmgt]?hz)$", re.IGNORECASE)
+_PLAIN = re.compile(r"-?\d{1,20}(\.\d*)?([eE][+-]?[0-3]?\d)?", re.ASCII)
+_SUMMARY = re.compile(r"(total|sum|mean|average|max|min|peak)\w*:?", re.IGNORECASE)
+_FEWEST_ROWS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """The `cells` as text, and as `values` if they are numbers, with NaN for one left empty."""
+
+    name: str
+    cells: list[str]
+    values: Real | None
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A run of rows, at the line `numbers`, and the `title` that stands above its header."""
+
+    title: str
+    columns: list[Column]
+    numbers: list[int]
+
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+    cells: list[str]
+
+
+def blocks(file: TextFile) -> list[Block]:
+    """The tables in a file. One with no header of its own has that of the one before."""
+    texts = [(n, file.lines[n - 1].lstrip("\ufeff")) for n, _ in file.numbered()]
+    texts = [(n, _unwrapped(text)) for n, text in texts if re.search(r"\w", text)]
+    sample = [text for _, text in texts[:: len(texts) // 200 + 1]]
+    scores = {mark: sum(_score(_split(text, mark)) for text in sample) for mark in _SEPARATORS}
+    # Spaces part the rows of a tabbed file just as well, but would hide its empty cells.
+    separator = next(mark for mark in _SEPARATORS if scores[mark] >= 0.85 * max(scores.values()))
+    lines = [_Line(number, text, _split(text, separator)) for number, text in texts]
+    found: list[Block] = []
+    for above, rows in _runs(lines):
+        found.append(_block(file, above, rows, separator, found[-1] if found else None))
+    if not found:
+        raise file.error(
+            texts[-1][0] if texts else 1,
+            "no table was found, with a row for each angle and its level; is the file cut short?",
+        )
+    return found
+
+
+@lru_cache(maxsize=4096)
+def _value(cell: str) -> float | None:
+    """A cell's number, less any unit; NaN if it is marked as missing, and None for text."""
+    if _PLAIN.fullmatch(cell):
+        return float(cell)
+    cell = unicodedata.normalize("NFKC", _UNIT.sub("", cell)).lstrip("'")
+    cell = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", cell)  # A spreadsheet's minus.
+    if cell.lower() in _MISSING:
+        return math.nan
+    if re.fullmatch(r"[-−](inf(inity)?|∞|1\.#inf0*)", cell.lower()):
+        return -math.inf
+    try:
+        (value,) = parse_row(cell)
+    except (LensError, ValueError):
+        return None
+    return value
+
+
+def _is_number(cell: str) -> bool:
+    value = _value(cell)
+    return value is not None and not math.isnan(value)
+
+
+def _score(cells: list[str]) -> float:
+    """How much a line, split so, looks like a row: the share of its cells that are numbers."""
+    numbers = sum(map(_is_number, cells))
+    return numbers / sum(map(bool, cells)) if numbers >= 2 else 0
+
+
+def _unwrapped(text: str) -> str:
+    """A spreadsheet that saw a whole line as one cell puts it in quotes."""
+    found = re.fullmatch(r'\s*"((?:[^"]|"")*)"[\s,;]*', text) if '"' in text else None
+    return found[1].replace('""', '"') if found else text
+
+
+def _split(text: str, separator: str) -> list[str]:
+    if separator == " ":
+        text = " ".join(text.split())
+    try:
+        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return [text]
+    return [" ".join(cell.split()) for cell in cells]
+
+
+def _runs(lines: list[_Line]) -> Iterator[tuple[list[_Line], list[_Line]]]:
+    """Each run of rows, with the lines of text above it. Text below the last one is a footer."""
+    above: list[_Line] = []
+    rows: list[_Line] = []
+    for line in lines:
+        is_comment = line.text.lstrip().startswith(_COMMENTS)
+        if is_comment or not _is_row(line, rows[-1] if rows else None):
+            if len(rows) >= _FEWEST_ROWS:
+                yield above, rows
+                above = []
+            elif rows:  # A few lines of a title that happen to hold numbers.
+                above += rows
+            above, rows = [*above, line], []
+        else:
+            rows.append(line)
+    if len(rows) >= _FEWEST_ROWS or (rows and above and _is_number(rows[0].cells[0])):
+        yield above, rows
+
+
+def _is_row(line: _Line, before: _Line | None) -> bool:
+    """A row may have gaps or a slip, but words where the angle was make a heading or a total."""
+    if line.cells and _SUMMARY.fullmatch(line.cells[0]):
+        return False
+    if before is not None and any(map(_is_number, before.cells)):
+        first = next(place for place, cell in enumerate(before.cells) if _is_number(cell))
+        if first < len(line.cells):
+            cell = line.cells[first]
+            slip = re.fullmatch(r"[-+]?\d\S*|", cell) and any(map(_is_number, line.cells))
+            return _is_number(cell) or bool(slip)
+    values = [_value(cell) for cell in line.cells]
+    return _score(line.cells) > 0 or (
+        len(values) > 1 and None not in values and _is_number(line.cells[0])
+    )
+
+
+def _block(
+    file: TextFile, above: list[_Line], rows: list[_Line], separator: str, before: Block | None
+) -> Block:
+    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    # A header of angles or frequencies, or a title with figures in it, has passed for a row.
+    while len(rows) > _FEWEST_ROWS and _is_heading(rows[0], rows[1], rows[2]):
+        above, rows = [*above, rows[0]], rows[1:]
+    used = max(max((n for n, c in enumerate(row.cells, 1) if c), default=0) for row in rows)
+    names, title = _header(above, separator, used)
+    if not names and above and _has_angle(above[-1].cells) and separator != " ":
+        width = len(above[-1].cells) if len(above[-1].cells) > 1 else width
+    for row in rows:
+        too_long = any(row.cells[max(width, len(names)) :])
+        # Only the last row tells a line that breaks off from one whose empty cells were dropped.
+        too_short = len(row.cells) < width and (separator == " " or row is rows[-1])
+        if too_long or (too_short and len(row.cells) < min(used, len(rows[-2:][0].cells))):
+            cause = f"expected {min(width, used)} cells, but found {len(row.cells)}"
+            if too_long and separator == ",":
+                cause += "; a comma may mark decimals or separate columns, but not both"
+            elif row is rows[-1] and not too_long:
+                cause += "; the file is cut short"
+            raise file.error(row.number, cause)
+    if not names and before is not None and len(before.columns) == used:
+        names = [column.name for column in before.columns]
+    numbers = [row.number for row in rows]
+    cells = list(zip_longest(*(row.cells[:used] for row in rows), fillvalue=""))
+    columns = [
+        _column(file, name, list(column), numbers)
+        for name, column in zip(names or [""] * used, cells, strict=True)
+    ]
+    return Block(title, columns, numbers)
+
+
+def _is_heading(line: _Line, *rows: _Line) -> bool:
+    """Whether a line's first cell is a word or a gap, where the rows below it have numbers."""
+    return not _is_number(line.cells[0]) and all(_is_number(row.cells[0]) for row in rows)
+
+
+def _header(above: list[_Line], separator: str, count: int) -> tuple[list[str], str]:
+    """The columns' names, joined with a row of units below them, and the text above."""
+    texts = [re.sub(r"^\s*(#+|!+|%+|//) ?", "", line.text) for line in above]
+    names: list[str] = []
+    for place in reversed(range(max(len(texts) - 3, 0), len(texts))):
+        cells = _names(texts[place], separator, count)
+        if cells and (not names or _are_units(names)):
+            names = [f"{a} {b}".strip() for a, b in zip(cells, names or [""] * count, strict=True)]
+            del texts[place]
+        elif names or not above[place].text.lstrip().startswith(_COMMENTS):
+            break
+    return names, "\n".join(texts)
+
+
+def _are_units(names: list[str]) -> bool:
+    unit = r"[\[(]?(|-|°|deg\w*\.?|rad|db\w?|[kmg]?hz|[mµu]?[vw](/m)?|lin\w*|[cmµu]?m)[\])]?"
+    return all(re.fullmatch(unit, name.lower()) for name in names)
+
+
+def _names(text: str, separator: str, count: int) -> list[str]:
+    """A line split into `count` names, if there is a way. Names may hold spaces and brackets."""
+    word = r"(?:[^\s\[(]|\[[^\]]*\]|\([^)]*\))+"
+    unit = r"(?:\s+(?:\[[^\]]*\]|\([^)]*\)|plane\b|dBi?\b|deg\b|/\s+\S+))*"
+    spaced = [
+        re.split(r"\s{2,}|\t", text.strip()),
+        re.findall(word + unit, text),
+        _split(text, " "),
+    ]
+    marked = [re.split(r"[,;](?![^\[(]*[\])])", text), text.split("\t")]
+    own = spaced if separator == " " else [_split(text, separator)]
+    for way, cells in enumerate(own + marked + spaced):
+        cells = [" ".join(cell.replace('"', " ").split()) for cell in cells]
+        # Names may go on over columns that were left empty.
+        fits = len(cells) == count or not any(cells[count:]) or (way == 0 and _has_angle(cells))
+        if not fits or len(cells) < count or sum(map(bool, cells)) < 2:
+            continue
+        if _has_angle(cells) or (way < len(own) and not headings.names_level(cells[0])):
+            return cells[:count]
+        if way < len(own) and _are_units(cells):
+            return cells[:count]
+    return []
+
+
+def _has_angle(names: list[str]) -> bool:
+    return any(headings.role(name) in ("theta", "phi", "angle") for name in names)
+
+
+def _column(file: TextFile, name: str, cells: list[str], numbers: list[int]) -> Column:
+    values = [_value(cell) for cell in cells]
+    words = values.count(None)
+    values_of = np.array(values, dtype=float)
+    if words >= np.sum(~np.isnan(values_of)):
+        return Column(name, cells, None)
+    if words:
+        place = values.index(None)
+        raise file.error(numbers[place], f"{shown(cells[place])} is not a finite number")
+    unit = _UNIT.search(next(filter(_is_number, cells)))
+    return Column(f"{name} [{unit[1]}]".strip() if unit else name, cells, values_of)
