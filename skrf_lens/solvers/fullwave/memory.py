@@ -1,15 +1,39 @@
-"""How much memory a solve may take."""
+"""How much memory a solve may take before something kills it."""
 
+import sys
+from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
+from functools import cache
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 import psutil
 
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+class _Cgroups(NamedTuple):
+    """A version of Linux's control groups: where it usually is, and the names of its figures."""
+
+    mount: str
+    limit: str
+    usage: str
+    caches: tuple[str, str]
+
+
+_VERSIONS = {
+    "cgroup2": _Cgroups(
+        "/sys/fs/cgroup", "memory.max", "memory.current", ("active_file", "inactive_file")
+    ),
+    "cgroup": _Cgroups(
+        "/sys/fs/cgroup/memory",
+        "memory.limit_in_bytes",
+        "memory.usage_in_bytes",
+        ("total_active_file", "total_inactive_file"),
+    ),
+}
 
 
 def available_memory() -> int:
-    """Free bytes, within any cap on this process or on its container."""
+    """Free bytes, within any cap on this process, its dask worker, its job or its container."""
     free = [psutil.virtual_memory().available]
     process = psutil.Process()
     used = process.memory_info()
@@ -17,7 +41,72 @@ def available_memory() -> int:
         cap = process.rlimit(psutil.RLIMIT_AS)[0]
         if cap != psutil.RLIM_INFINITY:
             free.append(cap - used.vms)
-    for path in _CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            free.append(int(Path(path).read_text()) - used.rss)
-    return int(max(min(free), 0))
+    return int(max(min([*free, *room_in_worker(used.rss), *room_in_cgroups(used.rss)]), 0))
+
+
+def room_in_worker(resident: int) -> Iterator[float]:
+    """The bytes left to this task under its dask worker's `memory_limit`, if it runs on one."""
+    distributed = sys.modules.get("distributed")  # A worker has imported it.
+    if distributed is None:
+        return
+    try:
+        worker = distributed.get_worker()
+    except ValueError:
+        return
+    if limit := worker.memory_manager.memory_limit:
+        fatal = limit * (sys.modules["dask"].config.get("distributed.worker.memory.terminate") or 1)
+        yield fatal - resident
+        # The worker's other threads may be about to take as much as this one.
+        yield (fatal - min(resident, _first_resident())) / max(worker.state.executing_count, 1)
+
+
+@cache
+def _first_resident() -> int:
+    """The size of this process before its first solve."""
+    return int(psutil.Process().memory_info().rss)
+
+
+def room_in_cgroups(resident: int, root: Path = Path("/")) -> Iterator[int]:
+    """The bytes left in each control group that holds this process, from its own outward.
+
+    Slurm caps the job, runs the process some levels further in, and shares the cap among tasks.
+    """
+    for kind, version in _VERSIONS.items():
+        for folder in _groups(root, kind):
+            with suppress(OSError, ValueError):  # No limit reads "max".
+                limit = int((folder / version.limit).read_text())
+                yield limit - max(_held(folder, version), resident)
+
+
+def _groups(root: Path, kind: str) -> set[Path]:
+    own = PurePosixPath("/")
+    for line in _lines(root / "proc/self/cgroup"):
+        controllers, _, path = line.partition(":")[2].partition(":")
+        if ("memory" in controllers.split(",")) if kind == "cgroup" else not controllers:
+            own = PurePosixPath(path)
+    # Each mount shows the tree from some group down; in a container that is not the top one.
+    mounts = {_VERSIONS[kind].mount: "/"}
+    for line in _lines(root / "proc/self/mountinfo"):
+        where, _, what = (part.split() for part in line.partition(" - "))
+        if what[:1] == [kind] and (kind == "cgroup2" or "memory" in what[-1].split(",")):
+            mounts[where[4]] = where[3]
+    folders = set()
+    for mount, top in mounts.items():
+        inner = own.relative_to(top) if own.is_relative_to(top) else PurePosixPath()
+        folders |= {root / mount.lstrip("/") / group for group in (inner, *inner.parents)}
+    return folders
+
+
+def _held(folder: Path, version: _Cgroups) -> int:
+    """What a group uses, less its cache of files, which the kernel gives up before it kills."""
+    with suppress(OSError, ValueError):
+        stat = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
+        cached = sum(int(stat.get(name, 0)) for name in version.caches)
+        return int((folder / version.usage).read_text()) - cached
+    return 0
+
+
+def _lines(path: Path) -> list[str]:
+    with suppress(OSError):
+        return path.read_text(errors="replace").splitlines()
+    return []
