@@ -1,13 +1,14 @@
 """`MetalPlates`: a stack of parallel plates as a scikit-rf medium."""
 
 import math
+from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
 from skrf.constants import distance_dict, to_meters
 from skrf.frequency import Frequency
 from skrf.media import Media
-from skrf.network import Network
+from skrf.network import Network, s2s
 
 from ..checks.errors import LensError, choice, shown, suggestion, warn_doubts
 from ..numerics.arrays import Complex, Mask, Real
@@ -29,6 +30,15 @@ def _stack_property(name: str, meaning: str) -> Any:
         self._stack = _parse(**self._arguments() | {name: value})
 
     return property(read, write, doc=meaning)
+
+
+def _impedance_property(name: str, meaning: str) -> Any:
+    inherited = getattr(Media, name)
+
+    def write(self: "MetalPlates", value: object) -> None:
+        inherited.fset(self, _port_impedance(value, len(self), name))
+
+    return property(inherited.fget, write, doc=meaning)
 
 
 class MetalPlates(Media):
@@ -64,6 +74,8 @@ class MetalPlates(Media):
     rho = _stack_property("rho", "The metal's resistivity in ohm metres; 0 is perfect.")
     angle = _stack_property("angle", "The angle of incidence in radians.")
     plane = _stack_property("plane", "The plane of incidence, 'h' or 'e'.")
+    z0_port = _impedance_property("z0_port", "The networks' reference impedance in ohms, or None.")
+    z0_override = _impedance_property("z0_override", "Ohms in place of `z0_characteristic`.")
 
     def __init__(
         self,
@@ -80,7 +92,7 @@ class MetalPlates(Media):
     ) -> None:
         hertz = units.frequencies(frequency)
         grid = frequency if isinstance(frequency, Frequency) else units.skrf_frequency(hertz)
-        super().__init__(frequency=grid, z0_port=_port_impedance(z0_port, hertz.size))
+        super().__init__(frequency=grid, z0_port=z0_port)
         self._stack = _parse(spacing, thickness, ep_r, tan_d, rho, angle, plane)
 
     def __repr__(self) -> str:
@@ -106,7 +118,7 @@ class MetalPlates(Media):
         override = changes.pop("z0_override", self._z0_override)
         ports = {"frequency": self.frequency, "z0_port": self._z0_port}
         result = type(self)(**self._arguments() | ports | changes)
-        result.z0_override = _port_impedance(override, len(result), "z0_override")
+        result.z0_override = override
         return result
 
     @property
@@ -152,12 +164,12 @@ class MetalPlates(Media):
 
     @property
     def v_g(self) -> Real:
-        """The group velocity along z, in m/s; 0 where no wave travels."""
-        return C0 * self.apparent_index * math.cos(self.angle) / self.ep_r
+        """The group velocity j dw/dgamma at this fixed angle, in m/s; 0 where no wave travels."""
+        return self._stack.group_velocity(self._k)
 
     @property
     def single_mode(self) -> Mask:
-        """True where one mode propagates between the plates and there is no grating lobe."""
+        """True where one mode propagates, with no grating lobe and no doubt about the walls."""
         return ~np.logical_or.reduce(list(self._stack.doubts(self._k).values()))
 
     def interface(self) -> Network:
@@ -169,7 +181,7 @@ class MetalPlates(Media):
         self._warn()
         outside, through, inside = self._stack.face(self._k).T
         admittance = self._stack.admittance(self._k)
-        reference = np.clip(np.abs(admittance), 1 / _REFERENCE_RANGE, _REFERENCE_RANGE)
+        reference = _real_reference(admittance)
         step = (admittance - reference) / (admittance + reference)
         passing = 2 * np.sqrt(admittance * reference) / (admittance + reference)
         bounces = 1 / (1 - inside * step)
@@ -188,34 +200,56 @@ class MetalPlates(Media):
     def line(self, d: Any, unit: str = "deg", z0: Any = None, **kwargs: Any) -> Network:
         """scikit-rf's line of the guided mode, without the faces, and finite at cut-off.
 
-        `d` is in `unit`, degrees by default, unless it is a Quantity or a string.
+        `d` is in `unit`, degrees by default, unless it is a Quantity or a string. With no
+        `z0_port` the reference is the line's own impedance; below cut-off, where that carries no
+        power, it is the real one of `interface`.
         """
-        ports = self.z0_port
-        if ports is None or np.any(np.imag(ports)) or isinstance(z0, str) or "embed" in kwargs:
+        if isinstance(z0, str) or "embed" in kwargs:
             return super().line(d, unit, z0, **kwargs)
-        impedance = self.z0 if z0 is None else z0
+        metres = self.to_meters(d, unit)
+        if np.any(metres):
+            warn_doubts(self.frequency.f, self._stack.wall_doubts(self._k))
+        impedance = self.z0 if z0 is None else np.broadcast_to(z0, len(self))
+        ports = _own_reference(impedance) if self.z0_port is None else self.z0_port
         step = (impedance - ports) / (impedance + ports)
-        passage = np.exp(-self.gamma * self.to_meters(d, unit))
+        passage = np.exp(-self.gamma * metres)
         bounces = 1 / (1 - (step * passage) ** 2)
         s11, s21 = step * (1 - passage**2) * bounces, passage * (1 - step**2) * bounces
-        return self._two_port(s11, s21, s11, ports, ports, **kwargs)
+        network = self._two_port(s11, s21, s11, ports, ports, **kwargs)
+        if np.any(ports.imag):  # The bounces above are those of travelling waves.
+            network.s = s2s(network.s, network.z0, network.s_def, "traveling")
+        return network
+
+    def load(self, Gamma0: Any, nports: int = 1, z0: Any = None, **kwargs: Any) -> Network:
+        """scikit-rf's load, on the reference of `line`, so that the two cascade below cut-off."""
+        if z0 is None and self.z0_port is None:
+            reference = _own_reference(self.z0)
+            step = (self.z0 - reference) / (self.z0 + reference)
+            Gamma0 = (step + np.ravel(Gamma0)) / (1 + step * np.ravel(Gamma0))
+            z0 = np.column_stack([reference] * nports)
+        return super().load(Gamma0, nports, z0, **kwargs)
 
     def to_meters(self, d: Any, unit: str = "deg") -> Any:
-        """scikit-rf's conversion to metres, which also takes a Quantity or a string."""
+        """scikit-rf's conversion to metres, which also takes a Quantity or a string.
+
+        As there, an angle is taken at the middle of the sweep, and a time at the mean of `v_g`
+        (over the points where a wave travels).
+        """
         if isinstance(d, str) or hasattr(d, "m_as"):
-            return units.scalar(d, "d", LENGTH)
+            d, unit = _length_angle_or_time(d)
         if not np.any(d):
             return 0.0
         unit = choice(unit, "unit", ("deg", "rad", *distance_dict, *_TIME_UNITS))
         if unit not in ("deg", "rad", *_TIME_UNITS):
             return to_meters(d, unit)
-        if self.v_g[len(self) // 2] == 0:
+        speeds = self.v_g
+        if speeds[len(self) // 2] == 0:
             raise LensError(
                 f"d={shown(d)} in {unit!r} has no length, as no wave travels at the middle of the "
                 'sweep. Give a length, such as "50 mm".'
             )
         if unit in _TIME_UNITS:
-            return to_meters(d, unit, v_g=self.v_g.mean())
+            return to_meters(d, unit, v_g=speeds[speeds > 0].mean())
         return self.theta_2_d(d, deg=unit == "deg")
 
     @property
@@ -273,7 +307,26 @@ def _parse(
     )
 
 
-def _port_impedance(value: Any, points: int, name: str = "z0_port") -> Any:
+def _real_reference(admittance: Complex) -> Real:
+    """The guided port's reference admittance, over that of free space."""
+    return np.clip(np.abs(admittance), 1 / _REFERENCE_RANGE, _REFERENCE_RANGE)
+
+
+def _own_reference(impedance: Complex) -> Complex:
+    """The impedance itself where it carries power, and a real one where it is mostly reactive."""
+    carries = impedance.real > np.abs(impedance.imag)
+    return np.where(carries, impedance, ETA0 / _real_reference(ETA0 / impedance))
+
+
+def _length_angle_or_time(d: object) -> tuple[float, str]:
+    """A line's length as a number and one of scikit-rf's units."""
+    for kind, unit in ((LENGTH, "m"), (units.ANGLE, "rad"), (units.TIME, "s")):
+        with suppress(LensError):
+            return units.scalar(d, "d", kind), unit
+    return units.scalar(d, "d", LENGTH), "m"  # It raises, with the cause.
+
+
+def _port_impedance(value: Any, points: int, name: str) -> Any:
     """Plain numbers are ohms here, as everywhere in scikit-rf."""
     if value is None:
         return None

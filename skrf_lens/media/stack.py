@@ -18,6 +18,8 @@ from .sampling import sample_smooth
 _NEGLIGIBLE_DECAY = 1e-5
 # A surface impedance describes a wall only while its skin depth is this small beside the gap.
 _DEEPEST_SKIN = 0.01
+# Both sides of a plate carry current. This many skin depths keep the loss within 3% of the bulk's.
+_THINNEST_METAL = 4
 # In gaps. The number of Floquet waves in the mode matching grows with the pitch.
 _THICKEST_PLATE = 10
 
@@ -83,6 +85,14 @@ class Stack:
         travels = k > self.cutoff
         return np.where(travels, self.beta(k).real / (k * math.cos(self.angle)), 0.0)
 
+    def group_velocity(self, k: Real) -> Real:
+        """d omega / d beta at a fixed angle of incidence, in m/s; 0 where no wave travels."""
+        # The walls' share of kc^2 goes as the skin depth, and so as k^-1/2.
+        walls = (np.pi / self.spacing) ** 2 * (self.wall_factor(k) - 1) / (4 * k)
+        walls = np.where(self._skin_ratio(k) < _DEEPEST_SKIN, walls, 0)
+        slope = ((self.permittivity - self.sines[1] ** 2) * k + walls) / self.beta(k)
+        return np.divide(C0, slope.real, out=np.zeros_like(k), where=k > self.cutoff)
+
     def admittance(self, k: Real) -> Complex:
         """The guided wave's admittance over that of the incident wave."""
         filling = self.permittivity / (self.permittivity - self.sines[1] ** 2)
@@ -98,8 +108,18 @@ class Stack:
             "the wave is totally reflected": ~cut_off & (k < self.cutoff * (1 + 1e-9)),
             "a second mode propagates between the plates": k >= 2 * self.cutoff,
             "a grating lobe carries power away": k * self.pitch * lobe_reach >= 2 * np.pi,
-            "the skin depth is too large for the wall-loss formula": ~cut_off
-            & (self._skin_ratio(k) > _DEEPEST_SKIN),
+        } | self.wall_doubts(k)
+
+    def wall_doubts(self, k: Real) -> dict[str, Mask]:
+        """Where the walls' loss is not to be trusted. A thickness of 0 stands for thick metal."""
+        travels = k >= replace(self, angle=0.0).cutoff * (1 + 1e-9)
+        skin = self._skin_ratio(k)
+        thin = (self.thickness > 0) & (self.thickness < _THINNEST_METAL * skin * self.spacing)
+        return {
+            "the skin depth is too large for the wall-loss formula": travels
+            & (skin > _DEEPEST_SKIN),
+            f"the metal is under {_THINNEST_METAL} skin depths thick, so its loss is not that of "
+            "the thick metal which the model takes": travels & thin,
         }
 
     def face(self, k: Real) -> Complex:

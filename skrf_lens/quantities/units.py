@@ -80,11 +80,9 @@ def array(value: object, name: str, kind: Kind, wavelength: float | None = None)
             raise LensError("it is not finite, or absurdly large")
     except (ValueError, TypeError, OverflowError) as error:
         cause = error if isinstance(error, LensError) else "it does not hold plain real numbers"
-        bare = isinstance(value, int | float) and 0 < abs(value) < _LARGEST
-        figure = f"{value:g}" if bare else "10"
         raise LensError(
             f"{name}={shown(value)} is not {kind.noun}: {cause}. "
-            f'Write it like {name}="{figure} {kind.example}", or pass a pint Quantity.'
+            f"Write it like {name}={_hint(value, kind)}, or pass a pint Quantity."
         ) from None
     return np.where(np.abs(values) < _SMALLEST, 0.0, values)
 
@@ -213,6 +211,24 @@ def span(metres: Real) -> str:
 def ghz(hertz: float) -> str:
     """A frequency for a message."""
     return text(hertz, FREQUENCY, 5)
+
+
+def _hint(value: Any, kind: Kind) -> str:
+    """A bare number with the units that it may be in, the likeliest first; or else an example."""
+    bare = isinstance(value, RealNumber) and not isinstance(value, bool)
+    if not (bare and 0 < abs(value) < _LARGEST):
+        return f'"10 {kind.example}"'
+    size, words = float(abs(value)), [kind.example]
+    computed = float(f"{size:.4g}") != size  # People type few digits, and compute in SI units.
+    if kind is LENGTH and size < 10:
+        words = ["m", "mm"] if size < (1 if computed else 0.1) else ["mm", "m"]
+    elif kind is FREQUENCY and size >= 300:
+        words = ["Hz"] if size >= 1e6 else ["MHz", "GHz"] if size >= 1e3 else ["GHz", "MHz"]
+    elif kind is ANGLE and size <= math.pi:
+        words = ["rad", "deg"] if computed else ["deg", "rad"]
+    elif kind is TIME and size < 1e-5:
+        words = ["s"]
+    return " or ".join(f'"{float(value):.12g} {word}"' for word in words)
 
 
 def _magnitude(value: Any, kind: Kind, wavelength: float | None) -> Any:
