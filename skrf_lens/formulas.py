@@ -80,7 +80,8 @@ def plate_index(
     """
     wavelength = _wavelength(frequency)
     ratio = wavelength / (2 * _half_wave(spacing, order, wavelength))
-    return _root(_ep_r(ep_r) - ratio**2, "the mode is cut off")
+    filling = _ep_r(ep_r)
+    return np.sqrt(filling) * _root(1 - ratio**2 / filling, "the mode is cut off")
 
 
 def spacing_for_index(
@@ -300,7 +301,7 @@ def _valid(value: Real, holds: ArrayLike, otherwise: str) -> Real:
 
 
 def _root(square: Real, otherwise: str) -> Real:
-    return np.sqrt(_valid(np.maximum(square, 0), square >= -1e-15, otherwise))
+    return np.sqrt(_valid(np.maximum(square, 0), square >= -1e-14, otherwise))
 
 
 def _refracted(index: Real, theta: Real) -> Real:

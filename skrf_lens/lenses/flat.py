@@ -1,9 +1,11 @@
 """The flat plate lens: equal depths, and gaps that narrow toward the rim."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -66,27 +68,16 @@ class FlatPlateLens(PlatedLens):
         frame = Frame.parse(frequency, diameter, focal_length, height, "h", zoned)
         center = units.number(index, "index", 1.5 * _LOWEST_INDEX, 0.99)
         metal = plate_thickness(thickness, frame)
-        excess = math.hypot(frame.diameter / 2, frame.focal_length) - frame.focal_length
-        if frame.zoned:
-            excess = min(excess, frame.wavelength)
-        usual = max(excess / (center * (1 - _INDEX_FALL)), frame.wavelength / (2 * center))
-        length = usual if depth is None else frame.depth(depth, "depth")
+        given = None if depth is None else frame.depth(depth, "depth")
 
-        channels = _Channels(frame, center, length, metal)
+        channels = _Channels(frame, center, given or _usual_depth(frame, center), metal)
         widest = checked_stack(channels.gap(center), metal)
         require_a_channel(frame.diameter, widest.pitch, "diameter")
-        try:
-            if depth is None:
-                channels = channels.filling_the_width()
-                length = channels.depth
-            edges, indices, zones = channels.layout
-        except _TooShallow:
-            raise LensError(
-                f"depth={mm(length)} is too shallow: the outer channels would need an index below "
-                f"{_LOWEST_INDEX}. Use a depth of about {mm(max(usual, 1.2 * length))}, "
-                + ("" if frame.zoned else "zoned=True, ")
-                + "a longer focal length or a higher index."
-            ) from None
+        if not channels.is_deep_enough:
+            raise _too_shallow(channels, given)
+        if given is None:
+            channels = channels.filling_the_width()
+        length, (edges, indices, zones) = channels.depth, channels.layout
         warn_if_multimode(widest, frame)
 
         faces = frame.focal_length, frame.focal_length + length
@@ -111,6 +102,46 @@ class FlatPlateLens(PlatedLens):
         }
         model = PlateModel("flat plate lens", frame, shape, profile, center, widest.spacing, length)
         self._freeze(frame.arguments | arguments, model)
+
+
+def _usual_depth(frame: Frame, center_index: float) -> float:
+    excess = math.hypot(frame.diameter / 2, frame.focal_length) - frame.focal_length
+    if frame.zoned:
+        excess = min(excess, frame.wavelength)
+    return max(excess / (center_index * (1 - _INDEX_FALL)), frame.wavelength / (2 * center_index))
+
+
+def _too_shallow(channels: "_Channels", given: float | None) -> LensError:
+    """The refusal, with ways out that have each been tried."""
+    frame, center = channels.frame, channels.center_index
+
+    def works_with(**changes: Any) -> bool:
+        other = replace(frame, **changes)
+        depth = given or _usual_depth(other, center)
+        return replace(channels, frame=other, depth=depth).is_deep_enough
+
+    def growing(start: float, factor: float, steps: int) -> Iterator[float]:
+        return (float(f"{start * factor**step:.3g}") for step in range(steps))
+
+    def enough_depth(zoned: bool) -> float | None:
+        trial = replace(channels, frame=replace(frame, zoned=zoned))
+        depths = growing(max(_usual_depth(trial.frame, center), 1.2 * trial.depth), 1.25, 12)
+        return next((d for d in depths if replace(trial, depth=d).is_deep_enough), None)
+
+    ways = []
+    if depth := enough_depth(frame.zoned):
+        ways.append(f"a depth of about {mm(depth)}")
+    if not frame.zoned and works_with(zoned=True):
+        ways.append("zoned=True")
+    elif not frame.zoned and (less := enough_depth(True)) and less <= (depth or math.inf):
+        ways.append(f"{mm(less)} with zoned=True")
+    lengths = growing(1.5 * frame.focal_length, 1.5, 3)
+    if focal_length := next((f for f in lengths if works_with(focal_length=f)), None):
+        ways.append(f"a focal length of {mm(focal_length)}")
+    return LensError(
+        f"depth={mm(channels.depth)} is too shallow: the outer channels would need an index below "
+        f"{_LOWEST_INDEX}. Use {', or '.join(ways) or 'a smaller diameter'}."
+    )
 
 
 class _TooShallow(Exception):
@@ -140,6 +171,12 @@ class _Channels:
         geometric = math.hypot(middle, focal_length) + index * self.depth
         return float(geometric / wavelength - lead / (2 * np.pi))
 
+    @property
+    def is_deep_enough(self) -> bool:
+        with suppress(_TooShallow):
+            return bool(self.layout)
+        return False
+
     def filling_the_width(self) -> "_Channels":
         """This design or a shallower one, whose narrower gaps may fit one more channel."""
         best = self
@@ -147,8 +184,8 @@ class _Channels:
             if best.layout[0][-1] > _WELL_FILLED * self.frame.diameter / 2:
                 break
             trial = replace(self, depth=share * self.depth)
-            with suppress(_TooShallow):
-                best = trial if trial.layout[0][-1] > best.layout[0][-1] else best
+            if trial.is_deep_enough and trial.layout[0][-1] > best.layout[0][-1]:
+                best = trial
         return best
 
     @cached_property

@@ -1,7 +1,9 @@
 """The elliptical plate lens: equal gaps, and a depth that grows toward the rim."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +18,13 @@ from .frame import Frame, optional_length
 from .geometry import Outline, PlateStack, incidence_plane
 from .model import PlateModel, Profile
 from .plated import PlatedLens, plate_thickness, require_a_channel, warn_if_multimode
+
+# The apparent index stays this far from 0 and from 1.
+_MARGIN = 1e-3
+# An index that loss keeps further than this from the one asked for is not that index.
+_INDEX_MISS = 0.005
+# A limit in a message is moved inward by this factor, so that its five digits still keep to it.
+_ROUNDING = 1.00005
 
 
 class PlateLens(PlatedLens):
@@ -74,7 +83,7 @@ class PlateLens(PlatedLens):
         lean = units.acute_angle(tilt, "tilt")
         if lean and frame.curvature == "both":
             raise LensError(
-                'tilt leans a line source, so it needs curvature="h" or "e". '
+                'tilt leans a line source, so it needs curvature="h" or "e", and a height. '
                 "To steer a round lens, give LensAntenna a feed_offset."
             )
         if (spacing is None) == (index is None):
@@ -102,7 +111,7 @@ class PlateLens(PlatedLens):
         face = ConicFace(
             apparent, frame.focal_length, wavelength_across, frame.diameter / 2, frame.zoned
         )
-        _check_reach(face)
+        _check_reach(face, stack, by_spacing=index is None)
         depth = wavelength_across / (2 * apparent)
         if center_depth is not None:
             depth = frame.depth(center_depth, "center_depth")
@@ -136,9 +145,9 @@ class PlateLens(PlatedLens):
         return super().replace(**changes)
 
 
-def _index_range(stack: Stack) -> tuple[float, float]:
-    """The real indices at which the apparent index is 0 and 1."""
-    return abs(stack.sines[1]), math.sqrt(1 - stack.sines[0] ** 2)
+def _real_index(apparent: float, stack: Stack) -> float:
+    """The index that looks like `apparent` at the stack's angle."""
+    return math.hypot(apparent * math.cos(stack.angle), stack.sines[1])
 
 
 def _lossless_gap(index: float, stack: Stack, frame: Frame) -> float:
@@ -146,22 +155,33 @@ def _lossless_gap(index: float, stack: Stack, frame: Frame) -> float:
     return frame.wavelength / (2 * math.sqrt(deficit)) if deficit > 0 else math.inf
 
 
+def _apparent_index(stack: Stack, frame: Frame) -> float:
+    return stack.apparent_index(np.array([2 * np.pi / frame.wavelength])).item()
+
+
 def _check_gap(stack: Stack, frame: Frame, culprit: str) -> None:
-    apparent = stack.apparent_index(np.array([2 * np.pi / frame.wavelength])).item()
-    if 1e-3 < apparent < 1 - 1e-3:
+    def works(gap: float) -> bool:
+        return _MARGIN < _apparent_index(replace(stack, spacing=gap), frame) < 1 - _MARGIN
+
+    if works(stack.spacing):
         return
-    narrowest, widest = (_lossless_gap(n, stack, frame) for n in _index_range(stack))
-    cause = "carries no wave (cut-off)" if apparent < 0.5 else "does not speed the wave up"
-    usual = math.hypot(0.6 * math.cos(stack.angle), stack.sines[1])
-    raise LensError(
-        f"{culprit} {cause} at {ghz(frame.frequency)}. The gap must be more than {mm(narrowest)}"
-        + (f" and less than {mm(widest)}" if widest < math.inf else "")
-        + f"; {mm(_lossless_gap(usual, stack, frame))} is a good choice."
+    narrowest, usual, widest = (
+        _lossless_gap(_real_index(n, stack), stack, frame) for n in (_MARGIN, 0.6, 1 - _MARGIN)
     )
+    too_narrow = _apparent_index(stack, frame) < 0.5
+    cause = "carries no wave (cut-off)" if too_narrow else "does not speed the wave up"
+    advice = "The filling is too lossy for a plate lens; check tan_d."
+    if works(usual):
+        widest = widest if works(widest / _ROUNDING) else _last_that(works, usual, widest)
+        advice = (
+            f"The gap must be more than {mm(narrowest * _ROUNDING)} and less than "
+            f"{mm(widest / _ROUNDING)}; {mm(usual)} is a good choice."
+        )
+    raise LensError(f"{culprit} {cause} at {ghz(frame.frequency)}. {advice}")
 
 
 def _stack_for_index(index: float, stack: Stack, frame: Frame) -> Stack:
-    low, high = _index_range(stack)
+    low, high = _real_index(0, stack), _real_index(1, stack)
     if not low < index < high:
         raise LensError(
             f"index={index:g} must lie between {low:.4g} and {high:.4g}"
@@ -173,31 +193,69 @@ def _stack_for_index(index: float, stack: Stack, frame: Frame) -> Stack:
     for _ in range(6 if stack.rho or stack.tan_d else 0):  # Loss raises the index a little.
         aim += index - stack.index(k).item()
         stack = replace(stack, spacing=_lossless_gap(aim, stack, frame))
+    if not abs(stack.index(k).item() - index) < _INDEX_MISS:
+        raise LensError(
+            f"No gap gives index={index:g} with this much loss, which raises the index. "
+            "Check tan_d and rho."
+        )
     _check_gap(stack, frame, f"The gap for index={index:g}")
     return checked_stack(*vars(stack).values())
 
 
-def _check_reach(face: ConicFace) -> None:
+def _check_reach(face: ConicFace, stack: Stack, by_spacing: bool) -> None:
+    """Refuse a face whose ellipse ends too soon. Each way out that is offered has been tried."""
     if face.reaches_rim:
         return
-    n = face.index
-    reach = math.sqrt((1 - n) / (1 + n))
-    shortest = face.radius / reach
-    # Of all the zones, the ellipse of the innermost is the first to fall short.
-    shortest_zoned = face.wavelength * (1 + math.hypot(1, reach)) / reach**2
-    if face.zoned:
-        shortest = min(shortest, shortest_zoned)
-    can_zone = not face.zoned and face.focal_length >= shortest_zoned
+    ways = [f"a focal length of at least {mm(_shortest_focal_length(face) * _ROUNDING)}"]
+    radius = _last_that(lambda r: replace(face, radius=r).reaches_rim, 0, face.radius)
+    if (diameter := 2 * radius / _ROUNDING) > stack.pitch * _ROUNDING:
+        ways.append(f"a diameter of at most {mm(diameter)}")
+    zoned = replace(face, zoned=True)
+    if zoned.reaches_rim:
+        ways.append("zoned=True")
+    # A lower index makes a rounder ellipse. Under 0.3, the faces reflect too much.
+    for index in np.arange(math.floor(100 * _real_index(face.index, stack)), 29, -1) / 100:
+        apparent = math.sqrt(max(index**2 - stack.sines[1] ** 2, 0)) / math.cos(stack.angle)
+        if apparent > 0.3 and replace(face, index=apparent + _MARGIN).reaches_rim:
+            ways.append(f"index={index:g}" + (" in place of the spacing" if by_spacing else ""))
+            break
+    zoning = _shortest_focal_length(zoned) if not (face.zoned or zoned.reaches_rim) else math.inf
+    first = radius < face.zone_edges[1]
+    place = "the rim" if not face.zoned else "the first zone" if first else "an outer zone"
     raise LensError(
         f"focal_length={mm(face.focal_length)} is too short for diameter={mm(2 * face.radius)} at "
-        f"an index of {n:.4g}: the ellipse ends "
-        f"inside the {'first zone' if face.zoned else 'rim'}. "
-        f"Use a focal length of at least {mm(shortest * 1.0001)}, a diameter of at most "
-        f"{mm(2 * reach * face.focal_length * 0.9999)}, "
-        + ("zoned=True, " if can_zone else "")
-        + "or a lower index."
-        + ("" if can_zone or face.zoned else f" Zoning needs {mm(shortest_zoned * 1.0001)}.")
+        f"an index of {face.index:.4g}: the ellipse ends inside "
+        f"{place}. Use {', or '.join(ways)}."
+        + (
+            f" Zoning needs {mm(zoning * _ROUNDING)}."
+            if zoning * _ROUNDING < _shortest_focal_length(face)
+            else ""
+        )
     )
+
+
+def _shortest_focal_length(face: ConicFace) -> float:
+    """The focal length above which the face always reaches its rim, given that its own does not.
+
+    An unzoned ellipse has a closed form, which is also enough for any zones. Below that, zones
+    come and go at the rim, so lengths that fail lie between lengths that do not.
+    """
+
+    def works(focal_length: float) -> bool:
+        return replace(face, focal_length=focal_length).reaches_rim
+
+    unzoned = face.radius * math.sqrt((1 + face.index) / (1 - face.index))
+    lengths = np.geomspace(unzoned, face.focal_length, 1000 if face.zoned else 2)
+    good, bad = next(pair for pair in pairwise(lengths) if not works(pair[1]))
+    return _last_that(works, good, bad)
+
+
+def _last_that(works: Callable[[float], bool], good: float, bad: float) -> float:
+    """The value nearest to `bad` that still works, by bisection."""
+    for _ in range(40):
+        middle = (good + bad) / 2
+        good, bad = (middle, bad) if works(middle) else (good, middle)
+    return good
 
 
 def _cut_plates(face: ConicFace, stack: Stack, frame: Frame, z_back: float) -> PlateStack:
