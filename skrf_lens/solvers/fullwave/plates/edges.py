@@ -21,8 +21,8 @@ _STRIP_CELLS = 400
 class EdgeLoading:
     """The extra self-term against `inset`: how many cells a cell's centre lies inside the edge."""
 
-    def __init__(self, thickness: float) -> None:
-        """`thickness` is in cells."""
+    def __init__(self, thickness: float, sliver: float = 0.02) -> None:
+        """`thickness` is in cells. A cell that acts as less than `sliver` of one is `empty`."""
         cells = _STRIP_CELLS
         kernel = math.log(cells) - (_mean_log(cells, 0.0) + _mean_log(cells, thickness)) / 2
         ends = np.zeros(cells)
@@ -37,7 +37,7 @@ class EdgeLoading:
             width = apparent - thickness / np.pi * (1 + np.log(4 * np.pi * width / thickness))
         self._insets, self._blocked = ((width - cells + 1) / 2)[::-1], blocked[::-1]
         self.whole = float(self._insets[-1])
-        self.empty = float(self._insets[0]) + 0.02
+        self.empty = float(self._insets[0]) + sliver
 
     def __call__(self, inset: Real) -> Real:
         """The term to add to the kernel 1 / (4 pi r), with r in cells."""

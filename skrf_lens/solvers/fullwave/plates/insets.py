@@ -1,6 +1,7 @@
 """How far each site of a grid lies inside its plate, and how that changes as the edges move."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -53,8 +54,14 @@ class Insets:
         self._sign = np.array([np.where(_inside(o, y, z), 1.0, -1.0) for o in rim.outlines])
         self.values = self._sign * least.reshape(size)
         nearest = np.flatnonzero(distance == least[sites])
-        self._nearest = sites[nearest], side[nearest], share[nearest], away[nearest]
+        self._nearest: tuple[Real, ...] = (
+            sites[nearest],
+            side[nearest],
+            share[nearest],
+            away[nearest],
+        )
 
+    @cached_property
     def slopes(self) -> sparse.csr_array:
         """The derivative (site, vertex) of `values` by each vertex's z, per metre."""
         once = np.unique(self._nearest[0], return_index=True)[1]

@@ -5,7 +5,8 @@ kept as a sum and a difference. Where a mirror plane is used, only the side past
 """
 
 import math
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +20,9 @@ from .insets import Insets, Rim
 X, Y, Z, CHARGE = range(4)
 # An anchored box grows and shrinks by this many cells at a time, so most steps leave it as it is.
 _BLOCK = 3
+# Results jump by this share of a cell when one is dropped. A thinner sliver costs precision, so
+# only an anchored grid has it.
+_SLIVERS = (0.02, 0.001)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +61,7 @@ class Grid:
     ) -> None:
         self.plates, self.step, self.folds = shape, step, folds
         self.pitch = float(shape.x[1] - shape.x[0])
-        self.edges = edge_loading(shape.thickness / step)
+        self.edges = edge_loading(shape.thickness / step, _SLIVERS[anchor is not None])
         self.first_plate = shape.x.size // 2 if folds[0] else 0
         self.x = shape.x[self.first_plate :]
         # A cell is centred on y = 0. Under the mirror it holds no charge, so it is left out.
@@ -121,6 +125,13 @@ class Mesh:
             blocks = [[along_plate, None, None], [None, along_plate, across]]
             self.divergence = sparse.block_array(blocks, format="csr")
         self.unknowns = self.divergence.shape[1]
+
+    def filled(self) -> "Mesh":
+        """With a current at every site of the box. It serves for voltages, and not for a solve."""
+        full, everywhere = copy(self), np.ones(self.grid.size, dtype=bool)
+        inset = np.ones(everywhere.size)
+        full.currents = [replace(layer, where=everywhere, inset=inset) for layer in self.currents]
+        return full
 
 
 def _connect(metal: Mask, folded: bool) -> tuple[Mask, Mask, Mask]:

@@ -1,0 +1,96 @@
+"""How a cylindrical plate lens's results change as its edges move, by the adjoint method.
+
+The nodes ride on the plates, so this is the exact derivative of the discrete equations.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import j1, y1
+
+from ....numerics.arrays import Complex, Real
+from ....numerics.polarization import dot
+from ...problem import Problem
+from ...solution import Tick, extruded, radiated
+from .cylinder import CylinderModel, Panel
+
+_NUDGE = 1e-6
+
+
+class CylinderLinearized:
+    """A `Linearized` cylinder. A plate's edge moves as a whole, and its points share the change."""
+
+    def __init__(
+        self, problem: Problem, frequency: float, density: float, tick: Tick | None = None
+    ) -> None:
+        self.shape, self.frequency = problem.shape, frequency
+        self.system = system = CylinderModel(problem, frequency, density).system(tick)
+        nodes = system.nodes
+        self._feed, _, self._feed_slope = problem.line_beam(frequency).field(nodes.real, nodes.imag)
+        self._currents = system.solve(self._feed[None])[0]
+        self.s11 = complex(system.coupling * self._feed @ self._currents)
+        self.far_field = radiated(problem, frequency, system.far_field(self._currents))
+        ends = np.cumsum([sum(panel.size for panel in plate) for plate in system.plates])
+        self._parts = [slice(*pair) for pair in zip([0, *ends], ends, strict=False)]
+
+    def gradient(
+        self, echo: complex, directions: Real, weights: Complex
+    ) -> list[tuple[Complex, Complex]]:
+        system, a = self.system, self._currents
+        angle = np.arctan2(directions[:, 0], directions[:, 2])
+        in_plane = dot(weights, extruded(self.shape, self.frequency, np.ones_like)(directions))
+        rows, echo = system.far_rows(angle), system.coupling * echo
+        b = system.solve((echo * self._feed + in_plane @ rows)[None], transposed=True)[0]
+        arriving = echo * self._feed_slope + 1j * system.k * (in_plane * np.cos(angle)) @ rows
+        by_node = a * (arriving - self._mutual @ b) + b * (self._feed_slope - self._mutual @ a)
+        edges = [(0j, 0j)] * (len(self.shape.outlines) - len(system.plates))
+        for plate, own, stretching in zip(system.plates, self._parts, self._own, strict=True):
+            by_depth = _shares(plate, system.nodes[own]) @ by_node[own]
+            by_depth -= b[own] @ stretching @ a[own]
+            edges.append((by_node[own].sum() - by_depth, by_depth))
+        return [
+            (
+                np.full(outline.y.size, front / outline.y.size),
+                np.full(outline.y.size, back / outline.y.size),
+            )
+            for outline, (front, back) in zip(self.shape.outlines, edges, strict=True)
+        ]
+
+    @cached_property
+    def _mutual(self) -> Complex:
+        """The derivative of the kernel between plates, by the z of the node where it acts."""
+        system = self.system
+
+        def slope(apart: Complex) -> Complex:
+            distance = np.maximum(np.abs(apart), 1e-12)
+            kr = system.k * distance
+            return -system.k * apart.imag / distance * (j1(kr) - 1j * y1(kr))
+
+        matrix = np.zeros((system.nodes.size,) * 2, dtype=complex)
+        for own in self._parts:
+            here, others = system.nodes[own, None], system.nodes[own.start :]
+            rows = slope(here - others)
+            rows[:, : here.size] = 0
+            if system.folded:
+                rows += slope(here + others.conj())
+            matrix[own.start :, own], matrix[own, own.start :] = -rows.T, rows
+        return matrix
+
+    @cached_property
+    def _own(self) -> list[Complex]:
+        """The derivative of each plate's own block by its depth."""
+
+        def block(plate: list[Panel], by: float) -> Complex:
+            ends = np.array([(panel.start, panel.stop) for panel in plate])
+            ends += 1j * by * _shares(plate, ends)
+            panels = [replace(p, start=a, stop=b) for p, (a, b) in zip(plate, ends, strict=True)]
+            return self.system._own_block(panels, np.concatenate([p.nodes for p in panels]))
+
+        by = _NUDGE / self.system.k
+        return [(block(p, by) - block(p, -by)) / (2 * by) for p in self.system.plates]
+
+
+def _shares(plate: list[Panel], points: Complex) -> Real:
+    """How far points lie along a plate: 0 on its lit edge and 1 on its back edge."""
+    return (points - plate[0].start).imag / (plate[0].stop - plate[0].start).imag

@@ -1,0 +1,108 @@
+"""Adjoint gradients against finite differences, and the insets that they rest on."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from support import WAVELENGTH, cylinder, flat_lens, plate_lens
+
+import skrf_lens as sl
+from skrf_lens.lenses.geometry import Outline
+from skrf_lens.numerics.polarization import unit_vectors
+from skrf_lens.solvers.fullwave.plates.gradient import RoundLinearized
+from skrf_lens.solvers.fullwave.plates.gradient_cylinder import CylinderLinearized
+from skrf_lens.solvers.fullwave.plates.insets import Insets, Rim
+from skrf_lens.solvers.fullwave.solver import FullWave
+
+SMALL = {"diameter": "3 lambda", "focal_length": "3.5 lambda"}
+AXIS = np.array([[0, 0, 1.0]])
+DIRECTIONS = unit_vectors(np.array([0, 0.3, 0.9]), np.array([0, 0.4, 2.0]))
+WEIGHTS = np.array([[0, 1, 0], [0.3, -0.5j, 0.2], [0.4j, 0.7, -0.1]])
+ECHO = 3 - 2j
+
+
+def moves(problem):
+    """A wavy shift of every edge, with just the symmetry that the solver uses."""
+    in_x, in_y = problem.folds()
+    shape, found = problem.shape, []
+    for x, outline in zip(shape.x / WAVELENGTH, shape.outlines, strict=True):
+        x, y = abs(x) if in_x else x, outline.y / WAVELENGTH * shape.sampled_axes[1]
+        y = abs(y) if in_y else y
+        found.append((np.cos(2 * x + 3 * y + 1), np.sin(3 * x - 2 * y)))
+    return found
+
+
+def moved(problem, by):
+    pairs = zip(problem.shape.outlines, moves(problem), strict=True)
+    outlines = tuple(outline.moved(by * front, by * back) for outline, (front, back) in pairs)
+    return replace(problem, shape=replace(problem.shape, outlines=outlines))
+
+
+def both_slopes(problem, linearize, nudge):
+    problem = moved(problem, 0.069 * WAVELENGTH)
+    pairs = zip(linearize(problem).gradient(ECHO, DIRECTIONS, WEIGHTS), moves(problem), strict=True)
+    adjoint = sum(by[0] @ move[0] + by[1] @ move[1] for by, move in pairs)
+    up, down = (
+        ECHO * solved.s11 + np.sum(WEIGHTS * solved.far_field(DIRECTIONS))
+        for solved in (linearize(moved(problem, by)) for by in (nudge, -nudge))
+    )
+    return adjoint, (up - down) / (2 * nudge)
+
+
+@pytest.mark.parametrize(
+    ("changes", "offset"),
+    [
+        ({}, 0),
+        ({"thickness": "1 mm"}, 0),
+        ({}, ("6 mm", "-4 mm", 0)),
+    ],
+    ids=["thin", "thick", "no mirrors"],
+)
+def test_a_round_lens_s_gradient_matches_finite_differences(changes, offset):
+    problem = sl.LensAntenna(plate_lens(**SMALL, **changes), feed_offset=offset).model
+    adjoint, differenced = both_slopes(
+        problem, lambda p: RoundLinearized(p, 1e10, 8, 3e-5), 2e-4 * WAVELENGTH
+    )
+    assert adjoint == pytest.approx(differenced, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("lens", "offset"),
+    [
+        (cylinder(**SMALL), 0),
+        (cylinder(**SMALL, thickness="2 mm", tilt="15 deg"), 0),
+        (cylinder(**SMALL, thickness="1 mm"), ("9 mm", 0, 0)),
+        (flat_lens(diameter="5 lambda"), 0),
+    ],
+    ids=["thin", "thick and tilted", "no mirror", "flat"],
+)
+def test_a_cylinder_s_gradient_matches_finite_differences(lens, offset):
+    problem = sl.LensAntenna(lens, feed_offset=offset).model
+    adjoint, differenced = both_slopes(
+        problem, lambda p: CylinderLinearized(p, 1e10, 8), 1e-6 * WAVELENGTH
+    )
+    assert adjoint == pytest.approx(differenced, rel=1e-5)
+
+
+def test_the_anchored_grid_agrees_with_the_usual_one():
+    problem = sl.LensAntenna(plate_lens(**SMALL, thickness="0.5 mm")).model
+    anchored, usual = RoundLinearized(problem, 1e10, 12, 1e-2), FullWave(12).solve(problem, 1e10)
+    assert anchored.s11 == pytest.approx(usual.s[0, 0], abs=0.02)
+    assert_allclose(anchored.far_field(AXIS), usual.far_field(AXIS), rtol=0.03, atol=1e-9)
+
+
+def test_a_trail_saves_iterations_and_changes_nothing():
+    problem = moved(sl.LensAntenna(plate_lens(**SMALL)).model, 0.05 * WAVELENGTH)
+    trail = RoundLinearized(problem, 1e10, 8, 3e-3).trail
+    nearby = moved(problem, 0.004 * WAVELENGTH)
+    cold, warm = (RoundLinearized(nearby, 1e10, 8, 3e-3, given) for given in (None, trail))
+    assert_allclose(warm.far_field(AXIS), cold.far_field(AXIS), atol=1e-3)
+
+
+def test_insets_are_the_distances_to_a_circle():
+    angle = np.linspace(np.pi, 0, 400)
+    circle = Outline(3.3 * np.cos(angle), -3.3 * np.sin(angle), 3.3 * np.sin(angle))
+    y, z = np.arange(-5.0, 6) + 0.2, np.arange(-5.0, 6) - 0.1
+    insets = Insets(Rim((circle,), 1.0), y, z, 1.5)
+    assert_allclose(insets.values[0], np.clip(3.3 - np.hypot(y[:, None], z), -1.5, 1.5), atol=1e-4)
