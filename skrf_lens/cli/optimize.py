@@ -1,0 +1,118 @@
+"""`skrf-lens optimize`."""
+
+import os
+from pathlib import Path
+
+import click
+import numpy as np
+
+from ..checks.errors import LensError, warn_validity
+from ..design.file import load_design, save_design
+from ..design.shaping.goals import ECHO, SIDELOBE
+from ..design.shaping.optimize import Outcome, shape
+from ..numerics.arrays import Complex
+from ..numerics.polarization import decibels
+from ..quantities import units
+from ..quantities.units import FREQUENCY, ghz, mm
+from ..solvers.problem import Problem
+from .common import design_file, show
+
+# Enough to stand for any band: `optimize` keeps as many of them as the band's width needs.
+_BAND_POINTS = 121
+
+
+@click.command("optimize")
+@design_file
+@click.option(
+    "-o", "--output", required=True, type=Path, metavar="FILE", help="The design file to write."
+)
+@click.option(
+    "--frequency",
+    multiple=True,
+    help="Where the gain counts; repeat it for more. By default the design frequency and 2% "
+    "either side.",
+)
+@click.option("--band", nargs=2, metavar="START STOP", help='Such as "9.7 GHz" "10.3 GHz".')
+@click.option("--max-echo", help='A limit on S11, such as "-25 dB".')
+@click.option("--max-sidelobe", help='A limit in the principal planes, such as "-20 dB".')
+@click.option("--max-length", help="From the focus to the lens's far side; by default 20% more.")
+@click.option("--min-depth", help='Of metal or plastic along the axis, such as "12 mm".')
+@click.option("--max-depth", help="Likewise; by default there is no limit.")
+@click.option("--min-radius", help='Of curvature, such as your cutter\'s; by default "0.2 lambda".')
+@click.option("--force", is_flag=True, help="Replace the output if it exists.")
+def optimize_command(
+    file: Path,
+    output: Path,
+    frequency: tuple[str, ...],
+    band: tuple[str, str] | None,
+    max_echo: str | None,
+    max_sidelobe: str | None,
+    force: bool,
+    **limits: str | None,
+) -> None:
+    """Shape both faces of the lens for gain. Ctrl-C saves the best shape so far."""
+    design = load_design(file)
+    _require_writable(output, force)
+    outcome = shape(design.antenna, _frequencies(frequency, band), max_echo, max_sidelobe, limits)
+    if outcome.interrupted and outcome.antenna is design.antenna:
+        raise click.Abort
+    save_design(design.replace(antenna=outcome.antenna), output)
+    show(_comparison(design.antenna.model, outcome), [output])
+    if outcome.interrupted:
+        click.echo(f"warning: {' '.join(outcome.warnings)}", err=True)
+        raise click.Abort
+    if outcome.warnings:
+        warn_validity(" ".join(outcome.warnings))
+
+
+def _require_writable(output: Path, force: bool) -> None:
+    """Find out before minutes of work that their result could not be kept."""
+    if output.is_dir():
+        raise LensError(f"{output} is a folder. Give -o the name of a design file.")
+    if output.exists() and not force:
+        raise LensError(f"{output} exists. Choose another file with -o, or pass --force.")
+    folder = next(parent for parent in output.resolve().parents if parent.exists())
+    places = [folder, output] if output.exists() else [folder]
+    if not folder.is_dir() or not all(os.access(place, os.W_OK) for place in places):
+        raise LensError(f"{output}: cannot be written. Choose another file with -o.")
+
+
+def _frequencies(listed: tuple[str, ...], band: tuple[str, str] | None) -> units.Quantity | None:
+    if listed and band:
+        raise LensError("Give either --frequency or --band.")
+    name = "--band" if band else "--frequency"
+    hertz = np.unique([units.positive(text, name, FREQUENCY) for text in band or listed])
+    if band:
+        hertz = np.unique(np.linspace(hertz[0], hertz[-1], _BAND_POINTS))
+    return units.quantity(hertz, "hertz") if hertz.size else None
+
+
+def _comparison(given: Problem, outcome: Outcome) -> str:
+    if outcome.before is None or outcome.after is None:
+        return ""
+    hertz = outcome.goals.hertz
+
+    def column(problem: Problem, figures: Complex) -> list[str]:
+        gain, worst = outcome.goals.gain(figures), decibels(np.abs(figures).max(axis=0) ** 2)
+        limit = outcome.goals.weights @ decibels(np.array([*map(problem.aperture_limit, hertz)]))
+        return [
+            f"{gain:.2f} dBi",
+            f"{10 ** ((gain - limit) / 10):.0%}",
+            f"{worst[ECHO]:.1f} dB",
+            f"{worst[SIDELOBE]:.1f} dB",
+            mm(problem.shape.z_exit),
+            mm(max(outline.depth.max() for outline in problem.shape.outlines)),
+        ]
+
+    names = ["Gain", "Aperture efficiency", "Echo", "Sidelobes", "Length from focus", "Most depth"]
+    rows = zip(
+        ["", *names],
+        ["Before", *column(given, outcome.before)],
+        ["After", *column(outcome.antenna.model, outcome.after)],
+        strict=True,
+    )
+    where = f"At {ghz(hertz[0])}"
+    if hertz.size > 1:
+        where = f"Mean gain, and worst echo and sidelobes, from {ghz(hertz[0])} to {ghz(hertz[-1])}"
+    lines = [f"{name:<21}{before:>12}{after:>12}" for name, before, after in rows]
+    return "\n".join([f"{where}, by full wave on the fine grid:", *lines])

@@ -1,0 +1,1 @@
+"""Shapes the faces of a lens for gain, by adjoint gradients through the full-wave solvers."""

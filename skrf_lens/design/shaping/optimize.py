@@ -1,0 +1,191 @@
+"""`optimize`: the same antenna with both faces of its lens shaped for gain."""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+from ...antenna import LensAntenna
+from ...checks.errors import LensError, describe_doubts, shown, warn_validity
+from ...lenses.shaped import reshaped
+from ...numerics.arrays import Complex
+from ...quantities.units import FrequencyLike, QuantityLike, ghz
+from ...solvers.fullwave.solver import FullWave
+from ...solvers.placement import feed_doubts
+from ...solvers.problem import Problem
+from .goals import GAIN, Goals
+from .room import Room
+from .search import CHECKING_DENSITY, Checked, Search
+from .workers import working
+
+# The two grids should agree on the gain to this many dB.
+_FLATTERY = 0.3
+
+
+def optimize(
+    antenna: LensAntenna,
+    frequency: FrequencyLike | None = None,
+    *,
+    max_echo: QuantityLike | None = None,
+    max_sidelobe: QuantityLike | None = None,
+    max_length: QuantityLike | None = None,
+    min_depth: QuantityLike | None = None,
+    max_depth: QuantityLike | None = None,
+    min_radius: QuantityLike | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> LensAntenna:
+    """The antenna with both faces of its lens shaped for gain on boresight, by full wave.
+
+    It takes round and H-plane cylindrical plate lenses, and round dielectric lenses. The diameter,
+    the materials and the feed stay as they are. The result is checked at ``accuracy="fine"``, and
+    has no less gain than `antenna` unless that is the price of meeting a limit. Ctrl-C returns the
+    best shape so far, with a warning.
+
+    Parameters
+    ----------
+    antenna
+        Any start will do: others are tried beside it.
+    frequency
+        The gain in dB is averaged over these. By default the design frequency, and 2% either side.
+    max_echo, max_sidelobe
+        Limits on S11 and on the sidelobes in the principal planes, such as ``"-25 dB"``. A warning
+        says by how much one is missed.
+    max_length
+        From the focus to the far side of the lens. By default 20% more than in `antenna`.
+    min_depth, max_depth
+        Of the metal or plastic, along z. By default at least 0.35 or 0.25 wavelengths.
+    min_radius
+        Of curvature, along any edge or face; by default 0.2 wavelengths. Steps that are kept from
+        a zoned or grooved lens stay sharp.
+    executor, progress
+        As for `LensAntenna.sweep`. The starts and the frequencies are spread over the executor.
+
+    Examples
+    --------
+    >>> from skrf_lens import PlateLens
+    >>> lens = PlateLens(
+    ...     frequency="10 GHz", index=0.6, diameter="180 mm", focal_length="210 mm",
+    ...     curvature="h", height="100 mm",
+    ... )
+    >>> before = LensAntenna(lens)
+    >>> after = optimize(before, "10 GHz")
+    >>> bool(after.sweep().gain > before.sweep(method="fullwave").gain + 0.5)
+    True
+    """
+    limits = {
+        "max_length": max_length,
+        "min_depth": min_depth,
+        "max_depth": max_depth,
+        "min_radius": min_radius,
+    }
+    outcome = shape(antenna, frequency, max_echo, max_sidelobe, limits, executor, progress)
+    if outcome.warnings:
+        warn_validity(" ".join(outcome.warnings))
+    return outcome.antenna
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`before` and `after` are figures (frequency, figure) on the fine grid, where known."""
+
+    antenna: LensAntenna
+    goals: Goals
+    before: Complex | None
+    after: Complex | None
+    warnings: list[str]
+    interrupted: bool
+
+
+def shape(
+    antenna: LensAntenna,
+    frequency: object,
+    max_echo: object,
+    max_sidelobe: object,
+    limits: Mapping[str, object],
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Outcome:
+    """`optimize`, with all that it found out and no warning issued."""
+    if not isinstance(antenna, LensAntenna):
+        raise LensError(f"antenna={shown(antenna)} is not a LensAntenna; pass LensAntenna(lens).")
+    problem = antenna.model
+    goals = Goals.parse(problem.design_frequency, frequency, max_echo, max_sidelobe)
+    _require_a_model(antenna, goals)
+    room = Room.parse(problem, goals.hertz[0], **limits)
+    with working(executor, progress) as workers:
+        search = Search(problem, antenna.lens.model, goals, room, workers)
+        try:
+            search.run()
+        except KeyboardInterrupt:
+            return _cut_short(antenna, search, "Shaping was interrupted.")
+        except LensError as error:
+            if not search.racing:
+                raise
+            return _cut_short(antenna, search, f"Shaping stopped early. {error}")
+    given, best = search.checked[0], _best(search.checked, goals, room)
+    result = _rebuilt(antenna, best.problem)
+    sentences = goals.describe_misses(best.figures)
+    if best is given:
+        sentences.insert(0, "No better shape was found, so the lens is as it was.")
+    elif (loss := goals.gain(given.figures - best.figures)) > 0:
+        sentences.append(f"The limits cost {loss:.2f} dB of the gain that the lens had.")
+    if abs(best.flattery) > _FLATTERY:
+        sentences.append(
+            f'The gain moves by {abs(best.flattery):.2f} dB from accuracy="normal" to "fine", so '
+            "the shape is a sensitive one. More frequencies or a larger min_radius calm it."
+        )
+    return Outcome(
+        result, goals, given.figures, best.figures, sentences + _doubts(result, goals), False
+    )
+
+
+def _require_a_model(antenna: LensAntenna, goals: Goals) -> None:
+    solver = FullWave(CHECKING_DENSITY)
+    if lacking := solver.refusal(antenna.model):
+        raise LensError(
+            f"optimize works by full wave, which does not model {lacking}. It shapes round and "
+            "H-plane cylindrical plate lenses, and round dielectric lenses."
+        )
+    if goals.hertz[0] <= (cutoff := antenna.lens.model.band_limits()[0]) and cutoff:
+        raise LensError(
+            f"frequency starts at {ghz(goals.hertz[0])}, but these plates carry no wave below "
+            f"{ghz(cutoff)}, whatever their shape. Start higher, or widen the gap."
+        )
+    solver.check(antenna.model, goals.hertz)
+
+
+def _best(checked: list[Checked], goals: Goals, room: Room) -> Checked:
+    """The most gain within the limits; failing that, the least miss at no loss of gain."""
+    given, allowed = checked[0], checked if room.admits_start else checked[1:]
+    if within := [one for one in allowed if not goals.misses(one.figures)]:
+        return max(within, key=lambda one: goals.gain(one.figures))
+    no_worse = [one for one in allowed if goals.gain(one.figures - given.figures) >= 0]
+    return min(no_worse or allowed, key=lambda one: sum(goals.misses(one.figures).values()))
+
+
+def _cut_short(antenna: LensAntenna, search: Search, cause: str) -> Outcome:
+    """The leading shape, unless it has yet to overtake the lens that came in."""
+    goals, result = search.goals, antenna
+    before = search.checked[0].figures if search.checked else None
+    state = "No better shape had been found, so the lens is as it was."
+    if search.racing and before is not None:
+        track = search.leader
+        gains = track.best.figures[:, GAIN].real
+        weights = goals.weights if gains.size == goals.hertz.size else goals.weights[goals.counted]
+        if weights @ gains > goals.gain(before) or not search.room.admits_start:
+            result = _rebuilt(antenna, track.splines.shaped(track.best.coefficients))
+            state = "This is the best shape so far; its gain and limits are not checked."
+    return Outcome(result, goals, before, None, [cause, state], True)
+
+
+def _rebuilt(antenna: LensAntenna, problem: Problem) -> LensAntenna:
+    if problem is antenna.model:
+        return antenna
+    lens = reshaped(antenna.lens, problem.shape.outlines)
+    return LensAntenna(lens, antenna.feed, feed_offset=antenna.feed_offset)
+
+
+def _doubts(antenna: LensAntenna, goals: Goals) -> list[str]:
+    solver, problem, hertz = FullWave(CHECKING_DENSITY), antenna.model, goals.hertz
+    doubts = solver.doubts(problem, hertz) | feed_doubts(antenna.lens.model, problem, hertz)
+    return [*describe_doubts(hertz, doubts), *solver.omissions(problem), *problem.feed.warnings]

@@ -1,0 +1,89 @@
+"""What one solve tells of a shape at one frequency. These are the tasks that an executor runs."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...numerics.arrays import Complex, Real
+from ...numerics.polarization import decibels, power
+from ...solvers.beam_shape import beam_shape
+from ...solvers.fullwave.contract import Linearized
+from ...solvers.fullwave.plates.gradient import RoundLinearized, Trail
+from ...solvers.fullwave.plates.gradient_cylinder import CylinderLinearized
+from ...solvers.fullwave.solver import FullWave
+from ...solvers.problem import Problem
+from ...solvers.solution import Tick
+from .sidelobes import highest_lobes
+
+# Gain and echo err by the square of the residual, and a gradient can bear a few percent.
+RESIDUAL = 8e-3
+_DB_PER_NEPER = 20 / math.log(10)
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """`figures` are the gain in dB, S11, and the sidelobes' field over that on boresight.
+
+    `slopes` (figure, face, point) are their derivatives per metre, over the points of all the
+    outlines. Sidelobes that have no limit read 0.
+    """
+
+    figures: Complex
+    slopes: Complex
+    trail: Trail | None
+
+
+def probe(
+    problem: Problem,
+    frequency: float,
+    density: float,
+    max_sidelobe: float | None,
+    trail: Trail | None,
+    tick: Tick | None = None,
+) -> Reading:
+    """The figures that shaping follows, and their gradients."""
+    solved, trail = _linearized(problem, frequency, density, trail, tick)
+
+    def slope(echo: float, directions: Real, weights: Complex) -> Complex:
+        return np.hstack(solved.gradient(echo, directions, weights))
+
+    axis = problem.shape.beam_axis[None]
+    forward = solved.far_field(axis)
+    gain = float(power(forward)[0])
+    of_level = slope(0, axis, forward.conj() / gain).real
+    lobes, of_lobes = 0.0, 0 * of_level
+    if max_sidelobe is not None:
+        field, directions, weights = highest_lobes(
+            problem, frequency, solved.far_field, max_sidelobe
+        )
+        lobes = field / math.sqrt(gain)
+        of_lobes = slope(0, directions, weights).real / math.sqrt(gain) - lobes * of_level
+    return Reading(
+        np.array([decibels(gain), solved.s11, lobes]),
+        np.array([_DB_PER_NEPER * of_level, slope(1, axis, 0 * forward), of_lobes]),
+        trail,
+    )
+
+
+def check(problem: Problem, frequency: float, density: float, tick: Tick | None = None) -> Complex:
+    """The figures of a `Reading`, as a sweep gives them."""
+    solution = FullWave(density).fitting_model(problem, frequency).solve(tick, ports=1)
+    gain = power(solution.far_field(problem.shape.beam_axis[None]))[0]
+    beam = beam_shape(problem, frequency, solution.far_field)
+    planes = ("h", "e") if problem.shape.height is None else (problem.shape.curvature,)
+    lobes = 10 ** (max(beam[f"sidelobe_{plane}"] for plane in planes) / 20)
+    return np.array([decibels(gain), solution.s[0, 0], lobes])
+
+
+def _linearized(
+    problem: Problem, frequency: float, density: float, trail: Trail | None, tick: Tick | None
+) -> tuple[Linearized, Trail | None]:
+    if problem.shape.kind == "solid":
+        model: Any = FullWave(density).model(problem, frequency)
+        return model.linearize(tick), None
+    if problem.shape.height is not None:
+        return CylinderLinearized(problem, frequency, density, tick), None
+    solved = RoundLinearized(problem, frequency, density, RESIDUAL, trail, tick)
+    return solved, solved.trail

@@ -1,0 +1,41 @@
+"""A quadratic programme with many inequalities, few of which bind."""
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import cho_solve, cholesky, solve_triangular
+from scipy.optimize import nnls
+
+from ...numerics.arrays import Real
+
+_SLACK = 1e-7
+
+
+def least_quadratic(
+    hessian: Real, gradient: Real, rows: sparse.csr_array, bounds: Real
+) -> tuple[Real, Real]:
+    """The d with `rows @ d >= bounds` that minimises g.d + d.H.d / 2, and the multipliers.
+
+    The dual is a non-negative least-squares problem, to which rows are added as they are broken.
+    """
+    factor = cholesky(hessian, lower=True)
+    free = -cho_solve((factor, True), gradient)
+    step, multipliers = free, np.zeros(bounds.size)
+    lacking, held = bounds - rows @ free, np.empty(0, dtype=int)
+    for _ in range(100):
+        breach = bounds - rows @ step
+        breach[held] = 0
+        # Neighbouring rows are much alike, so only the worst of each run is added.
+        around = np.pad(breach, 1)
+        worst = (breach > _SLACK) & (breach >= around[:-2]) & (breach >= around[2:])
+        if not worst.any():
+            break
+        held = np.append(held, np.flatnonzero(worst))
+        columns = solve_triangular(factor, rows[held].toarray().T, lower=True)
+        dual = np.vstack([columns, lacking[held]])
+        norms = np.linalg.norm(dual, axis=0)
+        target = np.append(np.zeros(gradient.size), 1)
+        weights = nnls(dual / norms, target, maxiter=50 * held.size)[0] / norms
+        weights /= 1 - lacking[held] @ weights
+        multipliers[held] = weights
+        step = free + solve_triangular(factor.T, columns @ weights)
+    return step, multipliers

@@ -1,0 +1,92 @@
+"""The limits that keep a shaped lens possible to make."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...checks.errors import LensError
+from ...lenses.geometry import Shape
+from ...quantities import units
+from ...quantities.units import C0, LENGTH, mm
+from ...solvers.problem import Problem
+
+_LONGER = 1.2
+# In wavelengths: the least depth of plates and of plastic, and the least radius of curvature.
+_DEPTH = {"plates": 0.35, "solid": 0.25}
+_RADIUS = 0.2
+
+
+@dataclass(frozen=True)
+class Room:
+    """A lens lies between the planes z = `nearest` and `farthest`. All in design wavelengths.
+
+    `admits_start` is false if the lens that came in breaks a limit that the user has set.
+    """
+
+    nearest: float
+    farthest: float
+    depth: float
+    deepest: float
+    radius: float
+    admits_start: bool
+
+    @classmethod
+    def parse(
+        cls,
+        problem: Problem,
+        lowest_frequency: float,
+        max_length: object,
+        min_depth: object,
+        max_depth: object,
+        min_radius: object,
+    ) -> "Room":
+        shape, wavelength = problem.shape, C0 / problem.design_frequency
+
+        def length(value: object, name: str, usual: float) -> float:
+            return usual if value is None else units.positive(value, name, LENGTH, wavelength)
+
+        # Nearer than a wavelength to its mouth, no feed's model holds.
+        mouth = problem.position[2] + problem.feed.mouth(problem.design_frequency)
+        clear = max(mouth + 1.01 * C0 / lowest_frequency, shape.z_entry / 2)
+        nearest = min(clear, shape.z_entry)
+        farthest = length(max_length, "max_length", _LONGER * shape.z_exit)
+        deepest = length(max_depth, "max_depth", math.inf)
+        depth = length(min_depth, "min_depth", min(_DEPTH[shape.kind] * wavelength, deepest / 2))
+        radius = length(min_radius, "min_radius", _RADIUS * wavelength)
+        if farthest - nearest < 1.05 * depth:
+            raise LensError(
+                f"A lens at least {mm(depth)} deep does not fit between {mm(nearest)} from the "
+                f"focus, which keeps it clear of the feed, and {mm(farthest)}. "
+                "Raise max_length, which counts from the focus, or lower min_depth."
+            )
+        if deepest < 1.05 * depth:
+            raise LensError(
+                f"max_depth={mm(deepest)} leaves nothing to shape above min_depth={mm(depth)}."
+            )
+        admits = (
+            shape.z_exit <= farthest * (1 + 1e-9)
+            and max(outline.depth.max() for outline in shape.outlines) <= deepest * (1 + 1e-9)
+            and (min_depth is None or least_depth(shape) >= depth * (1 - 1e-9))
+            and (min_radius is None or least_radius(shape) >= radius * (1 - 1e-9))
+        )
+        lengths = np.array([nearest, farthest, depth, min(deepest, farthest), radius]) / wavelength
+        nearest, farthest, depth, deepest, radius = lengths
+        return cls(nearest, farthest, depth, deepest, radius, bool(admits))
+
+
+def least_depth(shape: Shape) -> float:
+    return float(min(outline.depth.min() for outline in shape.outlines))
+
+
+def least_radius(shape: Shape) -> float:
+    """Of the circles through three points in a row of any face. Steps do not count."""
+    curvature = 1e-300
+    for outline in shape.outlines:
+        for z in (outline.z_front, outline.z_back):
+            sides = np.diff(outline.y + 1j * z)
+            sides = sides[sides != 0]
+            first, second = sides[:-1], sides[1:]
+            bends = np.abs(2 * np.sin(np.angle(second / first)) / (first + second))
+            curvature = bends[(first.real > 0) & (second.real > 0)].max(initial=curvature)
+    return 1 / float(curvature)

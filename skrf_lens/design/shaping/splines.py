@@ -1,0 +1,193 @@
+"""The faces of a lens as splines, whose coefficients the optimiser moves.
+
+Lengths are in design wavelengths.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.interpolate import BSpline
+from scipy.linalg import block_diag
+
+from ...lenses.geometry import Outline
+from ...numerics.arrays import Complex, Real
+from ...quantities.units import C0
+from ...solvers.problem import Problem
+from .room import Room
+
+KNOT_SPACING = 0.4
+_POINT_SPACING = 0.1
+# A design file holds every point, so a very large lens has them further apart.
+_MOST_POINTS = 12_000
+# A jump in a face that is lower than this is smoothed over.
+_LOWEST_STEP = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class _Section:
+    """The points of one outline, and the basis (point, coefficient) of each face there.
+
+    `sides` is where the points lie, but just short of any step, on their own side of it.
+    """
+
+    y: Real
+    sides: Real
+    front: Real
+    back: Real
+
+
+class Splines:
+    """Both faces of every outline, as a linear function of one vector of coefficients.
+
+    Points are listed outline after outline, and `x`, `y` and `weights` describe them. A lens keeps
+    each mirror plane that holds its feed. With `stepped`, each step of the lens stays a step.
+    """
+
+    def __init__(self, problem: Problem, stepped: bool) -> None:
+        self.problem, self.wavelength = problem, C0 / problem.design_frequency
+        shape = problem.shape
+        solid, count = shape.kind == "solid", len(shape.outlines)
+        planes = getattr(shape, "x", np.zeros(1))
+        centred = problem.offset[:2] == 0
+        paired = centred[0] and np.allclose(planes, -planes[::-1], 0, 1e-9 * shape.diameter)
+        paired &= np.allclose(*(lambda e: (e, e[::-1]))([np.ptp(o.y) for o in shape.outlines]))
+        owners = [max(n, count - 1 - n) if paired else n for n in range(count)]
+        span = sum(np.ptp(outline.y) for outline in shape.outlines) / self.wavelength
+        spacing = max(_POINT_SPACING, span / _MOST_POINTS) / (2 if solid else 1)
+        distinct = {
+            n: self._section(shape.outlines[n], bool(solid or centred[1]), stepped, spacing)
+            for n in sorted(set(owners))
+        }
+        self._sections = sections = [distinct[n] for n in owners]
+        sizes = [section.y.size for section in sections]
+        self._splits = np.cumsum(sizes)[:-1]
+        self.outline = np.repeat(np.arange(count), sizes)
+        self.x = planes[self.outline] / self.wavelength
+        self.y = np.concatenate([section.y for section in sections])
+
+        starts = dict(
+            zip(distinct, np.cumsum([0] + [s.y.size for s in distinct.values()]), strict=False)
+        )
+        copied = np.concatenate([starts[n] + np.arange(distinct[n].y.size) for n in owners])
+        front = block_diag(*(np.hstack([s.front, 0 * s.back]) for s in distinct.values()))
+        back = block_diag(*(np.hstack([0 * s.front, s.back]) for s in distinct.values()))
+        self.front, self.back = (sparse.csr_array(basis)[copied] for basis in (front, back))
+        # Mirror images add no constraint of their own.
+        even = solid or centred[1] or shape.height is not None
+        self._own = (np.array(owners)[self.outline] == self.outline) & ((self.y >= 0) | (not even))
+
+        widths = np.concatenate([np.gradient(section.y) for section in sections])
+        self.areas = widths * (np.abs(self.y) + spacing / 4 if solid else 1)
+        self.areas /= self.areas.sum()
+        self.radius = np.hypot(self.x, self.y * shape.sampled_axes[1])
+        # Each point's rough share of the field on boresight.
+        self.weights = self.areas * (1.4 - 0.8 * (self.radius / self.radius.max()) ** 2)
+        self._bend, self._middles = self._second_difference()
+
+    def sampled(self) -> tuple[Real, Real]:
+        """The faces of the lens that came in, at the points."""
+        pairs = list(zip(self.problem.shape.outlines, self._sections, strict=True))
+        front = np.concatenate([o.front_at(s.sides * self.wavelength) for o, s in pairs])
+        back = np.concatenate([o.back_at(s.sides * self.wavelength) for o, s in pairs])
+        return front / self.wavelength, back / self.wavelength
+
+    def shaped(self, coefficients: Real) -> Problem:
+        """The problem with these faces, rounded so that they read well in a file."""
+        digits = 5 - math.floor(math.log10(self.wavelength))
+        front, back = (np.round(b @ coefficients * self.wavelength, digits) for b in self.faces)
+        y = np.round(np.trunc(self.y * self.wavelength * 10.0**digits) / 10.0**digits, digits)
+        if self.problem.shape.height is not None:
+            y = np.sign(y) * self.problem.shape.height / 2
+        columns = (np.split(values, self._splits) for values in (y, front, back))
+        outlines = tuple(Outline(*column) for column in zip(*columns, strict=True))
+        changes: dict[str, Any] = {"coats": ()} if self.problem.shape.kind == "solid" else {}
+        shape = replace(self.problem.shape, outlines=outlines, form="shaped", **changes)
+        return replace(self.problem, shape=shape)
+
+    @property
+    def faces(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        return self.front, self.back
+
+    def pulled_back(self, by_point: Complex) -> Complex:
+        """Derivatives (..., face, point) per metre, as derivatives by the coefficients."""
+        return self.wavelength * (
+            by_point[..., 0, :] @ self.front + by_point[..., 1, :] @ self.back
+        )
+
+    def mean_square(self, basis: sparse.csr_array) -> Real:
+        """The quadratic form that gives the mean square of `basis @ coefficients`."""
+        return (basis.T @ sparse.diags_array(self.weights) @ basis).toarray()
+
+    def bending(self) -> Real:
+        """The quadratic form that gives the mean square of z'', summed over the faces."""
+        weights = sparse.diags_array(self.areas[self._middles])
+        front, back = (self._bend @ face for face in self.faces)
+        return (front.T @ weights @ front + back.T @ weights @ back).toarray()
+
+    def constraints(self, room: Room) -> tuple[sparse.csr_array, Real]:
+        """A and b such that A c >= b keeps the lens in its room. |z''| bounds the curvature."""
+        front, back = self.front[self._own], self.back[self._own]
+        bends = [(self._bend @ face)[self._own[self._middles]] for face in self.faces]
+        rows = sparse.vstack(
+            [front, -back, back - front, front - back, *bends, *(-b for b in bends)], "csr"
+        )
+        # The margins cover the rounding in `shaped`.
+        planes = (
+            np.repeat([room.nearest, -room.farthest, room.depth, -room.deepest], front.shape[0])
+            + 1e-4
+        )
+        curves = np.full(rows.shape[0] - planes.size, min(0.005 - 0.99 / room.radius, 0))
+        return rows, np.append(planes, curves)
+
+    def _second_difference(self) -> tuple[sparse.csr_array, Real]:
+        """From z to z'' at the points that have a neighbour on each side, and those points."""
+        gaps = np.diff(self.y) * (np.diff(self.outline) == 0)
+        middles = 1 + np.flatnonzero((gaps[:-1] > 0) & (gaps[1:] > 0))
+        before, after = gaps[middles - 1], gaps[middles]
+        eye = sparse.eye_array(self.y.size, format="csr")
+        left = sparse.diags_array(1 / before) @ (eye[middles] - eye[middles - 1])
+        right = sparse.diags_array(1 / after) @ (eye[middles + 1] - eye[middles])
+        return sparse.diags_array(2 / (before + after)) @ (right - left), middles
+
+    def _section(self, outline: Outline, even: bool, stepped: bool, spacing: float) -> _Section:
+        given = outline.y / self.wavelength
+        if self.problem.shape.height is not None:
+            return _Section(given[[0, -1]], given[[0, -1]], np.ones((2, 1)), np.ones((2, 1)))
+        even &= bool(np.isclose(given[0], -given[-1]))
+        start, stop = 0.0 if even else given[0], given[-1]
+        upright = stepped & (np.diff(given) < 1e-9) & (given[1:] > start) & (given[1:] < stop)
+        steps = [
+            np.unique(given[1:][upright & (np.abs(np.diff(z)) > _LOWEST_STEP * self.wavelength)])
+            for z in (outline.z_front, outline.z_back)
+        ]
+        pieces = [
+            np.linspace(a, b, 1 + math.ceil((b - a) / spacing))
+            for a, b in pairwise([start, *np.union1d(*steps), stop])
+        ]
+        y = np.concatenate(pieces)
+        sides = np.concatenate(
+            [np.clip(piece, piece[0] + 1e-7, piece[-1] - 1e-7) for piece in pieces]
+        )
+        front, back = (_basis(sides, [start, *breaks, stop], even) for breaks in steps)
+        if not even:
+            return _Section(y, sides, front, back)
+        y, sides = (np.append(-values[:0:-1], values) for values in (y, sides))
+        return _Section(y, sides, *(np.vstack([basis[:0:-1], basis]) for basis in (front, back)))
+
+
+def _basis(y: Real, breaks: list[float], even: bool) -> Real:
+    """A spline of its own between each pair of `breaks`. An `even` one is level at the first."""
+    blocks = []
+    for start, stop in pairwise(breaks):
+        points, length = y[(y > start) & (y < stop)], (stop - start) / KNOT_SPACING
+        degree = min(3, math.floor(4 * length), np.unique(points.round(5)).size - 1)
+        knots = np.pad(np.linspace(start, stop, 1 + max(round(length), 1)), degree, "edge")
+        block = BSpline.design_matrix(points, knots, degree).toarray()
+        if even and start == breaks[0] and degree:
+            block = np.column_stack([block[:, 0] + block[:, 1], block[:, 2:]])
+        blocks.append(block)
+    return block_diag(*blocks)

@@ -1,0 +1,157 @@
+"""Lenses to start from. Lengths are in design wavelengths, and z is measured from the focus.
+
+Gradients find the nearest summit only. Which one that is depends on three things that they can
+hardly change: how far the lens is from the feed, how its two faces share the curvature, and the
+phase between what passes through it and what passes its rim. A scalar model picks these.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
+from ...lenses.model import LensModel
+from ...numerics.arrays import Real
+from ...numerics.polarization import power, unit_vectors
+from ...solvers.problem import Problem
+from .room import Room
+from .splines import Splines
+
+# The lit face's share of the change in depth; 1 is the textbook's. A lower one turns the echo
+# away from the feed, and meets the outer rays more squarely.
+_SHARES = {"plates": (0.25, 0.55), "solid": (0.0, -0.3, 0.4)}
+# Each wavelength of depth narrows the band and adds weight, which counts as this many dB.
+_DEPTH_COST = 0.06
+_RIM_PHASES = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """Faces at the points of `splines`."""
+
+    splines: Splines
+    front: Real
+    back: Real
+
+
+def starts(problem: Problem, lens: LensModel, room: Room) -> list[Start]:
+    """The lens that came in, and a few others that promise more."""
+    own, smooth = Splines(problem, stepped=True), Splines(problem, stepped=False)
+    found = [Start(own, *own.sampled())]
+    model = _ScalarModel(smooth, lens, room)
+    for number, share in enumerate(_SHARES[problem.shape.kind]):
+        found += model.best(share, 2 if number == 0 else 1)
+    if lens.frame.zoned or len(found) == 1:
+        found += model.deepened(found[0])
+    return found
+
+
+class _ScalarModel:
+    """Lenses of equal paths, rated by the field of their aperture and of their rim."""
+
+    def __init__(self, splines: Splines, lens: LensModel, room: Room) -> None:
+        self.splines, self.room, problem = splines, room, splines.problem
+        self.round = problem.shape.height is None
+        self.feed = problem.phase_center / splines.wavelength
+        self.rim = problem.shape.diameter / 2 / splines.wavelength
+        self.k = problem.wavenumber(problem.design_frequency) * splines.wavelength
+        index = lens.path_index(problem.design_frequency) * 2 * np.pi / self.k
+        self.index = float(np.mean(index))
+        self.indices = np.interp(
+            splines.radius * splines.wavelength,
+            lens.profile.radius,
+            index + 0 * lens.profile.radius,
+        )
+        self.angles = np.linspace(0, np.pi / 2, 91)
+        self.pattern = _pattern(problem, self.angles)
+        # The depth that turns the phase of the beam by a whole cycle against that of the rim.
+        self.cycle = 2 * np.pi / self.k / abs(1 - self.index)
+
+    def best(self, share: float, count: int) -> list[Start]:
+        """The best lenses that fit the room, each well apart from those before it."""
+        room, feed_z = self.room, self.feed[2]
+        vertex = np.linspace(room.nearest, room.farthest, 60)[:, None, None]
+        radius = np.linspace(0, self.rim, 33)
+        deeper = _extra_depth(vertex - feed_z, radius, share, self.index)
+        least = room.depth + np.arange(_RIM_PHASES)[:, None] * self.cycle / _RIM_PHASES
+        front, depth = vertex - share * deeper, least + deeper - deeper.min(axis=-1, keepdims=True)
+        near, far = front.min(axis=-1), (front + depth).max(axis=-1)
+        fits = (
+            (near >= room.nearest) & (far <= room.farthest) & (depth.max(axis=-1) <= room.deepest)
+        )
+        with np.errstate(invalid="ignore"):
+            rating = (
+                self._rating(radius, front - feed_z, depth[..., -1]) - _DEPTH_COST * least[:, 0]
+            )
+        rating = np.where(fits & np.isfinite(rating), rating, -np.inf)
+        found: list[Start] = []
+        while len(found) < count and np.isfinite(rating.max()):
+            row, column = np.unravel_index(np.argmax(rating), rating.shape)
+            found.append(self._start(vertex[row, 0, 0], share, least[column, 0]))
+            rating[
+                np.abs(np.log((vertex[:, 0, 0] - feed_z) / (vertex[row, 0, 0] - feed_z))) < 0.12
+            ] = -np.inf
+        return found
+
+    def deepened(self, start: Start) -> list[Start]:
+        """The same lens at two other phases against its rim."""
+        depths = np.array([1, 2]) * self.cycle / 3
+        spare = self.room.farthest - start.back.max()
+        return [
+            Start(start.splines, start.front - max(more - spare, 0), start.back + min(more, spare))
+            for more in depths
+        ]
+
+    def _rating(self, radius: Real, distance: Real, rim_depth: Real) -> Real:
+        """The gain in dB, but for a constant, with the lit face at `distance` from the feed."""
+        angle = np.arctan2(radius, distance)
+        ring = (np.sin(self.angles), radius) if self.round else (1.0, np.ones(radius.size))
+        inside = cumulative_trapezoid(self.pattern**2 * ring[0], self.angles, initial=0)
+        areas = np.diff(radius) * (ring[1][1:] + ring[1][:-1]) / 2
+        aperture = np.sqrt(np.diff(np.interp(angle, self.angles, inside)) * areas).sum(axis=-1)
+        rim, reach = angle[..., -1], np.hypot(self.rim, distance[..., -1])
+        falling = np.interp(rim, self.angles, self.pattern) / reach ** (1 if self.round else 0.5)
+        passing = falling * ring[1][-1] / (1j * self.k * np.sin(rim))
+        return 20 * np.log10(
+            np.abs(aperture * np.exp(1j * self.k * (1 - self.index) * rim_depth) + passing)
+        )
+
+    def _start(self, vertex: float, share: float, least: float) -> Start:
+        splines, (x, y, z) = self.splines, self.feed
+        across = np.hypot(splines.x - x, (splines.y - y) * self.round)
+        if splines.problem.shape.kind == "solid":
+            across = splines.radius
+        deeper = np.nan_to_num(_extra_depth(vertex - z, across, share, self.index))
+        front, depth = vertex - share * deeper, least + deeper - deeper.min()
+        if self.index > 1:
+            depth = _refracted(splines.y, front - z, depth, self.index)
+        return Start(splines, front, front + depth * (1 - self.index) / (1 - self.indices))
+
+
+def _extra_depth(vertex: Real | float, radius: Real, share: float, index: float) -> Real:
+    """The depth e over that on the axis which makes paths equal, if rays run along z inside.
+
+    The lit face lies at z = vertex - share e, and hypot(radius, z) - z = (1 - index) e. Where no e
+    does that, the result is NaN.
+    """
+    lag = 1 - index
+    square = (lag * vertex) ** 2 + lag * (lag - 2 * share) * radius**2
+    return radius**2 / (lag * vertex + np.sign(lag) * np.sqrt(np.where(square < 0, np.nan, square)))
+
+
+def _refracted(y: Real, front: Real, depth: Real, index: float) -> Real:
+    """The depths of a solid at which the quickest paths are equal. Its rim stays as it is."""
+    for _ in range(8):
+        inside = np.hypot(y - y[:, None], front + depth - front[:, None])
+        path = (np.hypot(y, front)[:, None] + index * inside).min(axis=0) - front - depth
+        depth = np.maximum(depth - (path - path[-1]) / (index - 1), depth[-1])
+    return depth
+
+
+def _pattern(problem: Problem, angles: Real) -> Real:
+    """The feed's far field at `angles` from the axis, averaged in power around it."""
+    if problem.shape.height is not None:
+        line = problem.line_beam(problem.design_frequency)
+        return np.sqrt(np.mean([np.abs(line.far_field(s * angles)) ** 2 for s in (1, -1)], axis=0))
+    directions = unit_vectors(angles, np.pi / 6 * (np.arange(12)[:, None] + 0.5))
+    return np.sqrt(power(problem.beam(problem.design_frequency).far_field(directions)).mean(axis=0))
