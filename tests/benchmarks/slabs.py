@@ -32,7 +32,7 @@ def trial(kind, seed):
     network = slab(hertz, ep_r, tan_d, depth, width, true, between(1e-4, 0.02), seed)
     if kind == "S21 alone":
         network.s = network.s * [[0, 0], [1, 0]]
-    if kind == "with ripple":  # Each port's mismatch of 1%, some wavelengths from the sample.
+    if kind == "with ripple":  # An echo of 1% on each entry, some wavelengths late.
         turns = rng.uniform(5, 40, (2, 2)) * hertz[:, None, None] / middle
         network.s = network.s * (1 + 0.01 * np.exp(2j * np.pi * turns))
     with quiet():
