@@ -5,6 +5,8 @@ The names here are the whole public surface. The modules below them may change.
 
 from . import formulas
 from .antenna import LensAntenna
+from .bench.link import link
+from .bench.slab import fit_slab
 from .checks.errors import LensError, ValidityWarning
 from .design.file import load_design, save_design
 from .design.record import Design
@@ -22,6 +24,7 @@ from .lenses.plate import PlateLens
 from .lenses.shaped import ShapedDielectricLens, ShapedPlateLens
 from .media.plates import MetalPlates
 from .parts.export import export
+from .report.field import plot_field
 from .report.page import write_report
 from .report.plots import (
     plot_gain,
@@ -51,9 +54,12 @@ __all__ = [
     "design_antenna",
     "export",
     "feed_two_port",
+    "fit_slab",
     "formulas",
+    "link",
     "load",
     "load_design",
+    "plot_field",
     "plot_gain",
     "plot_index",
     "plot_lens",

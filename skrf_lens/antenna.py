@@ -10,7 +10,7 @@ from skrf.frequency import Frequency
 from skrf.network import Network
 
 from .checks import limits
-from .checks.errors import LensError, describe_doubts, flag, shown, warn_validity
+from .checks.errors import LensError, flag, shown, warn_validity
 from .feeds.base import Feed
 from .feeds.two_port import prepared_feed
 from .lenses.base import Lens
@@ -21,8 +21,9 @@ from .quantities.datasets import dataset
 from .quantities.spec import Spec, quantity_attribute
 from .quantities.units import ANGLE, ETA0, LENGTH, FrequencyLike, QuantityLike
 from .solvers.job import Figures, Job
-from .solvers.methods import choose_method
-from .solvers.placement import default_feed, feed_doubts, place
+from .solvers.methods import Method, choose_method, judged
+from .solvers.near_field import field_map, grid_of
+from .solvers.placement import default_feed, place
 from .solvers.problem import Problem
 from .solvers.rays.budget import CAUSES
 from .solvers.rays.solver import Rays
@@ -208,6 +209,44 @@ class LensAntenna(Spec):
         } | {name: ("frequency", figures[name]) for name in _PER_FREQUENCY if name in figures}
         return dataset(variables, {"frequency": hertz, "phi": around, "theta": polar}, **attrs)
 
+    def field(
+        self,
+        frequency: FrequencyLike | None = None,
+        *,
+        x: QuantityLike | None = None,
+        y: QuantityLike | None = None,
+        z: QuantityLike | None = None,
+        method: str = "auto",
+        accuracy: str | float = "normal",
+        progress: bool | None = None,
+    ) -> xr.Dataset:
+        """The complex `e(frequency, x, y, z, component)` in V/m, peak, for 1 W from the feed.
+
+        Each of x, y and z is one length or a list, from the focus. By default they span the plane
+        in which the lens is curved, from the feed to as far again past the lens.
+
+        Full wave gives the field everywhere ahead of the feed, in the lens too. Rays give the
+        feed's own field before the lens, without the echo, and the whole field beyond it. Where a
+        method gives none, `e` is NaN and a warning says why.
+        """
+        hertz = units.frequencies(self.lens.frequency if frequency is None else frequency)
+        if hertz[0] == 0:
+            raise LensError("frequency includes 0 Hz, where nothing radiates. Start above it.")
+        solver = choose_method(self.model, method, accuracy)
+        solver.check(self.model, hertz)
+        given = [
+            None if value is None else _lengths(value, name, self.lens.model.frame.wavelength)
+            for name, value in zip("xyz", (x, y, z), strict=True)
+        ]
+        axes = grid_of(self.model, hertz, *given)
+        e, notes = field_map(self.model, solver, hertz, axes, progress)
+        valid, sentences = judged(self.lens.model, self.model, solver, hertz, {})
+        if sentences or notes:
+            warn_validity(" ".join(sentences + notes))
+        attrs = self._attributes(solver, sentences) | ({"note": " ".join(notes)} if notes else {})
+        coords = {"frequency": hertz, **dict(zip("xyz", axes, strict=True)), "component": [*"xyz"]}
+        return dataset({"e": (tuple(coords), e), "valid": ("frequency", valid)}, coords, **attrs)
+
     def _fine_angles(self, frequency: float) -> Real:
         shape = self.model.shape
         lobe = math.degrees(units.C0 / max(frequency, 1.0) / max(shape.diameter, shape.height or 0))
@@ -227,26 +266,31 @@ class LensAntenna(Spec):
         problem, method = self.model, job.method
         method.check(problem, hertz)
         figures = run(job, hertz, executor, progress, flag(interpolate, "interpolate"))
-        doubts = (
-            method.doubts(problem, hertz) | feed_doubts(self.lens.model, problem, hertz) | doubts
-        )
-        figures["valid"] = ~np.logical_or.reduce(list(doubts.values()))
-        sentences = describe_doubts(hertz, doubts) + method.omissions(problem)
-        sentences += problem.feed.warnings
+        figures["valid"], sentences = judged(self.lens.model, problem, method, hertz, doubts)
         if sentences:
             warn_validity(" ".join(sentences))
+        return figures, self._attributes(method, sentences)
+
+    def _attributes(self, method: Method, sentences: list[str]) -> dict[str, str]:
         attrs = {
             "lens": repr(self.lens),
             "feed": repr(self.feed),
-            "feed_offset": ", ".join(units.text(part, LENGTH) for part in problem.offset),
+            "feed_offset": ", ".join(units.text(part, LENGTH) for part in self.model.offset),
             "method": method.name,
         }
-        return figures, attrs | ({"warnings": "\n".join(sentences)} if sentences else {})
+        return attrs | ({"warnings": "\n".join(sentences)} if sentences else {})
 
 
 def _degrees(value: object, name: str) -> Real:
     # Rounding undoes the trip through radians, so that .sel(theta=30) finds its point.
-    degrees = np.round(np.degrees(np.atleast_1d(units.array(value, name, ANGLE))), 10)
-    if degrees.ndim != 1 or degrees.size == 0:
-        raise LensError(f"{name} must be one angle or a flat list of them, not {degrees.shape}.")
-    return degrees
+    return np.round(np.degrees(_flat(units.array(value, name, ANGLE), name, "angle")), 10)
+
+
+def _lengths(value: object, name: str, wavelength: float) -> Real:
+    return _flat(units.array(value, name, LENGTH, wavelength), name, "length")
+
+
+def _flat(values: Real, name: str, noun: str) -> Real:
+    if values.ndim > 1 or values.size == 0:
+        raise LensError(f"{name} must be one {noun} or a flat list of them, not {values.shape}.")
+    return np.atleast_1d(values)

@@ -51,15 +51,18 @@ class PlatedLens(Lens):
 def warn_if_multimode(stack: Stack, frame: Frame) -> None:
     """Warn of a design whose own frequency lies outside the plates' single-mode band."""
     frequency = np.array([frame.frequency])
-    doubts = stack.doubts(stack.wavenumber(frequency))
-    warn_doubts(frequency, doubts, "A lower index, a narrower gap or thinner plates avoid this.")
+    k = stack.wavenumber(frequency)
+    doubts = stack.doubts(k)
+    of_modes = any(doubts[reason].any() for reason in doubts.keys() - stack.wall_doubts(k).keys())
+    advice = "A lower index, a narrower gap or thinner plates avoid this." if of_modes else ""
+    warn_doubts(frequency, doubts, advice)
 
 
 def require_a_channel(width: float, pitch: float, name: str) -> None:
     """Refuse a lens too narrow for two plates."""
     if width <= pitch:
         raise LensError(
-            f"{name}={mm(width)} has no room for two plates {mm(pitch)} apart. "
+            f"{name}={mm(width)} has no room for two plates {mm(pitch * 1.0001)} apart. "
             f"Make it more than that; a useful lens is several wavelengths wide."
         )
 

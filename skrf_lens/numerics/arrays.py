@@ -19,3 +19,10 @@ def in_blocks(function: Callable[[Any], Complex], points: Complex, width: int) -
     if len(points) <= size:
         return function(points)
     return np.concatenate([function(points[i : i + size]) for i in range(0, len(points), size)])
+
+
+def passive(s: Complex) -> Complex:
+    """Symmetric S-matrices (..., port, port), with any slight gain of an approximation clipped."""
+    left, values, right = np.linalg.svd(s)
+    clipped = (left * np.minimum(values, 1)[..., None, :]) @ right
+    return np.where(values[..., :1, None] > 1, (clipped + clipped.mT) / 2, s)

@@ -51,8 +51,8 @@ def draw_outlines(shaped: Results, start: Results, ax: "Axes") -> None:
         ours, theirs = (shape.cut(plane) for shape in shapes)
         body = ours.body
         if ours.edge_on:
-            ends = (MM * (z + shift[0]) for z in (body.z_front, body.z_back))
-            ax.hlines(MM * body.y, *ends, color=BLUE, linewidth=min(1.6, 60 / body.y.size))
+            front, back = (MM * (z + shift[0]) for z in (body.z_front, body.z_back))
+            ax.hlines(MM * body.y, front, back, color=BLUE, linewidth=min(1.6, 60 / body.y.size))
         else:
             ax.fill(*MM * (body.corners[:, ::-1] + shift).T, fc=BLUE + "30", ec=BLUE, linewidth=1)
         ax.fill(*MM * (theirs.body.corners[:, ::-1] + shift).T, fill=False, color=GREY, **_START)

@@ -22,6 +22,7 @@ from ..lenses.base import Lens
 from ..parts.style import plain_style
 from ..quantities import units
 from . import comparison, plots
+from .field import plot_field
 from .results import Results, solve
 from .section import plot_lens
 from .summary import METHOD_NAMES, ROUGH_LOBES, dimensions, performance
@@ -33,6 +34,8 @@ _STYLE = {
     "svg.hashsalt": "lens",
 }
 _CAUSE_NAMES = {"ep_r": "Permittivity", "feed_position": "Feed position"}
+# In wavelengths. The picture of a larger lens would be slow, and too coarse for its waves.
+_LARGEST_FIELD = 40
 _FILES = ("report.html", "lens.s2p", "sweep.nc", "fullwave.nc")
 
 _Figures = dict[str, Callable[..., object]]
@@ -146,6 +149,10 @@ def _figures(results: Results) -> _Figures:
         "gain": partial(plots.plot_gain, sweep, fullwave=checks),
         "pattern": partial(plots.plot_pattern, results.pattern, fullwave=results.check_pattern),
     }
+    frame = results.antenna.lens.model.frame
+    size = max(frame.diameter, frame.height or 0, frame.focal_length / 2)
+    if size <= _LARGEST_FIELD * frame.wavelength:
+        figures["field"] = partial(plot_field, results.antenna, method=results.at_design.method)
     if results.budget is not None:
         figures["loss"] = partial(plots.plot_loss, results.budget)
     if results.study is not None:

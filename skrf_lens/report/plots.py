@@ -25,7 +25,7 @@ _FLOOR_DB = 50
 
 def plot_index(sweep: xr.Dataset, *, ax: "Axes | None" = None) -> "Axes":
     """The refractive index on the axis, from `LensAntenna.sweep`."""
-    sweep = _require(sweep, "index", "LensAntenna.sweep")
+    sweep = required(sweep, "index", "LensAntenna.sweep")
     return _over_frequency(sweep, None, {"": (BLUE, lambda d: d["index"])}, "Refractive index", ax)
 
 
@@ -33,7 +33,7 @@ def plot_s_parameters(
     sweep: xr.Dataset, *, fullwave: xr.Dataset | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """The lens's S21, S11 and S22 in dB."""
-    sweep = _require(sweep, "s", "LensAntenna.sweep")
+    sweep = required(sweep, "s", "LensAntenna.sweep")
     curves: _Curves = {
         "S21": (BLUE, lambda d: _level(d.s.sel(port_out=2, port_in=1))),
         "S11": (ORANGE, lambda d: _level(d.s.sel(port_out=1, port_in=1))),
@@ -46,7 +46,7 @@ def plot_match(
     sweep: xr.Dataset, *, fullwave: xr.Dataset | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """The reflection at the feed's connector, with the lens and without it."""
-    sweep = _require(sweep, "input_reflection", "LensAntenna.sweep with a feed_network")
+    sweep = required(sweep, "input_reflection", "LensAntenna.sweep with a feed_network")
     curves: _Curves = {
         "With the lens": (BLUE, lambda d: _level(d.input_reflection)),
         "Feed alone": (
@@ -61,7 +61,7 @@ def plot_gain(
     sweep: xr.Dataset, *, fullwave: xr.Dataset | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """The gain, the realized gain if there is a feed network, and the aperture's limit."""
-    sweep = _require(sweep, "aperture_efficiency", "LensAntenna.sweep")
+    sweep = required(sweep, "aperture_efficiency", "LensAntenna.sweep")
     curves: _Curves = {
         "Aperture limit": (
             GREY,
@@ -77,8 +77,8 @@ def plot_loss(
     sweep: xr.Dataset, *, frequency: units.FrequencyLike | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """The loss budget at the point nearest `frequency`, by default the middle one."""
-    sweep = _require(sweep, "loss", 'LensAntenna.sweep with method="rays"')
-    loss = _at(sweep, frequency).loss
+    sweep = required(sweep, "loss", 'LensAntenna.sweep with method="rays"')
+    loss = at_frequency(sweep, frequency).loss
     shown = loss[np.abs(loss) >= 0.005]
     ax = _bars(canvas(ax), shown, [f"{value:.2f}" for value in shown.values])
     ax.set_xlabel(f"Loss at {units.ghz(loss.frequency.item())} (dB); total {loss.sum().item():.2f}")
@@ -93,9 +93,9 @@ def plot_pattern(
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Each cut of `LensAntenna.pattern` at one frequency, with any cross-polar lobes in range."""
-    pattern = _require(pattern, "co", "LensAntenna.pattern")
-    ax, cuts = canvas(ax), _at(pattern, frequency)
-    fullwave = None if fullwave is None else _require(fullwave, "co", "LensAntenna.pattern")
+    pattern = required(pattern, "co", "LensAntenna.pattern")
+    ax, cuts = canvas(ax), at_frequency(pattern, frequency)
+    fullwave = None if fullwave is None else required(fullwave, "co", "LensAntenna.pattern")
     top = float(cuts.gain.max())
     for number, phi in enumerate(cuts.phi.values):
         cut, color = cuts.isel(phi=number), (BLUE, ORANGE, GREEN, INK, GREY)[number % 5]
@@ -104,7 +104,7 @@ def plot_pattern(
         if _level(cut.cross).max() > top - _FLOOR_DB:
             ax.plot(cut.theta, _level(cut.cross), ":", color=color, label=f"{name}, cross-polar")
         if fullwave is not None and phi in fullwave.phi:
-            check = _at(fullwave, cuts.frequency).sel(phi=phi)
+            check = at_frequency(fullwave, cuts.frequency).sel(phi=phi)
             ax.plot(check.theta, _level(check.co), "--", color=color, linewidth=0.8)
     if fullwave is not None:
         ax.plot([], [], "--", color=INK, linewidth=0.8, label="Full wave")
@@ -115,7 +115,7 @@ def plot_pattern(
 
 def plot_tolerance(study: xr.Dataset, *, ax: "Axes | None" = None) -> "Axes":
     """The histogram of gain from `tolerance_study`."""
-    study = _require(study, "share", "tolerance_study")
+    study = required(study, "share", "tolerance_study")
     ax = canvas(ax)
     ax.hist(study.gain.values, bins=20, color=BLUE, alpha=0.75)
     ax.axvline(study.nominal_gain.item(), color=INK, label="As designed")
@@ -124,7 +124,8 @@ def plot_tolerance(study: xr.Dataset, *, ax: "Axes | None" = None) -> "Axes":
     return finish(ax)
 
 
-def _require(result: object, variable: str, source: str) -> xr.Dataset:
+def required(result: object, variable: str, source: str) -> xr.Dataset:
+    """A Dataset that holds `variable`, in our own units."""
     if not isinstance(result, xr.Dataset) or variable not in result:
         raise LensError(f"This plot needs a Dataset with {variable!r}, from {source}.")
     if not result[variable].size:
@@ -136,7 +137,8 @@ def _level(wave: xr.DataArray) -> np.ndarray:
     return decibels(np.abs(wave.values) ** 2)
 
 
-def _at(result: xr.Dataset, frequency: object) -> xr.Dataset:
+def at_frequency(result: xr.Dataset, frequency: object) -> xr.Dataset:
+    """The point nearest `frequency`, by default the middle one."""
     if "frequency" not in result.dims:
         return result
     if frequency is None:
@@ -150,7 +152,7 @@ def _over_frequency(
     sweep: xr.Dataset, fullwave: xr.Dataset | None, curves: _Curves, label: str, ax: "Axes | None"
 ) -> "Axes":
     ax = canvas(ax)
-    fullwave = None if fullwave is None else _require(fullwave, "frequency", "LensAntenna.sweep")
+    fullwave = None if fullwave is None else required(fullwave, "frequency", "LensAntenna.sweep")
     gigahertz = np.atleast_1d(sweep.frequency.values) / 1e9
     for name, (color, read) in curves.items():
         if (values := read(sweep)) is not None:

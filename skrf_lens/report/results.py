@@ -1,8 +1,7 @@
 """What a report shows, and by which method each part of it is found."""
 
-import dataclasses
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -37,9 +36,8 @@ class Results:
     check_pattern: xr.Dataset | None = None
     budget: xr.Dataset | None = None
     study: xr.Dataset | None = None
-    field: xr.Dataset | None = None
     start: "Results | None" = None
-    notes: list[str] = dataclasses.field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def warnings(self) -> list[str]:

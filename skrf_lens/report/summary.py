@@ -52,7 +52,7 @@ def performance(antenna: LensAntenna, at_design: xr.Dataset) -> Rows:
 
 def _band_in_focus(lens: Lens) -> str:
     if lens.model.shape.form == "shaped":
-        return "shaped: see a sweep"
+        return "see a sweep"
     low, high = lens.bandwidth().m_as("GHz")
     return f"{low:.4g} to {high:.4g} GHz" if high < math.inf else "no limit"
 

@@ -1,7 +1,12 @@
-"""The choice between rays and full wave."""
+"""The choice between rays and full wave, and the verdict on what either gives."""
 
-from ..checks.errors import LensError, choice
+import numpy as np
+
+from ..checks.errors import LensError, choice, describe_doubts
+from ..lenses.model import LensModel
+from ..numerics.arrays import Mask, Real
 from .fullwave.solver import FullWave
+from .placement import feed_doubts
 from .problem import Problem
 from .rays.solver import Rays
 
@@ -21,3 +26,12 @@ def choose_method(problem: Problem, method: str, accuracy: str | float = "normal
             f"wave does not model {full_wave.refusal(problem)}."
         )
     return full_wave
+
+
+def judged(
+    lens: LensModel, problem: Problem, method: Method, frequency: Real, doubts: dict[str, Mask]
+) -> tuple[Mask, list[str]]:
+    """Where the results hold, given these further `doubts`, and the sentences of the warning."""
+    doubts = method.doubts(problem, frequency) | feed_doubts(lens, problem, frequency) | doubts
+    sentences = describe_doubts(frequency, doubts) + method.omissions(problem)
+    return ~np.logical_or.reduce(list(doubts.values())), [*sentences, *problem.feed.warnings]

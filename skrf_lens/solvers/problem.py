@@ -21,7 +21,8 @@ _Shape = TypeVar("_Shape", bound=Shape)
 class Problem:
     """A lens's shape, lit by `feed` with its origin at `position` (x, y, z) in metres.
 
-    `offset` is where the user put the feed's phase centre, from the focus.
+    `offset` is where the user put the feed's phase centre, from the focus. `mirrors` says which of
+    the planes x = 0 and y = 0 the surroundings leave as mirror planes.
     """
 
     shape: PlateStack | DielectricBody
@@ -29,6 +30,7 @@ class Problem:
     position: Real
     design_frequency: float
     offset: Real
+    mirrors: tuple[bool, bool] = (True, True)
 
     @cached_property
     def phase_center(self) -> Real:
@@ -46,7 +48,7 @@ class Problem:
         The plane across a cylinder's length does not count: a solver never samples that way.
         """
         shared = (np.abs(self.position[:2]) < 1e-12 * self.shape.diameter) & self.shape.mirrors()
-        shared &= self.feed.symmetric & (self.shape.sampled_axes[:2] > 0)
+        shared &= self.feed.symmetric & np.array(self.mirrors) & (self.shape.sampled_axes[:2] > 0)
         return bool(shared[0]), bool(shared[1])
 
     def wavenumber(self, frequency: float) -> float:

@@ -1,18 +1,20 @@
 """Runs a job over a sweep: every point by itself, or full wave from a few solves."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ..numerics.arrays import Complex, Real
-from .fullwave.interpolation import Span, settled_spans
+from ..numerics.arrays import Complex, Mask, Real
+from .fullwave.interpolation import Sample, Span, settled_spans
 from .fullwave.snapshots import Blend, Snapshot, Travel
 from .fullwave.solver import FullWave
 from .job import Figures, Job
+from .methods import Method
+from .problem import Problem
 from .threads import one_thread
 from .workers import check_executor, progress_bar, spread
 
@@ -21,6 +23,8 @@ _MOST_TASKS = 256
 # Each round of an interpolation learns from the last, so larger rounds waste solves.
 _SOLVES_PER_ROUND = 4
 _FEWEST_TO_INTERPOLATE = 7
+
+_Sample = TypeVar("_Sample", bound=Sample)
 
 
 def run(
@@ -56,40 +60,54 @@ def _all_of(job: Job, frequency: Real) -> list[Figures]:
 
 
 def _interpolated(job: Job, frequency: Real, executor: Executor | None, bar: Any) -> list[Figures]:
-    def solve(wanted: Sequence[tuple[float, Complex | None]]) -> list[Snapshot]:
-        if executor is not None:
-            return spread(executor, job.snapshot, wanted, lambda _: bar.update())
-        snapshots = []
-        for hertz, guess in wanted:
-            snapshots.append(job.snapshot(hertz, guess, lambda: bar.update(0)))
-            bar.update()
-        return snapshots
-
     rows: dict[float, Figures] = {}
-    for stretch in _smooth_stretches(job, frequency)[::-1]:
-        for span in settled_spans(stretch, solve, 1 if executor is None else _SOLVES_PER_ROUND):
-            for hertz, row in zip(span.frequency, _figures(job, span), strict=True):
-                rows[hertz] = row
-                bar.update(not row["solved"])
+    cuts = breaks(job.problem, job.method, frequency)
+    for span in spans_of(job.snapshot, frequency, cuts, executor, bar):
+        rows |= dict(zip(span.frequency, _figures(job, span), strict=True))
     return [rows[hertz] for hertz in frequency]
 
 
-def _smooth_stretches(job: Job, frequency: Real) -> list[Real]:
-    """The sweep, cut where the grid changes, at a cut-off, and where a feed's table ends."""
-    problem, method = job.problem, job.method
-    assert isinstance(method, FullWave)
-    grids = [method.model(problem, float(hertz)).grid_key for hertz in frequency]
+def breaks(problem: Problem, method: Method, frequency: Real) -> Mask:
+    """For each step of a sweep: whether it crosses a change of grid, a cut-off or a feed's edge."""
+    if isinstance(method, FullWave):
+        grids = [method.model(problem, float(hertz)).grid_key for hertz in frequency]
+    else:
+        grids = [problem.grid_wavelength(float(hertz)) for hertz in frequency]
     changes: list[Any] = [
         [a != b for a, b in pairwise(grids)],
         np.diff(np.searchsorted(problem.shape.cutoffs, frequency)),
         *(np.diff(where) for where in problem.feed.doubts(frequency).values()),
     ]
-    return np.split(frequency, np.flatnonzero(np.any(changes, axis=0)) + 1)
+    return np.any(changes, axis=0)
 
 
-def _figures(job: Job, span: Span) -> Iterator[Figures]:
+def spans_of(
+    task: Callable[..., _Sample], frequency: Real, cuts: Mask, executor: Executor | None, bar: Any
+) -> Iterator[Span[_Sample]]:
+    """Interpolates `task(frequency, guess, tick)` over each stretch between the `cuts`."""
+
+    def solve(wanted: Sequence[tuple[float, Complex | None]]) -> list[_Sample]:
+        if executor is not None:
+            return spread(executor, task, wanted, lambda _: bar.update())
+        samples = []
+        for hertz, guess in wanted:
+            samples.append(task(hertz, guess, lambda: bar.update(0)))
+            bar.update()
+        return samples
+
+    if cuts.all():  # Nothing is learnt from one point for the next, so all go out at once.
+        for sample in solve([(float(hertz), None) for hertz in frequency[::-1]]):
+            yield Span(np.array([sample.frequency]), (sample,))
+        return
+    for stretch in np.split(frequency, np.flatnonzero(cuts) + 1)[::-1]:
+        for span in settled_spans(stretch, solve, 1 if executor is None else _SOLVES_PER_ROUND):
+            yield span
+            bar.update(int(np.sum(~span.solved)))
+
+
+def _figures(job: Job, span: Span[Snapshot]) -> Iterator[Figures]:
     """An interpolated point takes no iterations, and has the residual of the solves beside it."""
-    snapshots = sorted(span.snapshots, key=lambda snapshot: snapshot.frequency)
+    snapshots = sorted(span.samples, key=lambda snapshot: snapshot.frequency)
     nodes, band = np.sort(span.nodes), (span.frequency[0], span.frequency[-1])
     columns = {
         name: np.interp(span.frequency, nodes, [x.diagnostics[name] for x in snapshots])
@@ -98,7 +116,7 @@ def _figures(job: Job, span: Span) -> Iterator[Figures]:
     columns["unknowns"] = np.rint(columns["unknowns"]).astype(int)
     columns["iterations"] = (columns["iterations"] * span.solved).astype(int)
     columns |= {"solved": span.solved, "interpolation_error": span.error}
-    blend = Blend(Travel(job.problem), span.snapshots)
+    blend = Blend(Travel(job.problem), span.samples)
     for place, hertz in enumerate(map(float, span.frequency)):
         diagnostics = {name: values[place] for name, values in columns.items()}
         solution = replace(blend.solution(hertz, span.weights[place]), diagnostics=diagnostics)

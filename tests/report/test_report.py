@@ -35,7 +35,7 @@ def test_the_page_opens_with_its_figures_and_needs_no_network(folder):
     page = (folder / "report.html").read_text("utf-8")
     assert page.index("dBi") < page.index("the plates are cut off") < page.index("<img")
     sources = re.findall(r'(?:src|href)="([^":]*:?)', page)
-    assert sources == 8 * ["data:"] + ["lens.s2p", "sweep.nc", "fullwave.nc"]
+    assert sources == 9 * ["data:"] + ["lens.s2p", "sweep.nc", "fullwave.nc"]
 
 
 def test_a_users_text_stays_text(folder):
@@ -77,7 +77,7 @@ def test_a_browser_shows_every_picture_within_its_width(folder, tmp_path, width)
     done = subprocess.run(
         [*command, (tmp_path / "frame.html").as_uri()], capture_output=True, text=True, timeout=120
     )
-    assert "8,true,script" in done.stdout
+    assert "9,true,script" in done.stdout
 
 
 def test_a_refused_report_leaves_nothing_behind(tmp_path):
@@ -134,7 +134,7 @@ def drawn(result):
     sl.plot_s_parameters(result, ax=Figure().subplots())
     return gain.lines[1].get_xydata()[-2:], loss.get_xlabel()
 by_hand = r.assign_coords(frequency=(r.frequency / 1e9).assign_attrs(units="GHz"))
-converted = r.pint.quantify().pint.to(frequency="GHz")
+converted = r.pint.quantify().pint.to(frequency=pint_xarray.unit_registry.GHz)
 for form in by_hand, r.where(r.valid, drop=True), r.pint.quantify(), converted, converted.pint.dequantify():
     found, expected = drawn(form), drawn(r)
     assert found[1] == expected[1] and np.isin(found[0][0].round(6), np.append(r.frequency / 1e9, r.gain).round(6)).all()

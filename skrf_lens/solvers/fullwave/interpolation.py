@@ -8,14 +8,11 @@ goes there. It is done when the last two solves changed it little at every frequ
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from ...numerics.arrays import Complex, Real, in_blocks
-from .snapshots import Snapshot
-
-# Solves each frequency, from its guess at the state if it has one.
-Solve = Callable[[Sequence[tuple[float, Complex | None]]], list[Snapshot]]
 
 _FEWEST_SOLVES = 6
 # Past this many in one span, a sharp resonance is likely, and two spans isolate it.
@@ -27,15 +24,34 @@ _USEFUL_GUESS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Span:
+class Sample:
+    """What a solve at `frequency` gives that is smooth in frequency.
+
+    An error in each number of `probe` counts against its `levels`, of which it may be the share
+    `tolerances`. The probe must hold many more independent numbers than there will be solves.
+    `state` is what an iterative solver would start from.
+    """
+
+    frequency: float
+    probe: Complex
+    levels: Real
+    tolerances: Real
+    state: Complex | None
+
+
+_Sample = TypeVar("_Sample", bound=Sample)
+
+
+@dataclass(frozen=True, eq=False)
+class Span(Generic[_Sample]):
     """Rising frequencies in Hz, and the solves at some of them in the order that they were made."""
 
     frequency: Real
-    snapshots: tuple[Snapshot, ...] = ()
+    samples: tuple[_Sample, ...] = ()
 
     @cached_property
     def nodes(self) -> Real:
-        return np.array([snapshot.frequency for snapshot in self.snapshots])
+        return np.array([sample.frequency for sample in self.samples])
 
     @cached_property
     def solved(self) -> Real:
@@ -43,7 +59,7 @@ class Span:
 
     @cached_property
     def weights(self) -> Complex:
-        """What each snapshot counts for at each frequency: (frequency, snapshot)."""
+        """What each sample counts for at each frequency: (frequency, sample)."""
         exact = self.frequency[:, None] == self.nodes
         terms = np.where(self.solved[:, None], exact, self._terms)
         return terms / terms.sum(axis=1, keepdims=True)
@@ -58,19 +74,19 @@ class Span:
     @cached_property
     def unrest(self) -> float:
         """The most that the last solve changed anything, in tolerances."""
-        return float(self._change(tolerances=True).max()) if len(self.snapshots) > 3 else np.inf
+        return float(self._change(tolerances=True).max()) if len(self.samples) > 3 else np.inf
 
     @property
     def is_settled(self) -> bool:
         if self.solved.all():
             return True
-        enough = len(self.snapshots) >= _FEWEST_SOLVES
+        enough = len(self.samples) >= _FEWEST_SOLVES
         return enough and self.unrest < 1 and self._before.unrest < _EARLIER_CHANGE
 
     def next_points(self, count: int) -> Real:
         """The places of up to `count` frequencies to solve, the most needed first."""
         last = self.frequency.size - 1
-        if not self.snapshots:  # The top is the likeliest to be refused.
+        if not self.samples:  # The top is the likeliest to be refused.
             spread = (1 + np.cos(np.linspace(0, np.pi, max(count, 3)))) / 2
             targets = self.frequency[0] + spread * np.ptp(self.frequency)
             places = np.rint(np.interp(targets, self.frequency, np.arange(last + 1)))
@@ -81,34 +97,34 @@ class Span:
         return worst[np.sort(first_in_gap)[:count]]
 
     def guess(self, place: int) -> Complex | None:
-        states = [snapshot.state for snapshot in self.snapshots if snapshot.state is not None]
+        states = [sample.state for sample in self.samples if sample.state is not None]
         if not states or self.unrest > _USEFUL_GUESS:
             return None
         return np.tensordot(self.weights[place].astype(states[0].dtype), states, axes=1)
 
-    def halves(self) -> tuple["Span", "Span"]:
+    def halves(self) -> tuple["Span[_Sample]", "Span[_Sample]"]:
         """Cut at the median solve, which both keep."""
         middle = np.sort(self.nodes)[self.nodes.size // 2]
 
-        def side(sign: int) -> Span:
-            kept = (x for x in self.snapshots if sign * (x.frequency - middle) >= 0)
+        def side(sign: int) -> Span[_Sample]:
+            kept = (x for x in self.samples if sign * (x.frequency - middle) >= 0)
             return Span(self.frequency[sign * (self.frequency - middle) >= 0], tuple(kept))
 
         return side(-1), side(1)
 
     @cached_property
-    def _before(self) -> "Span":
-        return Span(self.frequency, self.snapshots[:-1])
+    def _before(self) -> "Span[_Sample]":
+        return Span(self.frequency, self.samples[:-1])
 
     @cached_property
-    def _probes(self) -> Complex:
-        return np.array([snapshot.probe for snapshot in self.snapshots])
+    def probes(self) -> Complex:
+        return np.array([sample.probe for sample in self.samples])
 
     @cached_property
     def _terms(self) -> Complex:
-        """The terms of the denominator, (frequency, snapshot); of no meaning at a node."""
-        allowed = np.mean([x.levels * x.tolerances for x in self.snapshots], axis=0)
-        triangle = np.linalg.qr((self._probes / allowed).T, "r")
+        """The terms of the denominator, (frequency, sample); of no meaning at a node."""
+        allowed = np.mean([x.levels * x.tolerances for x in self.samples], axis=0)
+        triangle = np.linalg.qr((self.probes / allowed).T, "r")
         least = np.linalg.svd(triangle)[2][-1].conj()
         apart = self.frequency[:, None] - self.nodes
         return least / np.where(apart == 0, 1, apart)
@@ -117,26 +133,29 @@ class Span:
         """Against the levels of the nearest solve, since gain may fall by decades over a band."""
         change = self.weights - np.pad(self._before.weights, ((0, 0), (0, 1)))
         nearest = np.abs(self.frequency[:, None] - self.nodes).argmin(axis=1)
-        levels = np.array([x.levels * (x.tolerances if tolerances else 1) for x in self.snapshots])
+        levels = np.array([x.levels * (x.tolerances if tolerances else 1) for x in self.samples])
 
         def largest(places: Real) -> Real:
-            return (np.abs(change[places] @ self._probes) / levels[nearest[places]]).max(axis=1)
+            return (np.abs(change[places] @ self.probes) / levels[nearest[places]]).max(axis=1)
 
         return in_blocks(largest, np.arange(self.frequency.size), levels.shape[1])
 
 
-def settled_spans(frequency: Real, solve: Solve, at_once: int) -> Iterator[Span]:
+def settled_spans(
+    frequency: Real, solve: Callable[[Sequence[tuple[float, Any]]], list[_Sample]], at_once: int
+) -> Iterator[Span[_Sample]]:
     """Spans that cover `frequency`, from the top down; neighbours may share an end.
 
-    In the worst case every point gets solved. `at_once` solves are asked for in each round.
+    `solve` takes `at_once` frequencies in each round, each with a guess at its state or None. In
+    the worst case it gets every point.
     """
-    pending = [Span(frequency)]
+    pending: list[Span[_Sample]] = [Span(frequency)]
     while pending:
         span = pending.pop()
         while not span.solved.all():
             wanted = [(float(span.frequency[i]), span.guess(i)) for i in span.next_points(at_once)]
-            span = Span(span.frequency, (*span.snapshots, *solve(wanted)))
-            if span.is_settled or len(span.snapshots) >= _MOST_SOLVES:
+            span = Span(span.frequency, (*span.samples, *solve(wanted)))
+            if span.is_settled or len(span.samples) >= _MOST_SOLVES:
                 break
         if span.is_settled:
             yield span

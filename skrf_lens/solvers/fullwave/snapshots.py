@@ -11,6 +11,7 @@ from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import from_sines, unit_vectors
 from ..problem import Problem
 from ..solution import Solution, radiated
+from .interpolation import Sample
 
 # Boresight is held to its own level, unless that lies further than this below the peak's.
 _DEEPEST_BORESIGHT = 0.1
@@ -19,22 +20,16 @@ _IN_S, _ON_BEAM, _AHEAD, _BEHIND = 2.5e-3, 1.5e-3, 4e-3, 1e-2
 
 
 @dataclass(frozen=True, eq=False)
-class Snapshot:
-    """A solve at `frequency`, in the form that a worker sends back.
+class Snapshot(Sample):
+    """A solve in the form that a worker sends back.
 
-    `probe` holds S and the lens's field in a few directions. An error in each counts against its
-    `levels`, of which it may be the share `tolerances`. Only `probe` and `state` have the travel
-    taken out.
+    The probe holds S and the lens's field in a few directions. Only it and the state have the
+    travel taken out.
     """
 
-    frequency: float
     s: Complex
     scattered: Callable[[Real], Complex]
     diagnostics: dict[str, float]
-    probe: Complex
-    levels: Real
-    tolerances: Real
-    state: Complex | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,13 +87,13 @@ class Travel:
             )
         return Snapshot(
             frequency,
-            solution.s,
-            solution.scattered,
-            solution.diagnostics,
             np.append(s, field),
             np.append(np.ones(s.size), np.repeat(levels, own.size // len(own))),
             np.append(np.full(s.size, _IN_S), np.repeat(tolerances, own.size // len(own))),
             state,
+            solution.s,
+            solution.scattered,
+            solution.diagnostics,
         )
 
     @cached_property

@@ -9,8 +9,7 @@ from numpy.testing import assert_allclose
 from support import cylinder, degrees, dielectric_lens, hz, plate_lens
 
 import skrf_lens as sl
-from skrf_lens.solvers.fullwave.interpolation import settled_spans
-from skrf_lens.solvers.fullwave.snapshots import Snapshot
+from skrf_lens.solvers.fullwave.interpolation import Sample, settled_spans
 
 FULL = {"method": "fullwave"}
 SMALL = {"diameter": "4 lambda", "focal_length": "5 lambda"}
@@ -75,9 +74,7 @@ def test_workers_send_their_solves_back():
 def spans_of(function, frequency):
     def solve(wanted):
         ones = np.ones(40)
-        return [
-            Snapshot(f, None, None, {}, function(f), ones, 1e-3 * ones, None) for f, _ in wanted
-        ]
+        return [Sample(f, function(f), ones, 1e-3 * ones, None) for f, _ in wanted]
 
     return list(settled_spans(frequency, solve, 1))
 
@@ -89,7 +86,7 @@ def test_sharp_resonances_split_the_band_and_are_all_found():
     spans = spans_of(lambda f: shapes @ (1 / (f - poles)), frequency)
     assert len(spans) > 1 and sum(span.solved.sum() for span in spans) < 120
     for span in spans:
-        found = span.weights @ [snapshot.probe for snapshot in span.snapshots]
+        found = span.weights @ span.probes
         assert_allclose(found, (1 / (span.frequency[:, None] - poles)) @ shapes.T, atol=5e-3)
 
 

@@ -1,0 +1,95 @@
+"""`link`: two lens antennas as one Network."""
+
+from concurrent.futures import Executor
+
+import numpy as np
+from skrf.frequency import Frequency
+from skrf.network import Network
+
+from ..antenna import LensAntenna
+from ..checks.errors import LensError, describe_doubts, flag, shown, warn_validity
+from ..numerics.arrays import passive
+from ..quantities import units
+from ..quantities.units import C0, ETA0, LENGTH, FrequencyLike, QuantityLike
+from ..solvers.coupling import Coupling
+from ..solvers.methods import choose_method, judged
+from ..solvers.runner import breaks, spans_of
+from ..solvers.threads import one_thread
+from ..solvers.workers import check_executor, progress_bar
+
+_NEAREST_WAVELENGTHS = 2
+
+
+def link(
+    first: LensAntenna,
+    second: LensAntenna,
+    frequency: FrequencyLike,
+    *,
+    distance: QuantityLike,
+    method: str = "auto",
+    accuracy: str | float = "normal",
+    executor: Executor | None = None,
+    progress: bool | None = None,
+    interpolate: bool = True,
+) -> Network:
+    """The two-port from the beam of `first`'s feed to that of `second`'s, with the bounces.
+
+    The lenses face each other on one axis, with E along the same line. Between two measured feeds
+    it is ``feed_two_port(a) ** link(...) ** feed_two_port(b).flipped()``. The keywords after
+    `distance` are those of `LensAntenna.sweep`; "auto" chooses for each lens by itself.
+
+    Parameters
+    ----------
+    distance
+        Between the lenses' nearest points, from a few wavelengths up. "lambda" is that of `first`.
+
+    Examples
+    --------
+    >>> from skrf_lens import PlateLens
+    >>> lens = PlateLens(frequency="10 GHz", index=0.6, diameter="300 mm", focal_length="360 mm")
+    >>> antenna = LensAntenna(lens)
+    >>> print(link(antenna, antenna, "10 GHz", distance="1 km").s_db[0, 1, 0].round())
+    -58.0
+    """
+    for name, antenna in (("first", first), ("second", second)):
+        if not isinstance(antenna, LensAntenna):
+            raise LensError(
+                f"{name}={shown(antenna)} is not a LensAntenna; pass LensAntenna(lens)."
+            )
+    hertz = units.frequencies(frequency)
+    if hertz[0] == 0:
+        raise LensError("frequency includes 0 Hz, where nothing radiates. Start above it.")
+    metres = units.positive(distance, "distance", LENGTH, first.lens.model.frame.wavelength)
+    check_executor(executor)
+    problems = first.model, second.model
+    methods = (
+        choose_method(first.model, method, accuracy),
+        choose_method(second.model, method, accuracy),
+    )
+    pairs = list(zip(problems, methods, strict=True))
+    for problem, solver in pairs:
+        solver.check(problem, hertz)
+
+    coupling = Coupling(
+        problems, methods, metres, alike=first == second and first.feed == second.feed
+    )
+    cuts = np.any([breaks(*pair, hertz) for pair in pairs], axis=0)
+    cuts |= not flag(interpolate, "interpolate")
+    probes: dict[float, np.ndarray] = {}
+    with progress_bar(hertz.size, progress) as bar, one_thread():
+        for span in spans_of(coupling.sample, hertz, cuts, executor, bar):
+            probes |= dict(zip(span.frequency, span.weights @ span.probes, strict=True))
+    s, ringing = coupling.summed(hertz, np.array([probes[f] for f in hertz]))
+
+    sentences = []
+    for antenna, solver in zip((first, second), methods, strict=True):
+        sentences += judged(antenna.lens.model, antenna.model, solver, hertz, {})[1]
+    doubts = {
+        f"the lenses are under {_NEAREST_WAVELENGTHS} wavelengths apart, where the fields that "
+        "cling to their faces couple too": metres * hertz / C0 < _NEAREST_WAVELENGTHS * (1 - 1e-9),
+        "the lenses reflect so much that their bounces have not died out": ringing,
+    }
+    if sentences := list(dict.fromkeys(sentences + describe_doubts(hertz, doubts))):
+        warn_validity(" ".join(sentences))
+    grid = frequency if isinstance(frequency, Frequency) else units.skrf_frequency(hertz)
+    return Network(frequency=grid, s=passive(s), z0=np.full((hertz.size, 2), ETA0), name="link")

@@ -1,0 +1,195 @@
+"""Two antennas that face each other on one axis, at one frequency.
+
+Each has its own frame, and the second is the first's turned half a turn about y. What an antenna
+sends is its far field on a cone, with its phase taken where the lens ends.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..numerics.arrays import Complex, Real
+from ..numerics.polarization import unit_vectors
+from ..quantities.units import C0
+from .fullwave.contract import Scatterer
+from .fullwave.interpolation import Sample
+from .fullwave.solver import FullWave
+from .methods import Method
+from .problem import Problem
+from .solution import FarField, Solution, Tick
+from .spectrum import Cone, PlaneWaves, unit_phasors
+
+# Each round trip adds two bounces. They end when one adds less than this share of the direct wave.
+_MOST_TRIPS, _DIED_OUT = 16, 2e-3
+_TOLERANCE = 2e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Coupling:
+    """Two problems with their methods, and the `distance` between the planes where they end."""
+
+    problems: tuple[Problem, Problem]
+    methods: tuple[Method, Method]
+    distance: float
+    alike: bool
+
+    def sample(self, frequency: float, guess: None = None, tick: Tick | None = None) -> Sample:
+        """The terms of S11, S21 and S22 by the number of round trips, with their travel taken out.
+
+        Each term is then smooth in frequency, at any distance. Some far fields follow them in the
+        probe, to give an interpolation enough to go by.
+        """
+        k = 2 * np.pi * frequency / C0
+        sideways = sum(map(_reach, self.problems))
+        cone = Cone.between(k, sideways, self.distance, self.distance + self._lengths.sum())
+        shared = np.all([problem.folds() for problem in self.problems], axis=0)
+        ends = [
+            _End(replace(problem, mirrors=(shared[0], shared[1])), method, frequency, cone, tick)
+            for problem, method in zip(
+                self.problems[: 1 if self.alike else 2], self.methods, strict=False
+            )
+        ]
+        terms = self._terms(ends[0], ends[-1], cone)
+        terms *= np.exp(1j * k * self._to_the_feeds)[:, None]
+        levels = np.ones(terms.shape)
+        levels[1] = max(abs(terms[1, 0]), 1e-30)
+        fields = np.concatenate([end.glimpse() for end in ends])
+        return Sample(
+            frequency,
+            np.append(terms, fields),
+            np.append(levels, np.ones(fields.size)),
+            np.append(np.full(terms.size, _TOLERANCE), np.full(fields.size, 10 * _TOLERANCE)),
+            None,
+        )
+
+    def summed(self, frequency: Real, probes: Complex) -> tuple[Complex, Real]:
+        """S (frequency, 2, 2) from the samples' probes, and where the bounces had not died out."""
+        terms = probes[:, : 3 * (_MOST_TRIPS + 1)].reshape(len(probes), 3, -1)
+        crossings = 2 * np.arange(_MOST_TRIPS + 1) + np.array([[0], [1], [0]])
+        paths = self._to_the_feeds[:, None] + self.distance * crossings
+        s11, s21, s22 = np.sum(
+            terms * np.exp(-2j * np.pi / C0 * frequency[:, None, None] * paths), -1
+        ).T
+        ringing = np.abs(terms[:, 1, -1]) > 2 * _DIED_OUT * np.abs(terms[:, 1, 0])
+        return np.array([[s11, s21], [s21, s22]]).transpose(2, 0, 1), ringing
+
+    @cached_property
+    def _lengths(self) -> Real:
+        return np.array([problem.shape.z_exit - problem.position[2] for problem in self.problems])
+
+    @cached_property
+    def _to_the_feeds(self) -> Real:
+        """The path within the antennas, for S11, S21 and S22."""
+        return np.array([[2, 0], [1, 1], [0, 2]]) @ self._lengths
+
+    def _terms(self, first: "_End", second: "_End", cone: Cone) -> Complex:
+        """By reciprocity, a path of many bounces is the reaction of its two halves."""
+        crossing = cone.weights * cone.travel(self.distance) * [-1, 1, -1]
+
+        def arriving(sent: Complex) -> Complex:
+            return crossing * sent[:, ::-1]
+
+        def reaction(one: Complex, other: Complex) -> complex:
+            return complex(-np.sum(arriving(one) * other) / (4 * np.pi))
+
+        ours, theirs = first.sent, second.sent
+        terms = np.zeros((3, _MOST_TRIPS + 1), dtype=complex)
+        terms[:, 0] = first.echo, reaction(ours, theirs), second.echo
+        for trip in range(1, _MOST_TRIPS + 1):
+            near, far = (first, second) if trip % 2 else (second, first)
+            ours_next = far.reflected(arriving(ours))
+            theirs_next = ours_next if self.alike else near.reflected(arriving(theirs))
+            pairs = (ours, ours_next), (ours_next, theirs_next), (theirs, theirs_next)
+            terms[:, trip] = [reaction(*pair) for pair in pairs]
+            ours, theirs = ours_next, theirs_next
+            if abs(terms[1, trip]) <= _DIED_OUT * abs(terms[1, 0]):
+                break
+        return terms
+
+
+def _reach(problem: Problem) -> float:
+    """How far from the axis the antenna extends."""
+    shape = problem.shape
+    return max(math.hypot(shape.diameter, shape.height or 0) / 2, math.hypot(*problem.position[:2]))
+
+
+@dataclass(frozen=True, eq=False)
+class _End:
+    """One antenna of the two."""
+
+    problem: Problem
+    method: Method
+    frequency: float
+    cone: Cone
+    tick: Tick | None
+
+    @cached_property
+    def _solution(self) -> Solution:
+        return self.method.solve(self.problem, self.frequency, self.tick)
+
+    @cached_property
+    def _scatterer(self) -> Scatterer | None:
+        if isinstance(self.method, FullWave) and self.problem.shape.height is None:
+            return self.method.fitting_model(self.problem, self.frequency).scatterer(self.tick)
+        return None
+
+    @property
+    def echo(self) -> complex:
+        return complex(self._solution.s[0, 0])
+
+    @cached_property
+    def sent(self) -> Complex:
+        return self._from_exit(self._solution.far_field)
+
+    def glimpse(self) -> Complex:
+        """The beam in a few fixed directions, over its peak and with its travel taken out."""
+        problem, count, k = self.problem, 40, self.cone.k
+        widest = min(4 * C0 / problem.design_frequency / problem.shape.diameter, 1)
+        directions = unit_vectors(widest * np.arange(count) / count, 2.4 * np.arange(count))
+        delay = problem.shape.z_exit * (1 - directions[:, 2]) - problem.position[2]
+        field = self._solution.far_field(directions)[:, 1] * np.exp(1j * k * delay)
+        return field / math.sqrt(problem.aperture_limit(problem.design_frequency))
+
+    def reflected(self, arriving: Complex) -> Complex:
+        """What the lens sends back of the waves that arrive from the cone's directions."""
+        k, shape = self.cone.k, self.problem.shape
+        amplitudes = -0.5j * k / np.pi * arriving
+        if self._scatterer is None:
+            return self._solution.s[1, 1] * self._mirrored(amplitudes)
+        waves = PlaneWaves(k, -self.cone.directions, amplitudes, shape.z_exit)
+        return self._from_exit(self._scatterer(waves).far_field)
+
+    def _from_exit(self, far_field: FarField) -> Complex:
+        cone, z = self.cone, self.problem.shape.z_exit
+        return (
+            cone.sampled(far_field, self.problem.folds())
+            * cone.travel(z)
+            * np.exp(-1j * cone.k * z)
+        )
+
+    def _mirrored(self, amplitudes: Complex) -> Complex:
+        """The far field of the aperture, if it sent back all of the field that falls on it."""
+        across, along, area = self._aperture
+        u, v, w = self.cone.directions.reshape(-1, 3).T
+        e_x, e_y = (
+            np.sum((area * ((across * part.ravel()) @ along.T)) @ along * across, axis=0)
+            for part in np.moveaxis(amplitudes.astype(np.complex64), -1, 0)[:2]
+        )
+        field = np.column_stack([w * e_x, w * e_y, -u * e_x - v * e_y])
+        return 0.5j * self.cone.k / np.pi * field.reshape(amplitudes.shape)
+
+    @cached_property
+    def _aperture(self) -> tuple[Complex, Complex, Real]:
+        """Each wave's phases (x, wave) and (y, wave), and the area (x, y) of the cells."""
+        shape, cone = self.problem.shape, self.cone
+        sizes = np.where(shape.sampled_axes[:2], shape.diameter, shape.height or 0)
+        counts = np.ceil(np.maximum(cone.k * math.sin(cone.theta[-1]) * sizes / 2.5, 48))
+        x, y = (s * ((np.arange(n) + 0.5) / n - 0.5) for s, n in zip(sizes, counts, strict=True))
+        area = np.full((x.size, y.size), np.prod(sizes / counts))
+        if shape.height is None:
+            inside = (shape.diameter / 2 - np.hypot(x[:, None], y)) / (x[1] - x[0])
+            area *= np.clip(inside + 0.5, 0, 1)
+        u, v, _ = cone.k * cone.directions.reshape(-1, 3).T
+        return unit_phasors(np.outer(x, u)), unit_phasors(np.outer(y, v)), area.astype(np.float32)

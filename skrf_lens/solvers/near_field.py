@@ -1,0 +1,141 @@
+"""The electric field at points around a lens, in V/m for 1 W from the feed."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..checks import limits
+from ..numerics.arrays import Complex, Mask, Real, in_blocks
+from ..quantities.units import C0, ETA0
+from .fullwave.solver import FullWave
+from .methods import Method
+from .problem import Problem
+from .solution import FarField, Tick
+from .spectrum import Cone, PlaneWaves
+from .threads import one_thread
+from .workers import progress_bar
+
+# In wavelengths: the room that the model of a feed needs, and that plane waves need past a lens.
+_FROM_THE_FEED, _FROM_THE_LENS = 1.0, 0.5
+# Past this many times size^2 / wavelength, the far field errs by under a degree.
+_FAR = 50
+
+
+def grid_of(
+    problem: Problem, frequency: Real, x: Real | None, y: Real | None, z: Real | None
+) -> tuple[Real, Real, Real]:
+    """The axes that were given, and for the others those that complete a picture."""
+    shape, wavelength = problem.shape, C0 / frequency[-1]
+
+    def evenly(start: float, stop: float, most: int) -> Real:
+        return np.linspace(
+            start, stop, min(2 * math.ceil(4 * (stop - start) / wavelength), most) + 1
+        )
+
+    across = "xy"[shape.curvature == "e"] if x is None and y is None else ""
+    wide = evenly(-0.7 * shape.diameter, 0.7 * shape.diameter, 160).round(12)
+    if z is None:
+        start = max(_first_plane(problem, f) for f in frequency[[0, -1]])
+        z = evenly(start, max(2 * shape.z_exit, start + shape.diameter), 260)
+    x = (wide if across == "x" else np.zeros(1)) if x is None else x
+    y = (wide if across == "y" else np.zeros(1)) if y is None else y
+    size = frequency.size * x.size * y.size * z.size
+    limits.at_most(size, limits.FIELD_POINTS, "points of a field", "Ask for fewer.")
+    return x, y, z
+
+
+def field_map(
+    problem: Problem, method: Method, frequency: Real, axes: Sequence[Real], progress: bool | None
+) -> tuple[Complex, list[str]]:
+    """E over (frequency, x, y, z, component), and a sentence for each reason that some is NaN."""
+    grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+    points, fields, reasons = grid.reshape(-1, 3), [], []
+    with progress_bar(frequency.size, progress) as bar, one_thread():
+        for hertz in map(float, frequency):
+            spots = _blind_spots(problem, method, hertz, points)
+            reasons += [reason for reason, where in spots.items() if where.any()]
+            seen = ~np.any(list(spots.values()), axis=0)
+            field = np.full(points.shape, complex(np.nan, np.nan))
+            if seen.any():
+                field[seen] = _field(problem, method, hertz, points[seen], lambda: bar.update(0))
+            fields.append(field.reshape(grid.shape))
+            bar.update()
+    notes = [f"There is no field {why}, so it is NaN there." for why in dict.fromkeys(reasons)]
+    return np.array(fields), notes
+
+
+def _first_plane(problem: Problem, frequency: float) -> float:
+    """The z from which on there is a field."""
+    mouth = problem.position[2] + problem.feed.mouth(frequency)
+    return float(mouth + _FROM_THE_FEED * C0 / frequency)
+
+
+def _blind_spots(
+    problem: Problem, method: Method, frequency: float, points: Real
+) -> dict[str, Mask]:
+    """The points (point, 3) at which there is no field, by reason."""
+    shape, z = problem.shape, points[:, 2]
+    along = np.abs(points[:, :2] @ (1 - shape.sampled_axes[:2]))
+    early = z < _first_plane(problem, frequency) - 1e-9 * C0 / frequency
+    found = {"behind the feed or within a wavelength of its mouth": early}
+    if shape.height:
+        # Beyond the lens, rays carry on from the far field, which has the cylinder's height in it.
+        uniform = isinstance(method, FullWave) | (z <= shape.z_exit)
+        found["past the ends of a cylinder"] = uniform & (along > shape.height / 2)
+    if not isinstance(method, FullWave):
+        within = (z > shape.z_entry) & (z < shape.z_exit + _FROM_THE_LENS * C0 / frequency)
+        found["by rays, from where the lens begins to half a wavelength past its end"] = within
+    return found
+
+
+def _field(problem: Problem, method: Method, frequency: float, points: Real, tick: Tick) -> Complex:
+    shape, field = problem.shape, np.zeros(points.shape, dtype=complex)
+    direct = isinstance(method, FullWave) | (points[:, 2] <= shape.z_entry)
+    if direct.any():
+        field[direct] = in_blocks(lambda at: _of_feed(problem, frequency, at), points[direct], 8)
+    if isinstance(method, FullWave):
+        beam = problem.line_beam(frequency) if shape.height else problem.beam(frequency)
+        field += method.fitting_model(problem, frequency).scatterer(tick)(beam).field(points)
+    if shape.height:  # A line source's flux is 2 pi for each metre, and a feed's is 4 pi.
+        field *= math.sqrt(2 / (shape.height * math.cos(shape.tilt)))
+    if not direct.all():
+        far_field = method.solve(problem, frequency).far_field
+        field[~direct] = _beyond(problem, frequency, far_field, points[~direct])
+    return field * math.sqrt(ETA0 / (2 * np.pi))
+
+
+def _of_feed(problem: Problem, frequency: float, points: Real) -> Complex:
+    shape = problem.shape
+    if shape.height is None:
+        return problem.beam(frequency).field(points)[0]
+    k, sine = problem.wavenumber(frequency), math.sin(shape.tilt)
+    across = "he".index(shape.curvature)
+    value, *slopes = problem.line_beam(frequency).field(points[:, across], points[:, 2])
+    sideways, forward = (1j / k * slope for slope in slopes)
+    if shape.curvature == "h":
+        parts = [-sine * sideways, math.cos(shape.tilt) * value, -sine * forward]
+    else:
+        parts = [0 * value, forward, -sideways]
+    return np.column_stack(parts) * np.exp(-1j * k * math.tan(shape.tilt) * points[:, [1 - across]])
+
+
+def _beyond(problem: Problem, frequency: float, far_field: FarField, points: Real) -> Complex:
+    """Points at like distances share one cone of plane waves."""
+    shape, k = problem.shape, 2 * np.pi * frequency / C0
+    size = math.hypot(shape.diameter, shape.height or 0)
+    length = shape.z_exit - problem.position[2]
+    ahead, distance = points[:, 2] - shape.z_exit, np.linalg.norm(points, axis=1)
+    far = distance > _FAR * (size + 2 * length) ** 2 * frequency / C0
+    field = np.empty(points.shape, dtype=complex)
+    if far.any():
+        spreading = (np.exp(-1j * k * distance[far]) / distance[far])[:, None]
+        field[far] = in_blocks(far_field, points[far] / distance[far, None], 16) * spreading
+    groups = np.floor(np.log(np.maximum(ahead / size, 1)) / math.log(3))
+    for group in np.unique(groups[~far]):
+        chosen = ~far & (groups == group)
+        sideways = size / 2 + np.hypot(*points[chosen, :2].T).max()
+        cone = Cone.between(k, sideways, ahead[chosen].min(), ahead[chosen].max() + length)
+        amplitudes = -0.5j * k / np.pi * cone.weights * cone.sampled(far_field, problem.folds())
+        field[chosen] = PlaneWaves(k, cone.directions, amplitudes, 0.0).electric(points[chosen])
+    return field
