@@ -1,0 +1,38 @@
+"""What users saved with a release keeps giving the same lens."""
+
+import pytest
+from numpy.testing import assert_allclose
+from support import ROOT
+
+import skrf_lens as sl
+
+STORED = ROOT / "tests" / "stored"
+
+
+@pytest.mark.parametrize("name", ["plate", "flat", "dielectric"])
+def test_version_one_builds_the_lens_and_the_feed_that_it_built_then(name):
+    then, antenna = (
+        sl.load(STORED / "profiles_v1.nc"),
+        sl.load_design(STORED / f"{name}_v1.toml").antenna,
+    )
+    for column in ("radius", "z_front", "z_back"):
+        assert_allclose(antenna.lens.profile()[column], then[f"{name}_{column}"], rtol=1e-9)
+    assert antenna.feed.waist.m == pytest.approx(then[f"{name}_waist"].item(), rel=1e-9)
+
+
+def test_version_two_holds_shaped_plates_and_a_mount():
+    design = sl.load_design(STORED / "plates_v2.toml")
+    lens = design.antenna.lens
+    assert_allclose(lens.plates().z_front - lens.start.plates().z_front, 0.002)
+    assert_allclose(lens.plates().z_back - lens.start.plates().z_back, 0.003)
+    assert (design.arguments["port"], design.arguments["mount"]) == (
+        1,
+        {"rod": "M3", "kerf": "0.1 mm"},
+    )
+
+
+def test_version_two_holds_a_shaped_solid_and_the_new_forms():
+    lens = sl.load_design(STORED / "solid_v2.toml").antenna.lens
+    assert (lens.start.form, lens.start.levels, lens.start.matching) == ("zone-plate", 2, "layer")
+    for column in ("radius", "z_front", "z_back"):
+        assert_allclose(lens.profile()[column], lens.start.profile()[column], rtol=1e-9)
