@@ -91,3 +91,24 @@ def test_grooves_launch_no_grating_lobe_and_leave_the_edge_thickness(changes):
 def test_choices_that_do_not_go_together_are_refused(changes, message):
     with pytest.raises(sl.LensError, match=message):
         dielectric_lens(**changes)
+
+
+def test_by_full_wave_each_form_and_matching_earns_its_place():
+    lens = dielectric_lens(
+        diameter="6 lambda", focal_length="3 lambda", ep_r=2.7, form="plano-convex"
+    )
+    hyperbola, plain, grooved, layered = (
+        sl.LensAntenna(lens.replace(**changes)).sweep(method="fullwave")
+        for changes in ({"form": "hyperbolic"}, {}, {"matching": "grooves"}, {"matching": "layer"})
+    )
+    assert hyperbola.gain + 1 < plain.gain < grooved.gain - 0.25 < layered.gain - 0.25
+    assert abs(grooved.s[0, 1, 1]) < 0.05 and abs(layered.s[0, 0, 0]) < 0.01
+
+
+def test_the_grooves_of_a_stored_design_stay_as_they_are():
+    radius, front, _, _ = columns(
+        dielectric_lens(frequency="60.5 GHz", ep_r=2.6, form="plano-convex", matching="grooves")
+    )
+    walls = radius[1:][np.diff(radius) == 0]
+    sizes = walls[1] - walls[0], np.ptp(front), walls[2] - walls[0]
+    assert_allclose(sizes, [0.86487e-3, 0.97558e-3, 1.6123e-3], rtol=5e-5)

@@ -1,0 +1,106 @@
+"""What an interpolated full-wave sweep costs, and how far it is from solving every point.
+
+Usage, in tests/: python -m benchmarks.sweeps [cost] [errors]
+"""
+
+import sys
+
+import numpy as np
+from benchmarks.measure import best_of
+from support import dielectric_lens, hz, plate_lens, quiet
+
+import skrf_lens as sl
+
+FULL = {"method": "fullwave"}
+
+
+def cost():
+    """Each run has a new lens, so that neither finds its mesh cached."""
+    for lens in (plate_lens(), dielectric_lens(diameter="10 lambda", ep_r=2.6)):
+        band, results = hz(np.linspace(9e9, 11e9, 201)), []
+
+        def sweep(frequency=None, lens=lens, results=results):
+            results.append(sl.LensAntenna(lens.replace()).sweep(frequency, **FULL))
+
+        one, all_of = best_of(4, sweep), best_of(2, lambda band=band: sweep(band))
+        solves = results[-1].solved.sum().item()
+        print(
+            f"{lens.model.noun}: one solve {one:.2f} s; 201 points {all_of:.1f} s, {solves} solved; ratio {all_of / one:.1f}",
+            flush=True,
+        )
+
+
+def random_cases(random):
+    def size(low, high, ratios):
+        diameter = random.uniform(low, high)
+        return {
+            "diameter": f"{diameter} lambda",
+            "focal_length": f"{diameter * random.uniform(*ratios)} lambda",
+        }
+
+    horn = sl.PyramidalHorn.optimum(gain="14 dBi", frequency="10 GHz")
+    for _ in range(2):
+        index = {"index": random.uniform(0.52, 0.66)}
+        yield (
+            "round, thick, horn",
+            plate_lens(**size(5, 7, (1.2, 1.6)), **index, thickness="1 mm"),
+            horn,
+            0,
+            9,
+        )
+        yield (
+            "round, zoned",
+            plate_lens(**size(9, 10, (0.9, 0.95)), index=0.5, zoned=True),
+            None,
+            0,
+            9.2,
+        )
+        yield "round, across cut-off", plate_lens(**size(5, 6, (1.2, 1.6)), **index), None, 0, 7.2
+        yield (
+            "round, scanned",
+            plate_lens(**size(5, 6, (1.2, 1.6)), **index),
+            None,
+            (0, "1 lambda", 0),
+            9,
+        )
+        yield (
+            "cylinder, zoned",
+            plate_lens(
+                **size(14, 20, (1.2, 1.4)), **index, zoned=True, curvature="h", height="1 m"
+            ),
+            None,
+            0,
+            9,
+        )
+        material = {"ep_r": random.uniform(2, 4), "zoned": random.random() < 0.5}
+        form = random.choice(["hyperbolic", "plano-convex"])
+        yield (
+            f"solid, {form}",
+            dielectric_lens(**size(5, 8, (0.5, 1)), **material, form=form),
+            None,
+            0,
+            9,
+        )
+
+
+def errors():
+    """Against solves from scratch at every fifth of the points that were interpolated."""
+    for name, lens, feed, offset, start in random_cases(np.random.default_rng(0)):
+        antenna = sl.LensAntenna(lens, feed, feed_offset=offset)
+        few = antenna.sweep(hz(np.linspace(start, start + 2, 101) * 1e9), **FULL)
+        between = few.isel(frequency=np.flatnonzero(~few.solved)[2::5])
+        every = [antenna.sweep(hz(f), **FULL) for f in between.frequency.values]
+        worst = {
+            v: abs(between[v].values - np.concatenate([one[v] for one in every])).max()
+            for v in ("gain", "peak_gain", "s")
+        }
+        print(
+            f"{name:24} {few.solved.sum().item():3} solved; gain {worst['gain']:.3f} dB, peak {worst['peak_gain']:.3f} dB, S {worst['s']:.4f}; estimate {few.interpolation_error.max().item():.4f}",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    with quiet():
+        for part in sys.argv[1:] or ["cost", "errors"]:
+            {"cost": cost, "errors": errors}[part]()
