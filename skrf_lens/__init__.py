@@ -10,6 +10,7 @@ from .bench.slab import fit_slab
 from .checks.errors import LensError, ValidityWarning
 from .design.file import load_design, save_design
 from .design.record import Design
+from .design.shaping.optimize import optimize
 from .design.synthesis import design_antenna
 from .design.tolerances.study import tolerance_study
 from .feeds.gaussian import GaussianFeed
@@ -59,6 +60,7 @@ __all__ = [
     "link",
     "load",
     "load_design",
+    "optimize",
     "plot_field",
     "plot_gain",
     "plot_index",

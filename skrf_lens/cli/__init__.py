@@ -9,11 +9,12 @@ from ..checks.errors import LensError, ValidityWarning
 from .design import design_command
 from .export import export_command
 from .fit import fit_command
+from .optimize import optimize_command
 from .report import report_command
 
 
 @click.group(
-    commands=[design_command, report_command, export_command, fit_command],
+    commands=[design_command, optimize_command, report_command, export_command, fit_command],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="skrf-lens")
