@@ -8,7 +8,7 @@ length of that side; `u` carries rho E_phi. The gradient of every `u` lies in th
 from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
+from numpy.polynomial.legendre import legroots, legvander
 from scipy.special import roots_legendre
 
 from ....numerics.arrays import Real
@@ -19,6 +19,17 @@ def gauss(count: int) -> tuple[Real, Real]:
     """Nodes and weights on (0, 1)."""
     nodes, weights = roots_legendre(count)
     return (nodes + 1) / 2, weights / 2
+
+
+@lru_cache
+def blended(degree: int) -> tuple[Real, Real]:
+    """The rule of `degree` + 1 points on (0, 1) with which a wave keeps its phase best.
+
+    Exact integration makes a wave on the elements too fast, and Lobatto's rule too slow. This
+    rule, Ainsworth and Wajid's, lies between the two and gains two powers of the element's size.
+    """
+    nodes = (legroots([0] * (degree - 1) + [-degree / (degree + 1), 0, 1]) + 1) / 2
+    return nodes, np.linalg.inv(legendre(nodes, degree + 1))[0]
 
 
 def legendre(x: Real, degree: int) -> Real:

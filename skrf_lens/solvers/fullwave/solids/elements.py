@@ -15,7 +15,7 @@ from functools import lru_cache
 import numpy as np
 
 from ....numerics.arrays import Complex, Real
-from .basis import functions, gauss, legendre, lobatto, outer, sides_and_interior
+from .basis import blended, functions, gauss, legendre, lobatto, outer, sides_and_interior
 from .mesh import Mesh, Metric
 
 # Entries in a batch of matrices: few enough to stay in the processor's cache.
@@ -75,22 +75,22 @@ def batches(mesh: Mesh) -> Iterator[Batch]:
     counts = mesh.degree + 1 - absorbs
     size = max(_BATCH // sum(map(len, sides_and_interior(mesh.degree))) ** 2, 1)
     for rule in sorted(set(map(tuple, counts.tolist()))):
-        xi, eta, _ = _rule(rule)
+        xi, eta, _ = _rule(mesh.degree, rule)
         alike = np.flatnonzero((counts == rule).all(axis=1))
         for elements in np.array_split(alike, -(-alike.size // size)):
             metric = mesh.metric(elements, xi[None], eta[None])
             yield Batch(elements, mesh.degree, rule, metric, mesh.permittivity[elements])
 
 
-def _rule(counts: tuple[int, int]) -> tuple[Real, Real, Real]:
-    (xi, across), (eta, up) = map(gauss, counts)
+def _rule(degree: int, counts: tuple[int, int]) -> tuple[Real, Real, Real]:
+    (xi, across), (eta, up) = (blended(degree) if n > degree else gauss(n) for n in counts)
     return np.repeat(xi, eta.size), np.tile(eta, xi.size), np.outer(across, up).ravel()
 
 
 @lru_cache
 def _tables(degree: int, counts: tuple[int, int]) -> list[Real]:
     """For each block, (entry, term and point): products of functions times the Gauss weights."""
-    xi, eta, weights = _rule(counts)
+    xi, eta, weights = _rule(degree, counts)
     (across, d_across), (up, d_up) = lobatto(xi, degree), lobatto(eta, degree)
     a, b, u = functions(xi, eta, degree)
     a_eta, b_xi = outer(legendre(xi, degree), d_up), outer(d_across, legendre(eta, degree))

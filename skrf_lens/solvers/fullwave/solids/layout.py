@@ -15,8 +15,8 @@ from .space import Space
 _GRAIN = 1e-4
 # The lengths of the absorbing elements, in wavelengths. The first takes waves that meet it
 # squarely or that decay, and the longer ones those that graze it or have a low frequency.
-_ABSORBERS = (0.7, 5.0, 35.0)
-_ABSORBER_SLANT = np.exp(-0.25j * np.pi)
+_ABSORBERS = (0.5, 3.0)
+_ABSORBER_SLANT = np.exp(-1j * np.pi / 3)
 
 
 def densest_index(body: DielectricBody) -> float:
@@ -29,7 +29,7 @@ def spacing_for(problem: Problem, frequency: float, density: float) -> Spacing:
     """`density` nodes to a wavelength in the densest material, or more where that is too few."""
     body, wavelength = problem.shape_as(DielectricBody), problem.grid_wavelength(frequency)
     inside = wavelength / densest_index(body)
-    degree = 4 if density < 12 else 6
+    degree = 4 + (density >= 7) + (density >= 12)
     size = inside * degree / density
     clearance = body.z_entry - problem.position[2] - problem.feed.mouth(problem.design_frequency)
     margin = 0.6 * size
