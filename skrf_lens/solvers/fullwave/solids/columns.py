@@ -20,6 +20,8 @@ from .basis import gauss, legendre, lobatto
 _SAMPLES = 40
 # A fitted layer keeps at least this share of its true thickness everywhere.
 _THINNEST = 0.3
+# A face strays from its chord by at most this share of the column's width. The rungs bend with it.
+_BOW = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,9 +136,10 @@ def _worst_bends(radius: Real, faces: Real, lines: Real, fits: Real, tolerance: 
     misfit = (np.abs(fitted - true) / steepness).max(axis=1)
     least = _THINNEST * np.diff(true) - 1e-3 * tolerance
     pinched: Mask = (np.minimum(np.diff(fitted), np.diff(chords)) < least).any(axis=1)
+    bowed: Mask = np.abs(true - chords).max(axis=1) > _BOW * widths[column]
     points = radius.size - 2
     bends = []
-    for failed in np.unique(column[(misfit > tolerance) | pinched]):
+    for failed in np.unique(column[(misfit > tolerance) | pinched | bowed]):
         inside = np.flatnonzero(column[:points] == failed)
         bends += [int(inside[misfit[inside].argmax()]) + 1] if inside.size else []
     return bends

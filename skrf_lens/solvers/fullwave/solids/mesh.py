@@ -21,6 +21,8 @@ from .columns import Columns, Layers
 
 # A level gives way to a face that is nearer than this share of the distance between levels.
 _CROWDED = 0.2
+_NARROW = 0.1
+_LEAN = 3
 # The layers of a column: outside the box in front, air, the lens's own, air, and outside again.
 FIRST_PIECE = 2
 
@@ -161,17 +163,36 @@ def _levels(layers: Layers, spacing: Spacing) -> Real:
 
 
 def _heights(columns: Columns, levels: Real, grain: float) -> list[Real]:
-    """The nodes in the box on each line of the lens."""
-    room = _CROWDED * (levels[2] - levels[1])
+    """The nodes in the box on each line of the lens.
+
+    Across a very narrow column the field is all but the same, so it can bend only at heights that
+    are nodes on both sides. Such a column keeps its levels, and hands its own nodes across.
+    """
+    step, widths = levels[2] - levels[1], np.diff(columns.lines)
+    narrowest = np.minimum(np.append(widths, np.inf), np.append(np.inf, widths))
+    rooms = np.maximum(np.minimum(_CROWDED * step, narrowest), grain)
+    ends = columns.faces[:, :, :2]
+    met = [
+        _apart(np.append(ends[max(line - 1, 0) : line, :, 1], ends[line : line + 1, :, 0]), grain / 2)
+        for line in range(columns.lines.size)
+    ]
     heights = []
-    for line in range(columns.lines.size):
-        inner, outer = columns.faces[max(line - 1, 0) : line], columns.faces[line : line + 1]
-        met = np.sort(np.append(inner[:, :, 1], outer[:, :, 0]))
-        met = met[np.append(True, np.diff(met) > grain / 2)]
-        free = np.abs(levels[:, None] - met).min(axis=1) > room
-        free[[0, -1]] = True
-        heights.append(np.sort(np.append(met, levels[free])))
+    for line, (own, room) in enumerate(zip(met, rooms, strict=True)):
+        z = np.concatenate([own, levels[[0, -1]], _clear_of(own, levels[1:-1], room)])
+        for other, column in ((line - 1, line - 1), (line + 1, line)):
+            if 0 <= column < widths.size and widths[column] < _NARROW * step:
+                z = np.append(z, _clear_of(z, met[other], max(_LEAN * widths[column], grain)))
+        heights.append(np.sort(z))
     return heights
+
+
+def _apart(z: Real, least: float) -> Real:
+    z = np.sort(z)
+    return z[np.append(True, np.diff(z) > least)]
+
+
+def _clear_of(nodes: Real, candidates: Real, room: float) -> Real:
+    return candidates[np.abs(candidates[:, None] - nodes).min(axis=1) > room]
 
 
 def _bulges(ends: Real, bubbles: Real) -> Real:
