@@ -61,3 +61,11 @@ class Box:
         """(incoming, outgoing) per radian: the first's E times the currents behind the second."""
         currents = np.stack([outgoing[:, 1], -outgoing[:, 0]], axis=1) * self.area
         return incoming.reshape(len(incoming), -1) @ currents.reshape(len(outgoing), -1).T
+
+    def echo(self, incoming: Waves, outgoing: Waves) -> complex:
+        """What comes back into a beam of unit power, of the waves that it sends out of the box."""
+        reactions = (
+            turn(order) * np.trace(self.reaction(wave, outgoing[order]))
+            for order, wave in incoming.items()
+        )
+        return complex(-sum(reactions) / (8 * np.pi))

@@ -19,7 +19,7 @@ from .basis import blended, functions, gauss, legendre, lobatto, outer, sides_an
 from .mesh import Mesh, Metric
 
 # Entries in a batch of matrices: few enough to stay in the processor's cache.
-_BATCH = 2**17
+_BATCH = 2**19
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +36,8 @@ class Batch:
         """The matrices between shared functions, and those that give the own from the shared."""
         tables = _tables(self.degree, self.counts)
         weights = self._weights(k, order)
-        # A complex array, seen as real, has its two parts side by side in each row.
-        entries = np.vstack(
-            [
-                (table @ np.hstack(terms).T.copy().view(float)).view(complex)
-                for table, terms in zip(tables, weights, strict=True)
-            ]
-        ).T.copy()
+        blocks = zip(weights, tables, strict=True)
+        entries = np.hstack([_times_real(np.hstack(terms), table) for terms, table in blocks])
         shared, mixed, own = (entries.take(where, axis=1) for where in _places(self.degree))
         interior = -np.linalg.solve(own, mixed)
         return shared + mixed.swapaxes(1, 2) @ interior, interior
@@ -64,6 +59,15 @@ class Batch:
         ]
 
 
+def _times_real(weights: Complex, table: Real) -> Complex:
+    """A matrix product at half the cost of taking the table as complex."""
+    if np.isrealobj(weights):
+        return weights @ table
+    product = np.empty((len(weights), table.shape[1]), dtype=complex)
+    product.real, product.imag = np.split(np.vstack([weights.real, weights.imag]) @ table, 2)
+    return product
+
+
 def batches(mesh: Mesh) -> Iterator[Batch]:
     """All the elements.
 
@@ -72,14 +76,17 @@ def batches(mesh: Mesh) -> Iterator[Batch]:
     """
     z = mesh.z[mesh.corners[:, 0]]
     absorbs = np.column_stack([np.diff(mesh.lines)[mesh.column], z[:, 1] - z[:, 0]]).imag != 0
-    counts = mesh.degree + 1 - absorbs
+    real = ~(mesh.outside | (mesh.permittivity.imag != 0))
+    kinds = np.column_stack([mesh.degree + 1 - absorbs, real])
     size = max(_BATCH // sum(map(len, sides_and_interior(mesh.degree))) ** 2, 1)
-    for rule in sorted(set(map(tuple, counts.tolist()))):
-        xi, eta, _ = _rule(mesh.degree, rule)
-        alike = np.flatnonzero((counts == rule).all(axis=1))
+    for across, up, is_real in np.unique(kinds, axis=0).tolist():
+        xi, eta, _ = _rule(mesh.degree, (across, up))
+        alike = np.flatnonzero((kinds == [across, up, is_real]).all(axis=1))
         for elements in np.array_split(alike, -(-alike.size // size)):
-            metric = mesh.metric(elements, xi[None], eta[None])
-            yield Batch(elements, mesh.degree, rule, metric, mesh.permittivity[elements])
+            metric, permittivity = mesh.metric(elements, xi[None], eta[None]), mesh.permittivity
+            if is_real:
+                metric, permittivity = metric.real, permittivity.real
+            yield Batch(elements, mesh.degree, (across, up), metric, permittivity[elements])
 
 
 def _rule(degree: int, counts: tuple[int, int]) -> tuple[Real, Real, Real]:
@@ -89,7 +96,7 @@ def _rule(degree: int, counts: tuple[int, int]) -> tuple[Real, Real, Real]:
 
 @lru_cache
 def _tables(degree: int, counts: tuple[int, int]) -> list[Real]:
-    """For each block, (entry, term and point): products of functions times the Gauss weights."""
+    """For each block, (term and point, entry): products of functions times the Gauss weights."""
     xi, eta, weights = _rule(degree, counts)
     (across, d_across), (up, d_up) = lobatto(xi, degree), lobatto(eta, degree)
     a, b, u = functions(xi, eta, degree)
@@ -104,7 +111,7 @@ def _tables(degree: int, counts: tuple[int, int]) -> list[Real]:
         [outer(b, u_xi), outer(b, u_eta)],
         [outer(u_xi, u_xi), crossed, outer(u_eta, u_eta), outer(u, u)],
     ]
-    return [np.hstack([term.T * weights for term in terms]) for terms in blocks]
+    return [np.vstack([term * weights[:, None] for term in terms]) for terms in blocks]
 
 
 @lru_cache

@@ -1,12 +1,22 @@
 """Which dielectric lenses the finite elements take."""
 
 from ....numerics.arrays import Mask, Real
+from ....quantities.units import C0, mm
 from ...problem import Problem
+from .layout import clearance
 from .model import SolidModel
+
+# In design wavelengths. The elements shrink with the feed's distance, and this is where they stop.
+_NEAREST_FEED = 0.05
 
 
 def refusal(problem: Problem) -> str:
-    return "" if problem.shape.curvature == "both" else "a cylindrical dielectric lens"
+    if problem.shape.curvature != "both":
+        return "a cylindrical dielectric lens"
+    nearest = _NEAREST_FEED * C0 / problem.design_frequency
+    if clearance(problem) < nearest * (1 - 1e-9):
+        return f"a feed within {mm(nearest)} of the plane in which the lens begins"
+    return ""
 
 
 def doubts(problem: Problem, frequency: Real) -> dict[str, Mask]:

@@ -9,12 +9,63 @@ grows by jk times the integral, over the sheet's volume, of
 Between two materials, one spreads and the other withdraws.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 
 from ....numerics.arrays import Complex, Real
+from ...solution import FarField, Tick
+from ...threads import one_thread
 from .basis import gauss
+from .box import Waves, turn
+from .incoming import plane_waves
 from .mesh import FIRST_PIECE, Mesh
+from .outgoing import Radiation
+from .space import Space
+from .system import Answer, System, each_order
+
+
+class SolidLinearized:
+    """The solution for the `feed`, with the factors kept for the adjoint one.
+
+    `with_feed` adds the feed's own far field to the lens's.
+    """
+
+    def __init__(
+        self,
+        space: Space,
+        k: float,
+        feed: Waves,
+        with_feed: Callable[[FarField], FarField],
+        tick: Tick | None,
+    ) -> None:
+        self._space, self._k, self._feed, self._faces = space, k, feed, Faces(space.mesh)
+        self._systems = each_order(lambda order: System(space, k, order), feed, tick)
+        answers = {order: self._systems[order].answer(wave) for order, wave in feed.items()}
+        self._fields = {order: self._on_faces(order, answer) for order, answer in answers.items()}
+        outgoing = {order: answer.outgoing for order, answer in answers.items()}
+        self.s11 = space.box.echo(feed, outgoing)
+        self.far_field = with_feed(Radiation(space.box, k, outgoing).far_field)
+
+    def _on_faces(self, order: int, answer: Answer) -> Complex:
+        return self._faces.fields(self._systems[order].coefficients(answer, self._faces.elements))
+
+    @one_thread()
+    def gradient(
+        self, echo: complex, directions: Real, weights: Complex
+    ) -> list[tuple[Complex, Complex]]:
+        """S11 and the far field are both reactions of the feed's solution with an incoming wave."""
+        space, jk = self._space, 1j * self._k
+        tests = plane_waves(space.box, self._k, self._feed, directions, 2 * jk * weights)
+        half = np.zeros((2, space.mesh.layers.radius.size), dtype=complex)
+        for order, test in tests.items():
+            answer = self._systems[order].answer(test + echo * self._feed[order])
+            change = self._faces.sensitivity(self._fields[order], self._on_faces(order, answer))
+            half -= jk * turn(order) / (8 * np.pi) * change
+        # Each point but the one on the axis stands in the outline twice.
+        front, back = np.hstack([half[:, :0:-1] / 2, half[:, :1], half[:, 1:] / 2])
+        return [(front, back)]
 
 
 class Faces:
@@ -33,8 +84,8 @@ class Faces:
         xi, eta = (np.broadcast_to(a, self._shape).ravel() for a in (xi, [[0.0], [1.0]]))
         elements = elements.ravel()
 
-        at = mesh.metric(elements, xi[:, None], eta[:, None])
-        lean = np.arctan2(at.shear.real, at.width.real)
+        at = mesh.metric(elements, xi[:, None], eta[:, None]).real
+        lean = np.arctan2(at.shear, at.width)
         e_rho, e_phi, e_z = mesh.sampler(elements, xi, eta).swapaxes(0, 1)
         along = e_rho * np.cos(lean) + e_z * np.sin(lean)
         through = e_z * np.cos(lean) - e_rho * np.sin(lean)
@@ -46,7 +97,7 @@ class Faces:
 
     def fields(self, coefficients: Complex) -> Complex:
         """E (point, 3, wave) from the coefficients of `elements`."""
-        return (self._sampler @ coefficients[self._which].view(float)).view(complex)
+        return (self._sampler @ np.ascontiguousarray(coefficients[self._which]).view(float)).view(complex)
 
     def sensitivity(self, a: Complex, b: Complex) -> Complex:
         """The integral per radian, and per metre that each point (2, point) of the body moves.

@@ -16,7 +16,14 @@ _GRAIN = 1e-4
 # The lengths of the absorbing elements, in wavelengths. The first takes waves that meet it
 # squarely or that decay, and the longer ones those that graze it or have a low frequency.
 _ABSORBERS = (0.5, 3.0)
+_FINE_ABSORBERS = (0.4, 2.5, 15.0)
 _ABSORBER_SLANT = np.exp(-1j * np.pi / 3)
+# The densities from which the elements have the degrees 5 and 6, and not 4.
+_NORMAL, _FINE = 7, 12
+# A feed's near field changes as fast as a wave whose length is this many times its distance.
+_NEAR_FIELD = 2.4
+# Past so many elements, a rough count is all that the refusal for memory needs.
+_MOST_COUNTED = 1e6
 
 
 def densest_index(body: DielectricBody) -> float:
@@ -25,36 +32,50 @@ def densest_index(body: DielectricBody) -> float:
     return max(math.sqrt(ep_r * math.hypot(1, tan_d)) for ep_r, tan_d in materials)
 
 
+def clearance(problem: Problem) -> float:
+    """From the feed's mouth to the plane in which the lens begins."""
+    mouth = problem.position[2] + problem.feed.mouth(problem.design_frequency)
+    return float(problem.shape.z_entry - mouth)
+
+
 def spacing_for(problem: Problem, frequency: float, density: float) -> Spacing:
-    """`density` nodes to a wavelength in the densest material, or more where that is too few."""
-    body, wavelength = problem.shape_as(DielectricBody), problem.grid_wavelength(frequency)
-    inside = wavelength / densest_index(body)
-    degree = 4 + (density >= 7) + (density >= 12)
-    size = inside * degree / density
-    clearance = body.z_entry - problem.position[2] - problem.feed.mouth(problem.design_frequency)
-    margin = 0.6 * size
+    """`density` nodes to the shortest wavelength that the elements have to carry."""
+    wavelength, gap = problem.grid_wavelength(frequency), clearance(problem)
+    inside = wavelength / densest_index(problem.shape_as(DielectricBody))
+    degree = 4 + (density >= _NORMAL) + (density >= _FINE)
+    size = min(inside, _NEAR_FIELD * gap) * degree / density
+    absorbers = _FINE_ABSORBERS if density >= _FINE else _ABSORBERS
+    outside = [wavelength * length * _ABSORBER_SLANT for length in absorbers]
+    # Fields that cling to a small element decay too fast for the first absorber.
+    while abs(outside[0]) > 3 * size:
+        outside.insert(0, outside[0] / 4)
     return Spacing(
         degree=degree,
         size=size,
         tolerance=0.25 * inside / density**2,
         grain=_GRAIN * inside,
-        margin=margin,
-        front_margin=min(margin, float(clearance) / 3),
-        outside=tuple(wavelength * length * _ABSORBER_SLANT for length in _ABSORBERS),
+        margin=0.6 * size,
+        front_margin=min(0.6 * size, gap / 3),
+        outside=tuple(outside),
     )
+
+
+@lru_cache(maxsize=2)
+def _section(body: DielectricBody, spacing: Spacing) -> tuple[Layers, Columns]:
+    layers = Layers.of(body, spacing.grain)
+    return layers, Columns.of(layers, spacing.size, spacing.degree, spacing.tolerance)
 
 
 # The frequencies of a sweep share one space.
 @lru_cache(maxsize=2)
 def space_for(body: DielectricBody, spacing: Spacing) -> Space:
-    layers = Layers.of(body, spacing.grain)
-    columns = Columns.of(layers, spacing.size, spacing.degree, spacing.tolerance)
-    return Space(Mesh(layers, columns, spacing))
+    return Space(Mesh(*_section(body, spacing), spacing))
 
 
 def element_count(body: DielectricBody, spacing: Spacing) -> float:
     """About how many elements the mesh has, found without making it."""
-    layers, around = Layers.of(body, spacing.grain), len(spacing.outside)
-    columns = layers.path[-1] / spacing.size + len(layers.stretches())
-    rows = np.ptp(layers.faces) / spacing.size + len(layers.faces) + 2 + 2 * around
-    return float((columns + 1 + around) * rows)
+    around, columns = len(spacing.outside), body.diameter / 2 / spacing.size
+    rows = (body.z_exit - body.z_entry) / spacing.size + len(body.pieces) + 4 + 2 * around
+    if rows * columns < _MOST_COUNTED:
+        columns = len(_section(body, spacing)[1].faces)
+    return (columns + 1 + around) * rows

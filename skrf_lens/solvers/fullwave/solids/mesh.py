@@ -49,6 +49,10 @@ class Metric:
     shear: Complex
     height: Complex
 
+    @property
+    def real(self) -> "Metric":
+        return Metric(self.rho.real, self.width.real, self.shear.real, self.height.real)
+
 
 class Mesh:
     """Elements are numbered up each column in turn, and nodes up each line.
@@ -145,11 +149,11 @@ class Mesh:
     def sampler(self, elements: Real, xi: Real, eta: Real) -> Real:
         """(point, 3, function): takes an element's coefficients to E along rho, phi and z."""
         a, b, u = functions(xi, eta, self.degree)
-        at = self.metric(elements, xi[:, None], eta[:, None])
-        along_z = b / at.height.real
+        at = self.metric(elements, xi[:, None], eta[:, None]).real
+        along_z = b / at.height
         rows = [
-            [a / at.width.real, -along_z * (at.shear / at.width).real, 0 * u],
-            [0 * a, 0 * b, u / at.rho.real],
+            [a / at.width, -along_z * at.shear / at.width, 0 * u],
+            [0 * a, 0 * b, u / at.rho],
             [0 * a, along_z, 0 * u],
         ]
         return np.stack([np.hstack(row) for row in rows], axis=1)

@@ -46,7 +46,8 @@ class Space:
         distinct, renumbered = np.unique(numbers[free], return_inverse=True)
         self.size = distinct.size
         self.unknowns = np.full(numbers.shape, self.size, dtype=np.int32)
-        self.unknowns[free] = renumbered
+        owners = np.broadcast_to(_addresses(mesh)[:, None], free.shape)[free]
+        self.unknowns[free] = _elimination_order(renumbered, owners)[renumbered]
         along_axis = self._side(np.flatnonzero(axis), 2)[:, : mesh.degree]
         self.on_axis = along_axis[along_axis < self.size]
 
@@ -99,3 +100,25 @@ class Space:
         rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None, :])
         entries = (matrices[elements].ravel(), (rows.ravel(), columns.ravel()))
         return sparse.csc_array(entries, shape=(self.size + 1,) * 2)[:-1, :-1]
+
+
+def _addresses(mesh: Mesh) -> Real:
+    """Each element's path, as bits from the highest down, through repeated halvings of the mesh."""
+    levels = mesh.z[mesh.first_node[-2] :].real
+    places = np.array([mesh.column, np.searchsorted(levels, mesh.z[mesh.corners].real.mean((1, 2)))])
+    places -= places.min(axis=1, keepdims=True)
+    spans = places.max(axis=1) + 1.0
+    shares, addresses = (places + 0.5) / spans[:, None], np.zeros(mesh.column.size, dtype=np.int64)
+    while spans[longer := spans.argmax()] > 1:
+        bit, shares[longer] = np.divmod(2 * shares[longer], 1)
+        addresses, spans[longer] = 2 * addresses + bit.astype(int), spans[longer] / 2
+    return addresses
+
+
+def _elimination_order(unknowns: Real, addresses: Real) -> Real:
+    """Nested dissection: the unknowns on a cut come after those of the halves that it parts."""
+    low, high = np.full(unknowns.max() + 1, addresses.max()), np.zeros(unknowns.max() + 1, np.int64)
+    np.minimum.at(low, unknowns, addresses)
+    np.maximum.at(high, unknowns, addresses)
+    cut = np.frexp(low ^ high)[1].astype(np.int64)
+    return np.argsort(np.lexsort((cut, high | ((1 << cut) - 1))))

@@ -4,19 +4,28 @@ The unknown is the total field in the box and the scattered field outside it, so
 on the lens has to be known on the box alone.
 """
 
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from ....checks.errors import LensError
 from ....numerics.arrays import Complex, Real
+from ....quantities.units import C0, ghz
+from ...solution import Tick
+from ...threads import cores
 from .basis import sides_and_interior
 from .space import Space
 
 # Refinement ends at this relative residual, or after so many solves.
 _RESIDUAL = 1e-8
 _MOST_SOLVES = 4
+_WORST_RESIDUAL = 1e-5
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +44,8 @@ class Answer:
 
 
 class System:
+    """Ready to answer any wave of its order."""
+
     def __init__(self, space: Space, k: float, order: int) -> None:
         self.space, self.k = space, k
         shared, own = map(len, sides_and_interior(space.mesh.degree))
@@ -46,16 +57,15 @@ class System:
         self._outside = space.assemble(matrices, touching)[:, space.on_box]
         matrix = space.assemble(matrices, slice(None))
         del matrices
-        # Only the order 0 has a field along the axis.
         scale = 1 / np.sqrt(np.abs(matrix.diagonal()))
+        # Only the order 0 has a field along the axis.
         held = space.on_axis if order else space.on_axis[:0]
         scale[held] = 0
         matrix.data *= scale[matrix.indices] * np.repeat(scale, np.diff(matrix.indptr))
         matrix += sparse.csc_array((np.ones(held.size), (held, held)), shape=matrix.shape)
         self._matrix, self._scale = matrix, scale[:, None]
-        self._factors = splu(
-            matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-        )
+        # The space's numbering keeps the factors sparse, and pivoting would undo that.
+        self._factors = splu(matrix, "NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True})
 
     def answer(self, incoming: Complex) -> Answer:
         """For the traces (wave, 2, 2, point) of waves that have no source in the box."""
@@ -80,6 +90,11 @@ class System:
             solution += self._factors.solve(misfit)
             misfit, solves = wanted - self._matrix @ solution, solves + 1
             residual = float(np.linalg.norm(misfit) / (np.linalg.norm(wanted) or 1))
+        if not residual <= _WORST_RESIDUAL:
+            raise LensError(
+                f"The full-wave solve at {ghz(self.k * C0 / (2 * np.pi))} lost its precision: the "
+                f"residual is {residual:.2g}. Try a nearby frequency or another accuracy."
+            )
         return solution * self._scale, solves, residual
 
     def coefficients(self, answer: Answer, elements: Real | slice = slice(None)) -> Complex:
@@ -92,3 +107,27 @@ class System:
         on_sides = np.where(space.mesh.outside[elements, None, None], scattered, total)
         both = np.concatenate([on_sides, self._interior[elements] @ on_sides], axis=1)
         return both[:, np.argsort(np.concatenate(sides_and_interior(space.mesh.degree)))]
+
+
+def threads_for(orders: int) -> int:
+    """Each thread holds the factors of an order, so more than two would cost too much memory."""
+    return max(min(cores(), orders, 2), 1)
+
+
+def each_order(
+    work: Callable[[int], _Result], orders: Iterable[int], tick: Tick | None
+) -> dict[int, _Result]:
+    """The orders are independent, so they share the cores."""
+    orders, results = list(orders), {}
+    threads = threads_for(len(orders))
+    pool = ThreadPoolExecutor(threads) if threads > 1 else None
+    try:
+        done = pool.map(work, orders) if pool else map(work, orders)
+        for order, result in zip(orders, done, strict=True):
+            results[order] = result
+            if tick:
+                tick()
+    finally:
+        if pool:
+            pool.shutdown(cancel_futures=True)
+    return results

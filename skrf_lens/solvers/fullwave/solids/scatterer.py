@@ -1,0 +1,89 @@
+"""A lens made ready for any beam, and the field that it scatters at any point."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....feeds.beams import Beam
+from ....numerics.arrays import Complex, Real, in_blocks
+from ...solution import Tick
+from ...threads import one_thread
+from ..contract import Response
+from ..memory import available_memory
+from . import cost
+from .incoming import beam_waves
+from .outgoing import Radiation, cartesian
+from .space import Space
+from .system import System, each_order
+
+
+class SolidScatterer:
+    """Factorises each order when a beam first needs it, and keeps it while memory is plentiful.
+
+    The space has a `skirt` of air around the box, in which the elements give the field that is too
+    near the box to be summed from the currents on it.
+    """
+
+    def __init__(
+        self, space: Space, skirt: float, k: float, neglected: float, tick: Tick | None
+    ) -> None:
+        self.space, self.skirt, self.k, self.neglected, self.tick = space, skirt, k, neglected, tick
+        self._systems: dict[int, System] = {}
+
+    @one_thread()
+    def __call__(self, beam: Beam) -> Response:
+        space = self.space
+        incoming = beam_waves(space.box, beam, (False, False), self.neglected)
+        reserve = 4 * cost.peak_bytes(space.mesh.column.size, space.mesh.degree)
+
+        def solved(order: int) -> tuple[Complex, Complex]:
+            system = self._systems.get(order) or System(space, self.k, order)
+            if available_memory() > reserve:
+                self._systems[order] = system
+            answer = system.answer(incoming[order])
+            return answer.outgoing, system.coefficients(answer)
+
+        results = each_order(solved, incoming, self.tick)
+        radiation = Radiation(space.box, self.k, {m: pair[0] for m, pair in results.items()})
+        near = NearField(space, self.skirt, beam, radiation, [pair[1] for pair in results.values()])
+        return Response(radiation.far_field, near)
+
+
+@dataclass(frozen=True, eq=False)
+class NearField:
+    """The scattered E anywhere. `coefficients` has those of the elements for each order."""
+
+    space: Space
+    skirt: float
+    beam: Beam
+    radiation: Radiation
+    coefficients: list[Complex]
+
+    @one_thread()
+    def __call__(self, points: Real) -> Complex:
+        mesh, flat = self.space.mesh, points.reshape(-1, 3)
+        x, y, z = flat.T
+        # Points on one ring share all the work, whatever rounding has done to their radii.
+        places = np.hypot(x, y) + 1j * z
+        scale = 1e9 / self.skirt
+        _, first, ring = np.unique(np.round(places * scale), return_index=True, return_inverse=True)
+        rho, z = places[first].real, places[first].imag
+        meshed = np.max([rho - mesh.rim, z - mesh.back, mesh.front - z], axis=0) < self.skirt
+        terms = np.empty((rho.size, len(self.coefficients), 2, 3), dtype=complex)
+        in_box = np.zeros(rho.size, dtype=bool)
+        if meshed.any():
+            located = np.column_stack(mesh.locate(rho[meshed], z[meshed]))
+            terms[meshed] = in_blocks(self._in_elements, located, 3 * (mesh.degree + 1) ** 2)
+            in_box[meshed] = ~mesh.outside[located[:, 0].astype(int)]
+        if not meshed.all():
+            terms[~meshed] = self.radiation.on_rings(rho[~meshed], z[~meshed])
+        field = cartesian(self.radiation.orders, terms[ring], np.arctan2(y, x))
+        if in_box.any():
+            field[in_box[ring]] -= self.beam.field(flat[in_box[ring]])[0]
+        return field.reshape(points.shape)
+
+    def _in_elements(self, located: Real) -> Complex:
+        elements = located[:, 0].astype(int)
+        sampler = self.space.mesh.sampler(elements, located[:, 1], located[:, 2])
+        terms = [sampler @ coefficients[elements] for coefficients in self.coefficients]
+        return np.array(terms).reshape(-1, elements.size, 3, 2).transpose(1, 0, 3, 2)
