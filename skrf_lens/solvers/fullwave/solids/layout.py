@@ -20,6 +20,8 @@ _FINE_ABSORBERS = (0.4, 2.5, 15.0)
 _ABSORBER_SLANT = np.exp(-1j * np.pi / 3)
 # The densities from which the elements have the degrees 5 and 6, and not 4.
 _NORMAL, _FINE = 7, 12
+# A denser lens rings so sharply that a draft would be out by half a decibel.
+_RINGING_INDEX = 3.5
 # A feed's near field changes as fast as a wave whose length is this many times its distance.
 _NEAR_FIELD = 2.4
 # Past so many elements, a rough count is all that the refusal for memory needs.
@@ -41,7 +43,10 @@ def clearance(problem: Problem) -> float:
 def spacing_for(problem: Problem, frequency: float, density: float) -> Spacing:
     """`density` nodes to the shortest wavelength that the elements have to carry."""
     wavelength, gap = problem.grid_wavelength(frequency), clearance(problem)
-    inside = wavelength / densest_index(problem.shape_as(DielectricBody))
+    index = densest_index(problem.shape_as(DielectricBody))
+    inside = wavelength / index
+    if index > _RINGING_INDEX:
+        density = max(density, 8)
     degree = 4 + (density >= _NORMAL) + (density >= _FINE)
     size = min(inside, _NEAR_FIELD * gap) * degree / density
     absorbers = _FINE_ABSORBERS if density >= _FINE else _ABSORBERS
