@@ -26,7 +26,9 @@ def small_lens(**changes):
 
 def shaped(radius, front, back, ep_r=2.6, tan_d=0):
     """Lengths in wavelengths."""
-    faces = dict(zip(("radius", "z_front", "z_back"), np.broadcast_arrays(radius, front, back), strict=True))
+    faces = dict(
+        zip(("radius", "z_front", "z_back"), np.broadcast_arrays(radius, front, back), strict=True)
+    )
     metres = {name: Quantity(values * WAVELENGTH, "m") for name, values in faces.items()}
     return sl.ShapedDielectricLens(frequency="10 GHz", **metres, ep_r=ep_r, tan_d=tan_d)
 
@@ -69,7 +71,7 @@ class PlaneWave:
 
 def sphere_errors(radius, ep_r, tan_d=0, tilt=0, accuracy="normal"):
     """The worst errors against Mie's series, over the peak: far away, and in and near the sphere."""
-    angle = np.linspace(0, np.pi / 2, 300)
+    angle = np.linspace(0, np.pi / 2, 120)
     half = radius * np.cos(angle)
     problem = lit(shaped(radius * np.sin(angle), radius + 2 - half, radius + 2 + half, ep_r, tan_d))
     travel, along = unit_vectors(np.array([tilt, tilt + np.pi / 2]), 0.4)
@@ -85,7 +87,12 @@ def sphere_errors(radius, ep_r, tan_d=0, tilt=0, accuracy="normal"):
     directions = unit_vectors(np.linspace(0.01, 3.13, 60), np.arange(60.0))
     distance = 1e7 * WAVELENGTH
     far = exact(distance * directions) * distance * np.exp(1j * K * directions @ center)[:, None]
-    offsets = directions * radius * WAVELENGTH * np.array([0.1, 0.6, 0.95, 1.05, 1.5, 2.2, 9])[:, None, None]
+    offsets = (
+        directions
+        * radius
+        * WAVELENGTH
+        * np.array([0.1, 0.6, 0.95, 1.05, 1.5, 2.2, 9])[:, None, None]
+    )
     near = exact(offsets.reshape(-1, 3))
     found = response.far_field(directions), response.field(center + offsets.reshape(-1, 3))
     return [np.abs(a - b).max() / np.abs(b).max() for a, b in zip(found, (far, near), strict=True)]

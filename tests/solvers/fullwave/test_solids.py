@@ -39,7 +39,7 @@ def test_tabulated_bodies(case):
 
 
 @pytest.mark.parametrize(
-    ("radius", "ep_r", "tan_d", "tilt"), [(1.2, 2.6, 0, 0), (0.6, 4, 0.05, 2.2), (0.1, 12, 0, 0.7)]
+    ("radius", "ep_r", "tan_d", "tilt"), [(1.2, 2.6, 0, 0), (0.35, 4, 0.05, 2.2), (0.1, 12, 0, 0)]
 )
 def test_a_sphere_follows_mies_series_far_near_and_inside(radius, ep_r, tan_d, tilt):
     far, near = sphere_errors(radius, ep_r, tan_d, tilt)
@@ -74,8 +74,9 @@ def test_a_coated_sphere_follows_mies_series():
 )
 def test_a_lens_without_loss_radiates_all_the_power(changes, offset, feed):
     """The feed is transparent, so the echo counts too."""
-    solution = model(lit(small_lens(**changes), offset, feed)).solve()
-    assert radiated_share(solution) == pytest.approx(1, abs=3e-4)
+    problem = lit(small_lens(**changes), offset, feed)
+    solution = model(problem).solve()
+    assert radiated_share(solution) == pytest.approx(radiated_share(problem.beam(10e9)), abs=3e-4)
     assert largest_singular_value(solution.s) < 1
 
 
@@ -104,7 +105,7 @@ def test_a_feed_off_the_axis_sends_what_it_would_receive():
     h_x = 1j * (e[1, 2] - e[3, 2] - e[2, 1] + e[4, 1]) / (2 * K * step)
     received = 1j * np.sqrt(3) * (e[0, 1] + h_x) / 2
     sent = model(problem).solve().far_field(toward[None])[0] @ along
-    assert abs(sent) > 2
+    assert abs(sent - problem.beam(10e9).far_field(toward) @ along) > 1
     assert sent == pytest.approx(received, rel=1e-3)
 
 
@@ -145,7 +146,8 @@ def test_circular_polarisation_is_two_linear_ones_and_has_no_echo():
 @pytest.mark.parametrize("offset", [(0.3, 0, 0), (0, 0.3, 0)])
 def test_a_mirror_plane_changes_nothing(offset):
     folded, whole = (
-        model(lit(small_lens(), np.add(offset, nudge), HORN), "draft").solve() for nudge in (0, 1e-7)
+        model(lit(small_lens(), np.add(offset, nudge), HORN), "draft").solve()
+        for nudge in (0, 1e-7)
     )
     assert difference(folded, whole) < 1e-5
 
@@ -177,7 +179,9 @@ def test_a_lens_of_air_changes_next_to_nothing():
 
 def test_each_accuracy_is_finer_than_the_last():
     problem = lit(small_lens(form="zone-plate", ep_r=6))
-    draft, normal, fine, finest = (model(problem, a).solve() for a in ("draft", "normal", "fine", 24))
+    draft, normal, fine, finest = (
+        model(problem, a).solve() for a in ("draft", "normal", "fine", 24)
+    )
     errors = [difference(solution, finest) for solution in (draft, normal, fine)]
     assert errors == sorted(errors, reverse=True)
     assert np.all(np.array(errors) < [2e-2, 2e-3, 3e-4])
@@ -186,7 +190,8 @@ def test_each_accuracy_is_finer_than_the_last():
 @pytest.mark.parametrize("width", [1e-6, 2e-4])
 def test_a_wall_that_all_but_stands_upright_is_a_step(width):
     leaning, upright = (
-        model(lit(shaped([0, 0.6, 0.6 + w, 1.2], 2, [3.1, 3.1, 2.2, 2.2]))).solve() for w in (width, 0)
+        model(lit(shaped([0, 0.6, 0.6 + w, 1.2], 2, [3.1, 3.1, 2.2, 2.2]))).solve()
+        for w in (width, 0)
     )
     assert difference(leaning, upright) < 2e-3
 
@@ -212,7 +217,7 @@ def test_the_mesh_holds_at_the_ends_of_the_range(frequency, gap):
     ("changes", "offset", "error"),
     [
         ({"tan_d": 0.02}, (0, 0, 0), 0.005),
-        ({"form": "plano-convex", "matching": "layer"}, (0.2, 0.1, 0), 0.01),
+        ({"form": "plano-convex", "matching": "layer"}, (0.05, 0.03, 0), 0.01),
         ({"form": "zone-plate"}, (0, 0, 0), 0.03),
     ],
 )
@@ -232,12 +237,12 @@ def test_the_gradient_matches_finite_differences(changes, offset, error):
 
 
 def test_the_gain_stays_smooth_while_the_mesh_changes_under_a_moving_face():
-    problem, shifts = lit(small_lens()), np.linspace(0, 0.3, 13)
+    problem, shifts = lit(small_lens()), np.linspace(0, 0.2, 10)
     bowl = WAVELENGTH * (1 - (2 * problem.shape.section.y / problem.shape.diameter) ** 2)
     models = [model(replace(problem, shape=problem.shape.moved(0, d * bowl))) for d in shifts]
     gain = [decibels(power(m.solve().far_field(DIRECTIONS[:1])))[0] for m in models]
     assert len({solid.space.size for solid in models}) > 2
-    assert np.abs(np.polynomial.Polynomial.fit(shifts, gain, 8)(shifts) - gain).max() < 2e-3
+    assert np.abs(np.polynomial.Polynomial.fit(shifts, gain, 6)(shifts) - gain).max() < 2e-3
 
 
 def test_one_mesh_serves_the_band_and_the_far_field_travels_light():

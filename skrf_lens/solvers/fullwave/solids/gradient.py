@@ -97,7 +97,9 @@ class Faces:
 
     def fields(self, coefficients: Complex) -> Complex:
         """E (point, 3, wave) from the coefficients of `elements`."""
-        return (self._sampler @ np.ascontiguousarray(coefficients[self._which]).view(float)).view(complex)
+        return (self._sampler @ np.ascontiguousarray(coefficients[self._which]).view(float)).view(
+            complex
+        )
 
     def sensitivity(self, a: Complex, b: Complex) -> Complex:
         """The integral per radian, and per metre that each point (2, point) of the body moves.

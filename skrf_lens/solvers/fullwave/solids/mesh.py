@@ -177,7 +177,9 @@ def _heights(columns: Columns, levels: Real, grain: float) -> list[Real]:
     rooms = np.maximum(np.minimum(_CROWDED * step, narrowest), grain)
     ends = columns.faces[:, :, :2]
     met = [
-        _apart(np.append(ends[max(line - 1, 0) : line, :, 1], ends[line : line + 1, :, 0]), grain / 2)
+        _apart(
+            np.append(ends[max(line - 1, 0) : line, :, 1], ends[line : line + 1, :, 0]), grain / 2
+        )
         for line in range(columns.lines.size)
     ]
     heights = []

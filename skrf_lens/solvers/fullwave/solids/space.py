@@ -105,7 +105,9 @@ class Space:
 def _addresses(mesh: Mesh) -> Real:
     """Each element's path, as bits from the highest down, through repeated halvings of the mesh."""
     levels = mesh.z[mesh.first_node[-2] :].real
-    places = np.array([mesh.column, np.searchsorted(levels, mesh.z[mesh.corners].real.mean((1, 2)))])
+    places = np.array(
+        [mesh.column, np.searchsorted(levels, mesh.z[mesh.corners].real.mean((1, 2)))]
+    )
     places -= places.min(axis=1, keepdims=True)
     spans = places.max(axis=1) + 1.0
     shares, addresses = (places + 0.5) / spans[:, None], np.zeros(mesh.column.size, dtype=np.int64)

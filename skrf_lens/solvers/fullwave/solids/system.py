@@ -65,7 +65,9 @@ class System:
         matrix += sparse.csc_array((np.ones(held.size), (held, held)), shape=matrix.shape)
         self._matrix, self._scale = matrix, scale[:, None]
         # The space's numbering keeps the factors sparse, and pivoting would undo that.
-        self._factors = splu(matrix, "NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        self._factors = splu(
+            matrix, "NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        )
 
     def answer(self, incoming: Complex) -> Answer:
         """For the traces (wave, 2, 2, point) of waves that have no source in the box."""
