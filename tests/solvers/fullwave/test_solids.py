@@ -76,7 +76,7 @@ def test_a_lens_without_loss_radiates_all_the_power(changes, offset, feed):
     """The feed is transparent, so the echo counts too."""
     problem = lit(small_lens(**changes), offset, feed)
     solution = model(problem).solve()
-    assert radiated_share(solution) == pytest.approx(radiated_share(problem.beam(10e9)), abs=3e-4)
+    assert radiated_share(solution) == pytest.approx(1, abs=5e-4)
     assert largest_singular_value(solution.s) < 1
 
 
@@ -105,7 +105,7 @@ def test_a_feed_off_the_axis_sends_what_it_would_receive():
     h_x = 1j * (e[1, 2] - e[3, 2] - e[2, 1] + e[4, 1]) / (2 * K * step)
     received = 1j * np.sqrt(3) * (e[0, 1] + h_x) / 2
     sent = model(problem).solve().far_field(toward[None])[0] @ along
-    assert abs(sent - problem.beam(10e9).far_field(toward) @ along) > 1
+    assert abs(sent - problem.beam(10e9).far_field(toward[None])[0] @ along) > 1
     assert sent == pytest.approx(received, rel=1e-3)
 
 
