@@ -32,6 +32,7 @@ from .common import design_file, output_folder, show
 )
 @click.option("--combs", help="How many slotted strips hold the plates between the rods.")
 @click.option("--flange", help='The thickness of a dielectric lens\'s flange, such as "3 mm".')
+@click.option("--ring/--no-ring", default=None, help="Keep that flange whole between its bolts.")
 @click.option("--tube/--no-tube", default=None, help="Stand a dielectric lens on a printed tube.")
 @click.option("--board", help='The real thickness of the frame\'s board, such as "5.8 mm".')
 @click.option("--feed-setback", help="From the feed's reference plane back to its board.")

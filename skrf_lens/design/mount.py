@@ -56,6 +56,7 @@ _READERS: dict[str, Callable[[object, str, float], Any]] = {
     "placement": lambda value, name, _: choice(value, name, ("inside", "outside", "none")),
     "combs": lambda value, name, _: units.count(value, name, 0, _MOST_COMBS),
     "flange": _length,
+    "ring": lambda value, name, _: flag(value, name),
     "tube": lambda value, name, _: flag(value, name),
     "board": _length,
     "feed_setback": _length_or_zero,
@@ -65,7 +66,8 @@ _READERS: dict[str, Callable[[object, str, float], Any]] = {
 }
 MOUNT_KEYS = tuple(_READERS)
 # The keys that serve one kind of lens alone.
-_KIND_OF_KEY = {"placement": "plates", "combs": "plates", "flange": "solid", "tube": "solid"}
+_KIND_OF_KEY = dict.fromkeys(("placement", "combs"), "plates")
+_KIND_OF_KEY |= dict.fromkeys(("flange", "ring", "tube"), "solid")
 
 
 def mount_arguments(given: Mapping[str, Any], wavelength: float) -> dict[str, Any]:
@@ -113,6 +115,7 @@ class Mount:
     placement: str | None = None
     combs: int | None = None
     flange: float | None = None
+    ring: bool = False
     tube: bool = False
     feed_setback: float | None = None
     feed_opening: tuple[float, float] | None = None

@@ -41,6 +41,7 @@ def write_sheet(sheet: Sheet, layout: Layout, kerf: float, title: str, path: Pat
     for corners in layout.sheets:
         drawing.line(ring_of(shapely.box(*corners.ravel()).exterior), "STOCK", closed=True)
     note = sheet.note + (f" The lines allow for a kerf of {figure(kerf)} mm." if kerf else "")
+    note += f" Sheets: {len(layout.sheets)}." if layout.sheets else ""
     drawing.save([title, note], np.zeros(2), spacing_for(sheet.blanks), path)
 
 

@@ -42,7 +42,7 @@ def export(
         None follows the design, which is mounted if it has a `[mount]` table. True mounts it, and
         False does not. A dict of that table's keys mounts it, with these over the design's own:
         `rod`, `board`, `feed_setback`, `feed_opening`, `kerf` and `stock`; for plates `placement`
-        and `combs`; for a dielectric `flange` and `tube`.
+        and `combs`; for a dielectric `flange`, `ring` and `tube`.
     """
     # These load the CAD and plotting libraries, which `import skrf_lens` does without.
     from .files import write_kit

@@ -40,7 +40,7 @@ def nut(thread: Thread, at: Sequence[float], axis: int, start: float) -> Prism:
 
 
 def spacer(thread: Thread, at: Sequence[float], axis: int, start: float, length: float) -> Prism:
-    size = f"{length:.3f} mm long, {figure(thread.spacer)} x {figure(thread.free_hole)} mm tube"
+    size = f"{length:.3f} mm long, OD {figure(thread.spacer)}, ID {figure(thread.free_hole)}"
     region = _round(at, thread.spacer) - disc(at[0], at[1], thread.free_hole, _COARSE)
     item = Item("Spacer", size, "cut, or spacers.stl", "spacer")
     return Prism(item, region, axis, start, start + length)

@@ -44,28 +44,22 @@ class Seat:
         shape, position = problem.shape, MM * problem.position
         line = MM * (shape.height or 0) / 2 * (1 - shape.sampled_axes)
         across, along = (MM * problem.feed.walls(axis) for axis in (X, Y))
-        setback, opening, horn = 0.0, np.zeros(2), None
+        setback, opening, horn = mount.feed_setback or 0.0, np.zeros(2), None
         if across.size:
-            halves = np.column_stack([across[:, 1], along[:, 1]])
-            halves = np.where(line[:2] > 0, line[:2], halves + guide_wall(2 * halves[0, 0]))
+            z, halves = across[:, 0], np.column_stack([across[:, 1], along[:, 1]])
             throat = np.flatnonzero((halves == halves[0]).all(axis=1))[-1]
-            stations = np.column_stack([position[Z] + across[:, 0], halves])
-            if line.any():  # A line source has no waveguide to hold it by.
-                setback = -across[0, 0]
-            else:
-                setback, opening = -across[throat, 0], 2 * halves[0] + _PLAY
-                stations[0, 0] -= mount.board
+            halves = np.where(line[:2] > 0, line[:2], halves + guide_wall(2 * halves[0, 0]))
+            # A line source has no waveguide to hold it by, and stands on the board.
+            if mount.feed_setback is None:
+                setback = -z[0 if line.any() else throat]
+            if not line.any():
+                opening = 2 * np.array([np.interp(-setback, z, half) for half in halves.T]) + _PLAY
+                z[0] = min(z[0], -setback) - mount.board
             item = Item("Feed", problem.feed.description, "yours", "feed")
-            horn = Funnel(item, position[:2], stations)
-        return cls(
-            position,
-            problem.feed.reference,
-            setback if mount.feed_setback is None else mount.feed_setback,
-            opening if mount.feed_opening is None else np.array(mount.feed_opening),
-            line,
-            shape.tilt,
-            horn,
-        )
+            horn = Funnel(item, position[:2], np.column_stack([position[Z] + z, halves]))
+        if mount.feed_opening is not None:
+            opening = np.array(mount.feed_opening)
+        return cls(position, problem.feed.reference, setback, opening, line, shape.tilt, horn)
 
     @property
     def face(self) -> float:
@@ -108,8 +102,7 @@ class Seat:
         )
         size = f"{figure(thickness)} mm board, {blank.length:.0f} x {blank.depth:.0f} mm"
         item = Item("Feed board", size, "frame.dxf", "board")
-        region = plan - discs(holes) if len(holes) else plan
-        return blank, Prism(item, region, Z, self.face - thickness, self.face)
+        return blank, Prism(item, plan - discs(holes), Z, self.face - thickness, self.face)
 
     def _marks(self, size: float) -> list[Real]:
         """A cross on the feed's origin, and beside it an arrow with the letter E."""
@@ -127,7 +120,7 @@ class Seat:
             how = "Lower the feed into the slot of the feed board and clamp it there"
         else:
             how = f"Fix the {noun} on the cross of the feed board"
-        ahead = f"{figure(self.setback)} mm in front of" if self.setback else "level with"
+        ahead = f"{figure(round(self.setback, 2))} mm in front of" if self.setback else "level with"
         text = (
             f"{how}, with its {self.reference} {ahead} the board's marked face (feed_setback "
             "changes this). E runs along y, as the arrow on the board does"
@@ -148,7 +141,8 @@ class Seat:
         place = f"at x = {x} mm, y = {y} mm from the axis" if off_axis else "on the axis"
         check = (
             f"Check: the feed's {self.reference} is {place}, {z - self.position[Z]:.2f} mm along z "
-            f"from the {name}."
+            f"from the {name}. The design's gain and pattern are those of the bare lens: what the "
+            "mount puts beside the rim changes them, and most for a small lens."
         )
         every = [*pieces, *([self.horn] if self.horn else [])]
         marks = ({"feed board": self.face} if self.setback else {}) | landmarks

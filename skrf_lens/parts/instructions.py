@@ -12,8 +12,8 @@ from .pages import MARGIN, PAPERS, Page, booklet, heading
 from .views import draw_assembly
 
 # In mm: the pitch of lines, the room for a page's heading, and the width of a column of text.
-_LINE, _HEAD, _COLUMN = 4.2, 12.0, 128.0
-_CHARACTERS = 84
+_LINE, _HEAD, _COLUMN = 3.9, 10.0, 128.0
+_CHARACTERS = 90
 # A line of text, as (cells, whether it is bold); each cell is (indent, text).
 _Line = tuple[Sequence[tuple[float, str]], bool]
 
@@ -23,11 +23,13 @@ def write_instructions(
 ) -> None:
     """Nothing here is full size, so it goes on office paper whatever the templates are on."""
     size = np.array(PAPERS["a4" if (paper or "a").startswith("a") else "letter"])
-    lines = [*_table("Bill of materials", assembly.bill(), (0, 8, 21, 46, 102))]
-    lines += [*_steps(assembly.steps), *_table("Rods", rods, (0, 16, 38, 60, 74, 88))]
     tall = size[1] - 2 * MARGIN - _HEAD
-    per_column = int(tall / _LINE)
-    columns = [lines[start : start + per_column] for start in range(0, len(lines), per_column)]
+    blocks = [
+        _table("Bill of materials", assembly.bill(), (0, 8, 21, 48, 102)),
+        _steps(assembly.steps),
+        _table("Rods", rods, (0, 16, 38, 60, 74, 88)),
+    ]
+    columns = _columns(list(map(list, blocks)), int(tall / _LINE))
     with booklet(path, title) as pdf:
         pages = [Page(size), _views(assembly, size)]
         picture = pages[0].view(MARGIN, MARGIN, size[0] - 2 * MARGIN - _COLUMN - 2, tall)
@@ -35,14 +37,25 @@ def write_instructions(
         _write(pages[0], columns[0], right=True)
         for number, column in enumerate(columns[1:]):
             if number % 2 == 0:
-                pages.insert(-1, Page(size))
-            _write(pages[-2], column, right=number % 2 == 1)
+                pages.append(Page(size))
+            _write(pages[-1], column, right=number % 2 == 1)
         for number, page in enumerate(pages, 1):
             top = size[1] - MARGIN - 4
             page.text(MARGIN, top, heading(title), size=11, weight="bold")
             place = f"Assembly, page {number} of {len(pages)}. In mm, from the focus."
             page.text(size[0] - MARGIN, MARGIN - 4, place, size=7, ha="right")
             pdf.savefig(page.figure)
+
+
+def _columns(blocks: Sequence[list[_Line]], room: int) -> list[list[_Line]]:
+    """Columns of at most `room` lines. A block is split only if it is longer than that."""
+    columns: list[list[_Line]] = [[]]
+    for block in filter(None, blocks):
+        for part in (block[start : start + room] for start in range(0, len(block), room)):
+            if columns[-1] and len(columns[-1]) + len(part) > room:
+                columns.append([])
+            columns[-1] += [*part, ([], False)]
+    return columns
 
 
 def _views(assembly: Assembly, size: Real) -> Page:
@@ -63,7 +76,6 @@ def _table(name: str, rows: Sequence[Row], indents: Sequence[float]) -> Iterator
         names = [key.removesuffix("_mm") for key in rows[0]]
         for cells in (names, *(row.values() for row in rows)):
             yield list(zip(indents, cells, strict=True)), cells is names
-        yield [], False
 
 
 def _steps(steps: Sequence[str]) -> Iterator[_Line]:
@@ -71,7 +83,6 @@ def _steps(steps: Sequence[str]) -> Iterator[_Line]:
     for number, step in enumerate(steps, 1):
         for row, text in enumerate(textwrap.wrap(step, _CHARACTERS)):
             yield [(0, "" if row else f"{number}."), (6, text)], False
-    yield [], False
 
 
 def _write(page: Page, lines: Sequence[_Line], *, right: bool) -> None:

@@ -53,12 +53,12 @@ def draw_picture(assembly: Assembly, ax: Axes) -> None:
     _draw_balloons(ax, assembly, piece)
     size = np.ptp(assembly.aperture, axis=0).max()
     _draw_field(ax, on_paper(assembly.feed + np.outer([0, 1], [0, size / 4, 0])))
-    _draw_axes(ax, np.array([0.0, 0.9 * height]), 0.06 * _PIXELS * camera[:, :2])
+    _draw_axes(ax, np.array([0.0, -0.17 * _PIXELS]), 0.06 * _PIXELS * camera[:, :2])
     if any(piece.item.stuff == "tube" for piece in assembly.pieces):
         note = "The near half of the tube is cut away."
-        ax.text(width / 2, -0.1 * _PIXELS, note, size=7, color=INK, ha="center")
+        ax.text(width / 2, -0.14 * _PIXELS, note, size=7, color=INK, ha="center")
     margin = 0.1 * _PIXELS
-    ax.set(xlim=(-margin, width + margin), ylim=(-margin, height + margin))
+    ax.set(xlim=(-margin, width + margin), ylim=(-2 * margin, height + margin))
     ax.set_axis_off()
 
 

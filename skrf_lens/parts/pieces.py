@@ -106,19 +106,18 @@ class Turned(Piece):
 
 
 @dataclass(frozen=True, eq=False)
-class Drilled(Piece):
-    """`body` with `holes` (x, y, diameter) through it along z."""
+class Trimmed(Piece):
+    """What lies of `body` within `plan`, which is an area in x and y."""
 
     body: Piece
-    holes: Real
+    plan: Polygon
 
     def solid(self) -> Any:
         front, back = self.bounds[:, Z]
-        drills = Prism(self.item, discs(self.holes), Z, front - 1, back + 1)
-        return self.body.solid() - drills.solid()
+        return self.body.solid() ^ Prism(self.item, self.plan, Z, front - 1, back + 1).solid()
 
     def shadow(self, axis: int) -> Polygon:
-        return self.body.shadow(axis) - (discs(self.holes) if axis == Z else Polygon())
+        return self.body.shadow(axis) & self.plan if axis == Z else self.body.shadow(axis)
 
     @property
     def bounds(self) -> Real:
@@ -172,7 +171,7 @@ def disc(u: float, v: float, diameter: float, tolerance: float = _HOLE_CHORD) ->
 
 def discs(holes: Any) -> Polygon:
     """The area of some holes (u, v, diameter)."""
-    return shapely.union_all([disc(*hole) for hole in holes])
+    return shapely.union_all([disc(*hole) for hole in holes]) if len(holes) else Polygon()
 
 
 def ring_of(ring: Any) -> Real:

@@ -19,15 +19,20 @@ _THINNEST = 0.002
 
 def chord_tolerance(lens: LensModel) -> float:
     """In mm. Half goes to the chords along a face, and half to those around a round lens."""
-    wavelength = MM * lens.frame.wavelength / np.cos(lens.shape.tilt)
-    return float(max(_CHORD_TOLERANCE, 2 * CHORD_WAVELENGTHS * wavelength))
+    return max(_CHORD_TOLERANCE, 2 * _stray(lens))
 
 
-def region_of(outline: Outline) -> Polygon:
-    """An outline in mm as an area that has some depth everywhere."""
+def _stray(lens: LensModel) -> float:
+    """How far the lens's own outlines are from its faces."""
+    return float(CHORD_WAVELENGTHS * MM * lens.frame.wavelength / np.cos(lens.shape.tilt))
+
+
+def region_of(outline: Outline, lens: LensModel) -> Polygon:
+    """An outline in mm as an area that has some depth everywhere, and no needless corners."""
     thinnest = max(_THINNEST, 2 * stl_grain(np.abs(outline.corners).max()))
     front = np.minimum(outline.z_front, outline.z_back - thinnest)
-    return Polygon(corners_of(Outline(outline.y, front, outline.z_back))).buffer(0)
+    region = Polygon(corners_of(Outline(outline.y, front, outline.z_back))).buffer(0)
+    return region.simplify(max(min(_THINNEST, chord_tolerance(lens) / 2 - _stray(lens)), 0) / 2)
 
 
 def write_stl(pieces: Sequence[Piece], tolerance: float, path: Path) -> None:

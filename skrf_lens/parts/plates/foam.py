@@ -23,7 +23,7 @@ def slabs(
         bores = [(rod.y, rod.z, bore) for rod in rods]
         holes = [hole for hole in bores if region.contains(disc(*hole))]
         notched = region - discs([hole for hole in bores if hole not in holes])
-        region = max(shapely.get_parts(notched if bores else region), key=lambda part: part.area)
+        region = max(shapely.get_parts(notched), key=lambda part: part.area)
         blank = Blank.of(
             "Slab",
             f"F{index + 1}",
@@ -36,8 +36,7 @@ def slabs(
             "Slab", f"{figure(gap)} mm thick, permittivity {shape.ep_r:g}", "foam.dxf", "foam"
         )
         start = MM * (shape.x[index] + shape.thickness / 2)
-        drilled = region - discs(holes) if holes else region
-        result.append((blank, Prism(item, drilled, X, start, start + gap)))
+        result.append((blank, Prism(item, region - discs(holes), X, start, start + gap)))
     return result
 
 

@@ -20,6 +20,8 @@ from .rods import Rod
 
 # An arm's length over its width.
 _SLENDERNESS = 14
+# The radius that the flanges of millimetre waveguide need, and the play at each end of a slot.
+_LEAST_FLANGE, _PLAY = 11.0, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +45,9 @@ def frame(main: Sequence[Rod], stack: Real, gaps: Real, seat: Seat, mount: Mount
     outward = np.array([-1, 1])
     wanted = np.ceil(outward * (x - stack) + seat.reach[X] + 2 * half)
     inner = stack + outward * np.maximum(gaps, wanted)
-    # A waveguide's flange is under twice as tall as the guide is wide.
-    tall = float(math.ceil(max(half, seat.opening[Y] / 2 + half, seat.opening[X])))
+    # A waveguide's flange is under twice as tall as the guide is wide, but for the smallest.
+    flange = max(seat.opening[X], _LEAST_FLANGE) if seat.opening.any() else 0
+    tall = float(math.ceil(max(seat.opening[Y] / 2 + half, flange)))
     tenon = y + outward * tall / 2
     plan = shapely.union_all(
         [
@@ -58,7 +61,7 @@ def frame(main: Sequence[Rod], stack: Real, gaps: Real, seat: Seat, mount: Mount
 
     behind = seat.face - board - thread.diameter
     ties = [(y + sign * (tall + thread.diameter / 2), behind) for sign in outward]
-    slot = shapely.box(tenon[0], seat.face - board, tenon[1], seat.face)
+    slot = shapely.box(tenon[0] - _PLAY, seat.face - board, tenon[1] + _PLAY, seat.face)
     head = shapely.union_all([shapely.MultiPoint(ties), slot]).envelope
     arm = shapely.LineString([posts.mean(axis=0), head.centroid.coords[0]])
     outline = shapely.union_all(

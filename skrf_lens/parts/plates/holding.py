@@ -40,9 +40,9 @@ def holding(antenna: LensAntenna, mount: Mount | None) -> Holding:
     if mount.placement == "none":
         rods = []
     elif inside := _inside(antenna, plates, mount):
-        # A stay's nuts lie in a channel, and foam needs no stays.
-        fits = MM * shape.gaps.min() > mount.rod.stub + 1 and thickness and not filled
-        rods = inside + (stays(plates, inside, seat, overhang) if fits else [])
+        # A stay's nuts lie in a channel. Foam or combs do its work.
+        wanted = MM * shape.gaps.min() > mount.rod.stub + 1 and not (filled or mount.combs)
+        rods = inside + (stays(plates, inside, seat, overhang) if wanted and thickness else [])
     else:
         rods = rods_outside(plates, seat)
         # A wave that leans along y sees a comb.

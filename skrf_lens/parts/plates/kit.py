@@ -40,7 +40,7 @@ def plate_kit(antenna: LensAntenna, mount: Mount | None) -> Kit:
             "The design has plates of no thickness, so real sheet will change the lens: "
             f"set thickness before you cut. In the STL they are {solid:.5g} mm thick."
         )
-    item = Item("Plate", f"{figure(thickness)} mm sheet metal", "plates.dxf", "metal")
+    item = Item("Plate", _sheet_metal(antenna, thickness), "plates.dxf", "metal")
     blanks, pieces = [], []
     for index, plate in enumerate(held.plates):
         through = [rod for rod in held.rods if index in rod.plates]
@@ -58,7 +58,7 @@ def plate_kit(antenna: LensAntenna, mount: Mount | None) -> Kit:
                 bearing=bearing_of(plate),
             )
         )
-        region = region_of(plate) - discs(holes) if holes else region_of(plate)
+        region = region_of(plate, lens) - discs(holes)
         pieces.append(Prism(item, region, X, x[index] - solid / 2, x[index] + solid / 2))
 
     plain = shape.form == "textbook" and mount is None
@@ -124,6 +124,12 @@ def _hang(kit: Kit, antenna: LensAntenna, mount: Mount, held: Holding, stack: li
         landmarks,
         steps,
     )
+
+
+def _sheet_metal(antenna: LensAntenna, thickness: float) -> str:
+    metal = str(antenna.lens.arguments.get("rho", ""))
+    size = f"{figure(thickness)} mm" if thickness else "thin"
+    return f"{size} sheet {metal.lower() if metal[:1].isalpha() else 'metal'}"
 
 
 def _rod_row(kind: str, at: Sequence[float], names: Sequence[str], length: int) -> Row:

@@ -34,7 +34,7 @@ class Rod:
 
 def seat_radius(thread: Thread) -> float:
     """How much metal a hole needs around its centre."""
-    return thread.spacer / 2 + thread.diameter / 4
+    return max(thread.spacer / 2 + thread.diameter / 4, thread.close_hole)
 
 
 def rods_inside(plates: Sequence[Outline], seat: float) -> list[Rod] | None:

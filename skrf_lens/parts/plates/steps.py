@@ -35,7 +35,7 @@ def plate_steps(
         f"toward the feed, as on S2. Between plates put {between} on every rod.",
     ]
     if shape.ep_r > 1:
-        steps[-1] += " Slab Fn goes on just before plate n, the same way up."
+        steps[-1] += " Slab Fn goes on just before plate n, the same way up and level with it."
     if held.rods[2:]:
         steps[-1] += (
             " A stay joins only the plates that the table of rods gives, with a nut at each end."

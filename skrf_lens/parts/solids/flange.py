@@ -18,17 +18,23 @@ _FLAT_SHARE = 0.15
 # Between the lens and its tube, the least wall of that tube, and the widest pitch of rods in
 # their diameters.
 _PLAY, _LEAST_WALL, _WIDEST_PITCH = 0.3, 1.2, 50
+# What is left of the flange between its ears.
+_COLLAR = 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Flange:
-    """It runs from the lens's `rim` to `outer`, and from `front` to `back` along z.
+    """It runs from the lens's `rim` past the bolt `circle` to `outer`, and from `front` to `back`.
 
     A cylinder has one along each straight side. `aperture` and `plan` are the lens as seen along z,
     without and with it. `bed` names the face that is flat enough to print on, if either is.
+
+    A whole ring delays the wave that passes the rim, which can cost a small lens several dB. So
+    unless the mount asks for a `ring`, only an ear is kept at each bolt.
     """
 
     rim: float
+    circle: float
     outer: float
     front: float
     back: float
@@ -36,6 +42,7 @@ class Flange:
     aperture: Polygon
     plan: Polygon
     holes: Real
+    ring: bool
 
     @classmethod
     def of(cls, shape: DielectricBody, mount: Mount, wavelength: float) -> "Flange":
@@ -60,7 +67,7 @@ class Flange:
             reaches = np.array([(rim, end), (outer, end)])[:, ::order]
             aperture, plan = (shapely.box(*-reach, *reach) for reach in reaches)
         holes = np.column_stack([centres, np.full(len(centres), thread.free_hole)])
-        return cls(rim, outer, front, back, bed, aperture, plan, holes)
+        return cls(rim, circle, outer, front, back, bed, aperture, plan, holes, mount.ring)
 
     def on(self, section: Outline) -> Outline:
         """The section in mm, with the flange at both its ends."""
@@ -72,20 +79,43 @@ class Flange:
         return Outline(y, front, back)
 
     @property
+    def kept(self) -> Polygon:
+        """The area in x and y within which the lens and its flange are not cut away."""
+        if self.ring:
+            return self.plan.envelope.buffer(1) - discs(self.holes)
+        ears = []
+        for bolt in shapely.points(self.holes[:, :2]):
+            neck = shapely.shortest_line(bolt, self.aperture)
+            ears.append(neck.buffer(self.ear / 2, quad_segs=12))
+        collar = self.aperture.buffer(_COLLAR, join_style="mitre")
+        return shapely.union_all([collar, *ears]) - discs(self.holes)
+
+    @property
+    def ear(self) -> float:
+        """The width of an ear, whose end lies just inside the ring that it is cut from."""
+        return 2 * (self.outer - self.circle) - _COLLAR / 2
+
+    @property
     def bore(self) -> Polygon:
         """The inside of the tube."""
         return self.aperture.buffer(_PLAY, join_style="mitre")
 
+    @property
+    def wall(self) -> float:
+        """The thickness of the tube."""
+        return max(_LEAST_WALL, self.rim / 40)
+
     def tube(self, mount: Mount) -> Polygon:
         """The tube's section: a thin wall, and a boss that sleeves each rod."""
-        wall = max(_LEAST_WALL, self.rim / 40)
-        body = self.bore.buffer(wall, join_style="mitre")
+        body = self.bore.buffer(self.wall, join_style="mitre")
         bosses = [
             (disc(x, y, mount.rod.nut_corners) | (body & disc(x, y, 1.5 * mount.rod.nut_corners)))
             for x, y, _ in self.holes
         ]
+        # A long printed hole comes out narrow.
+        sleeves = self.holes + np.array([0, 0, _PLAY])
         hulls = [boss.convex_hull for boss in bosses]
-        return shapely.union_all([body, *hulls]) - self.bore - discs(self.holes)
+        return shapely.union_all([body, *hulls]) - self.bore - discs(sleeves)
 
 
 def _faces(half: Outline, thickness: float, wavelength: float) -> tuple[str | None, float, float]:

@@ -13,7 +13,7 @@ from ..blanks import MM, corners_of, figure, in_mm
 from ..fasteners import bolted, nut
 from ..feed import Seat
 from ..ordinates import ordinates, stations
-from ..pieces import Drilled, Item, Piece, Prism, Turned, X, Y, Z, discs, ring_of
+from ..pieces import Item, Piece, Prism, Trimmed, Turned, X, Y, Z, discs, ring_of
 from ..stl import chord_tolerance, region_of
 from .flange import Flange
 from .steps import solid_steps
@@ -33,19 +33,22 @@ def solid_kit(antenna: LensAntenna, mount: Mount | None) -> Kit:
         items[stem] = Item(name, f"permittivity {coat.ep_r:.4g}", f"{stem}.stl", "foam")
     pieces = {stem: _solid(lens, items[stem], outline) for stem, outline in outlines.items()}
     if flange:
-        pieces["lens"] = Drilled(items["lens"], pieces["lens"], flange.holes)
+        pieces["lens"] = Trimmed(items["lens"], pieces["lens"], flange.kept)
     kit = Kit(solids={stem: [piece] for stem, piece in pieces.items()})
     if mount is None or flange is None:
         return kit
 
-    # Depths run from the flange's back face toward the feed.
+    # Heights run from the rearmost plane toward the feed.
+    rear = max(outline.z_back.max() for outline in outlines.values())
     drawn = {
-        stem: Outline(outline.y, flange.back - outline.z_front, flange.back - outline.z_back)
+        stem: Outline(outline.y, rear - outline.z_front, rear - outline.z_back)
         for stem, outline in outlines.items()
     }
-    note = "In mm. The section stands on the flange's back face, with the feed above it."
+    note = "In mm. The section stands on its back, with the feed above it."
     polygons = {stem: corners_of(outline) for stem, outline in drawn.items()}
-    kit.section = Section(polygons, ring_of(flange.plan.exterior), flange.holes, note)
+    kit.section = Section(
+        polygons, ring_of((flange.plan & flange.kept).exterior), flange.holes, note
+    )
     kit.tables["lathe"] = [
         row for stem, outline in drawn.items() for row in _lathe_rows(stem, outline, wavelength)
     ]
@@ -54,7 +57,7 @@ def solid_kit(antenna: LensAntenna, mount: Mount | None) -> Kit:
 
 
 def _solid(lens: LensModel, item: Item, outline: Outline) -> Piece:
-    shape, region = lens.shape, region_of(outline)
+    shape, region = lens.shape, region_of(outline, lens)
     if shape.height is None:
         return Turned(item, region, chord_tolerance(lens) / 2)
     end = MM * shape.height / 2
@@ -83,7 +86,7 @@ def _stand(kit: Kit, antenna: LensAntenna, mount: Mount, flange: Flange, lens: l
     size = min(flange.aperture.bounds[2:]) / 6
     under = flange.tube(mount) if mount.tube else flange.plan
     pad = seat.around(np.maximum(seat.opening / 2 + 3 * size, seat.line[:2]))
-    plan = shapely.union_all([flange.plan, under, pad]).envelope
+    plan = shapely.union_all([flange.plan, under, pad]).envelope.buffer(1, join_style="mitre")
     label = np.array([*seat.position[:2] - seat.opening / 2 - 1.5 * size, size])
     blank, board = seat.board(plan, flange.holes.tolist(), mount.board, label)
     note = (
