@@ -15,7 +15,7 @@ from ...solvers.fullwave.plates.gradient_cylinder import CylinderLinearized
 from ...solvers.fullwave.solver import FullWave
 from ...solvers.problem import Problem
 from ...solvers.solution import Tick
-from .sidelobes import highest_lobes
+from .sidelobes import sidelobe_field
 
 # Gain and echo err by the square of the residual, and a gradient can bear a few percent.
 RESIDUAL = 8e-3
@@ -55,7 +55,7 @@ def probe(
     of_level = slope(0, axis, forward.conj() / gain).real
     lobes, of_lobes = 0.0, 0 * of_level
     if max_sidelobe is not None:
-        field, directions, weights = highest_lobes(
+        field, directions, weights = sidelobe_field(
             problem, frequency, solved.far_field, max_sidelobe
         )
         lobes = field / math.sqrt(gain)

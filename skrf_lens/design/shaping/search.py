@@ -13,7 +13,7 @@ from ...lenses.geometry import Shape
 from ...lenses.model import LensModel
 from ...numerics.arrays import Complex, Real
 from ...solvers.problem import Problem
-from .goals import ECHO, GAIN, SIDELOBE, Goals
+from .goals import GAIN, SIDELOBE, Goals
 from .probe import check, probe
 from .room import Room
 from .starts import starts
@@ -51,8 +51,8 @@ class Search:
         self.checked: list[Checked] = []
         self.racing: list[Track] = []
         self._budget, self._spent = BUDGET * goals.counted.sum(), 0.0
-        # Limits would bend the first steps too far, so the race puts a low price on the echo alone.
-        prices = {ECHO: PRICES[ECHO] / 5} if ECHO in goals.limits else {}
+        # Limits would bend the first steps too far, so the race puts a low price on them.
+        prices = {column: PRICES[column] / 5 for column in goals.limits}
         self.stage = Stage(goals, np.flatnonzero(goals.counted), prices)
 
     @property
@@ -70,9 +70,8 @@ class Search:
 
     def _race(self) -> None:
         """The gain of a start says little of its summit, but that after a few steps does."""
-        tracks = [
-            Track(s, self.room, self.lens.index) for s in starts(self.problem, self.lens, self.room)
-        ]
+        field = starts(self.problem, self.lens, self.room, self.stage.max_sidelobe)
+        tracks = [Track(start, self.room, self.lens.index) for start in field]
         for track, sample in zip(tracks, self._solve({t: t.first for t in tracks}), strict=True):
             track.stand_on(sample, self.stage)
             self.racing.append(track)
@@ -85,10 +84,12 @@ class Search:
     def _meet_limits(self) -> None:
         """Each check tells how the coarse grid errs near this shape, and steers what follows."""
         goals, track = self.goals, self.leader
-        self._restage(replace(self.stage, prices={n: PRICES[n] for n in goals.limits}))
+        self.stage = replace(self.stage, prices={n: PRICES[n] for n in goals.limits})
+        track.stand_on(track.best, self.stage)
         if not goals.counted.all():
             self._climb_until(0.35)
-            self._restage(replace(self.stage, solved=np.arange(goals.hertz.size)))
+            self.stage = replace(self.stage, solved=np.arange(goals.hertz.size))
+            track.stand_on(self._solve({track: track.best.coefficients})[0], self.stage)
         for attempt, share in enumerate((0.7, 1, 0, 0)):
             for _ in range(3):
                 self._step()
@@ -103,10 +104,6 @@ class Search:
             prices = {n: p * (change if n in misses else 1) for n, p in self.stage.prices.items()}
             self.stage = replace(self.stage, prices=prices, offsets=figures - track.best.figures)
             track.stand_on(track.best, self.stage)
-
-    def _restage(self, stage: Stage) -> None:
-        self.stage, track = stage, self.leader
-        track.stand_on(self._solve({track: track.best.coefficients})[0], stage)
 
     def _climb_until(self, share: float, checks: int = 0) -> None:
         """Step until this share of the budget is spent, less that which the `checks` will take."""

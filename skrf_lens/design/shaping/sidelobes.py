@@ -1,4 +1,9 @@
-"""The highest sidelobes in the principal planes, as one smooth figure that has a gradient."""
+"""The sidelobes in the principal planes, as one figure that is smooth in the shape.
+
+It is a high norm of the field outside the beam: near the highest lobe, yet aware of its rivals.
+The beam ends at a multiple of its half-power angle. Its first minimum would not do, since that
+jumps when a lobe turns into a shoulder.
+"""
 
 import math
 
@@ -11,55 +16,63 @@ from ...quantities.units import C0
 from ...solvers.problem import Problem
 from ...solvers.solution import FarField
 
-# The figure is this norm of the lobes' fields: near the highest, yet aware of its rivals.
 _NORM = 20
-_SAMPLES_PER_LOBE = 3
-_REFINEMENT = 8
+# The pattern is computed at this many points to a lobe, and interpolated to this many times more.
+_SAMPLES_PER_LOBE, _REFINEMENT = 3, 4
+# Directions that add less than this share to the norm are left out of its gradient.
+_NEGLIGIBLE = 1e-4
 
 
-def highest_lobes(
+def sidelobe_field(
     problem: Problem, frequency: float, far_field: FarField, limit: float
 ) -> tuple[float, Real, Complex]:
-    """The lobes' field, and directions and weights: it changes as Re sum(weights F(directions))."""
-    planes = np.flatnonzero(problem.shape.sampled_axes[:2])
-    directions = np.vstack([_peaks(problem, frequency, far_field, int(p), limit) for p in planes])
-    fields = far_field(directions)
-    levels = np.sqrt(power(fields))
-    total = float(np.linalg.norm(levels, _NORM))
-    return total, directions, fields.conj() * ((levels / total) ** (_NORM - 2) / total)[:, None]
+    """The figure, and directions and weights: it changes as Re sum(weights F(directions))."""
+    # Where a Gaussian beam falls to the limit; but past any first null, and short of any lobe.
+    beam_end = float(np.clip(math.sqrt(-2 * math.log2(limit)), 2.5, 3))
+    halves = [
+        _half_cut(problem, frequency, far_field, int(axis), side, beam_end)
+        for axis in np.flatnonzero(problem.shape.sampled_axes[:2])
+        for side in ((1,) if problem.folds()[axis] else (1, -1))
+    ]
+    total = sum(half[0] for half in halves)
+    directions, by_gain = (np.concatenate([half[n] for half in halves]) for n in (1, 2))
+    fields, figure = far_field(directions), total ** (1 / _NORM)
+    return figure, directions, fields.conj() * (2 * figure / (_NORM * total) * by_gain)[:, None]
 
 
-def _peaks(
-    problem: Problem, frequency: float, far_field: FarField, axis: int, limit: float
-) -> Real:
-    """The directions of the lobes in the cut along x (`axis` 0) or y."""
+def _half_cut(
+    problem: Problem, frequency: float, far_field: FarField, axis: int, side: int, beam_end: float
+) -> tuple[float, Real, Real]:
+    """The integral of |F|^norm toward one `side` of x (`axis` 0) or y.
+
+    With it come its derivatives by the gain in some directions, and those directions.
+    """
     shape, wavelength = problem.shape, C0 / frequency
     lean = float(shape.beam_axis[1 - axis])
 
     def directions(angle: Real) -> Real:
-        along = math.sqrt(1 - lean**2) * np.sin(angle)
+        along = side * math.sqrt(1 - lean**2) * np.sin(angle)
         return from_sines(along, lean) if axis == 0 else from_sines(lean, along)
 
+    # The feed's spillover, seen from the lens, is the finest detail at wide angles.
     extent = np.clip(0.8 * shape.z_exit, shape.diameter, 2 * shape.diameter) / wavelength
     count = max(math.ceil(np.pi / 2 * _SAMPLES_PER_LOBE * extent), 45)
     coarse, fine = (np.linspace(0, np.pi / 2 - 1e-6, count * n + 1) for n in (1, _REFINEMENT))
-    found = []
-    for side in (1,) if problem.folds()[axis] else (1, -1):
-        toward = directions(side * coarse)
-        from_lens = np.exp(-2j * np.pi / wavelength * shape.z_exit * toward[:, 2:])
-        gain = power(make_interp_spline(coarse, far_field(toward) * from_lens, k=5)(fine))
-        first = _end_of_beam(gain, limit)
-        around = np.pad(gain[first:], 1)
-        tops = (around[1:-1] >= around[:-2]) & (around[1:-1] >= around[2:])
-        found.append(directions(side * fine[first:][tops]))
-    return np.vstack(found)
+    toward = directions(coarse)
+    from_lens = np.exp(-2j * np.pi / wavelength * shape.z_exit * toward[:, 2:])
+    gain = power(make_interp_spline(coarse, far_field(toward) * from_lens, k=5)(fine))
 
-
-def _end_of_beam(gain: Real, limit: float) -> int:
-    """The first minimum; or, if sooner, where a Gaussian beam would have fallen to the `limit`.
-
-    A shoulder thus counts as the lobe that the least error would make of it.
-    """
-    half = int(np.argmax(np.append(gain[:-1] < gain[0] / 2, True)))
-    minimum = half + int(np.argmax(np.append(np.diff(gain[half:]) > 0, True)))
-    return min(minimum, math.ceil(half * math.sqrt(max(-2 * math.log2(limit), 6))))
+    below = int(np.argmax(np.append(gain[:-1] < gain[0] / 2, True)))
+    fall = max(gain[below - 1] - gain[below], 1e-9 * gain[0])
+    half_power = min(below - (gain[0] / 2 - gain[below]) / fall, below)
+    end = min(beam_end * half_power, fine.size - 2)
+    # In these units the integral over one lobe is near the power of its peak.
+    scale = math.sqrt(_NORM * np.pi / 2) * fine[1] * shape.diameter / wavelength
+    terms = scale * gain ** (_NORM / 2)
+    shares = terms * np.clip(np.arange(fine.size) + 0.5 - end, 0, 1)
+    kept = np.flatnonzero(shares > _NEGLIGIBLE * shares.max())
+    # A wider beam ends later, which takes from the integral.
+    widening = -terms[round(end)] * beam_end / fall
+    angles = np.append(fine[kept], [0, half_power * fine[1]])
+    by_gain = np.append(_NORM / 2 * shares[kept] / gain[kept], [-widening / 2, widening])
+    return float(shares.sum()), directions(angles), by_gain

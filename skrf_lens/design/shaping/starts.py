@@ -5,6 +5,7 @@ hardly change: how far the lens is from the feed, how its two faces share the cu
 phase between what passes through it and what passes its rim. A scalar model picks these.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy.integrate import cumulative_trapezoid
 
 from ...lenses.model import LensModel
 from ...numerics.arrays import Real
-from ...numerics.polarization import power, unit_vectors
+from ...numerics.polarization import decibels, power, unit_vectors
 from ...solvers.problem import Problem
 from .room import Room
 from .splines import Splines
@@ -23,6 +24,10 @@ _SHARES = {"plates": (0.25, 0.55), "solid": (0.0, -0.3, 0.4)}
 # Each wavelength of depth narrows the band and adds weight, which counts as this many dB.
 _DEPTH_COST = 0.06
 _RIM_PHASES = 24
+# Two starts differ by this share of their distance from the feed.
+_APART = 0.12
+# In dB: sidelobes lie about this far under the taper at the rim, up to a point.
+_TAPER_UNDER_SIDELOBES, _MOST_TAPER = 8.0, 22.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +39,22 @@ class Start:
     back: Real
 
 
-def starts(problem: Problem, lens: LensModel, room: Room) -> list[Start]:
+def starts(
+    problem: Problem, lens: LensModel, room: Room, max_sidelobe: float | None
+) -> list[Start]:
     """The lens that came in, and a few others that promise more."""
-    own, smooth = Splines(problem, stepped=True), Splines(problem, stepped=False)
+    own = Splines(problem, stepped=True)
     found = [Start(own, *own.sampled())]
-    model = _ScalarModel(smooth, lens, room)
-    for number, share in enumerate(_SHARES[problem.shape.kind]):
-        found += model.best(share, 2 if number == 0 else 1)
+    model = _ScalarModel(Splines(problem, stepped=False), lens, room)
+    first, *others = _SHARES[problem.shape.kind]
+    if max_sidelobe is None:
+        found += model.best(first, count=2)
+    else:
+        # Low sidelobes need a dim rim, and so a lens that is nearer to its feed.
+        taper = min(-20 * math.log10(max_sidelobe) - _TAPER_UNDER_SIDELOBES, _MOST_TAPER)
+        found += model.best(first, taper=taper) + model.best(first, taper=taper + 6)
+    for share in others:
+        found += model.best(share)
     if lens.frame.zoned or len(found) == 1:
         found += model.deepened(found[0])
     return found
@@ -67,30 +81,30 @@ class _ScalarModel:
         # The depth that turns the phase of the beam by a whole cycle against that of the rim.
         self.cycle = 2 * np.pi / self.k / abs(1 - self.index)
 
-    def best(self, share: float, count: int) -> list[Start]:
-        """The best lenses that fit the room, each well apart from those before it."""
-        room, feed_z = self.room, self.feed[2]
-        vertex = np.linspace(room.nearest, room.farthest, 60)[:, None, None]
-        radius = np.linspace(0, self.rim, 33)
-        deeper = _extra_depth(vertex - feed_z, radius, share, self.index)
-        least = room.depth + np.arange(_RIM_PHASES)[:, None] * self.cycle / _RIM_PHASES
-        front, depth = vertex - share * deeper, least + deeper - deeper.min(axis=-1, keepdims=True)
-        near, far = front.min(axis=-1), (front + depth).max(axis=-1)
-        fits = (
-            (near >= room.nearest) & (far <= room.farthest) & (depth.max(axis=-1) <= room.deepest)
-        )
+    def best(self, share: float, count: int = 1, taper: float = 0.0) -> list[Start]:
+        """The best lenses that fit the room, each well apart from those before it.
+
+        The feed's pattern should be `taper` dB down at the rim and beyond.
+        """
+        room, radius = self.room, np.linspace(0, self.rim, 33)
+        vertices = np.linspace(room.nearest, room.farthest, 60)
+        depths = room.depth + np.arange(_RIM_PHASES) * self.cycle / _RIM_PHASES
+        # The arrays run over (vertex, least depth, radius).
+        distance = (vertices - self.feed[2])[:, None, None]
+        deeper = _extra_depth(distance, radius, share, self.index)
+        depth = depths[:, None] + deeper - deeper.min(axis=-1, keepdims=True)
+        distance = distance - share * deeper
+        front = distance + self.feed[2]
+        fits = (front >= room.nearest) & (front + depth <= room.farthest) & (depth <= room.deepest)
         with np.errstate(invalid="ignore"):
-            rating = (
-                self._rating(radius, front - feed_z, depth[..., -1]) - _DEPTH_COST * least[:, 0]
-            )
-        rating = np.where(fits & np.isfinite(rating), rating, -np.inf)
+            rating = self._rating(radius, distance, depth[..., -1]) - _DEPTH_COST * depths
+            rating -= np.maximum(taper - self._taper(distance[..., -1]), 0)
+        rating[~fits.all(axis=-1)] = -np.inf
         found: list[Start] = []
         while len(found) < count and np.isfinite(rating.max()):
             row, column = np.unravel_index(np.argmax(rating), rating.shape)
-            found.append(self._start(vertex[row, 0, 0], share, least[column, 0]))
-            rating[
-                np.abs(np.log((vertex[:, 0, 0] - feed_z) / (vertex[row, 0, 0] - feed_z))) < 0.12
-            ] = -np.inf
+            found.append(self._start(vertices[row], share, depths[column]))
+            rating[np.abs(vertices - vertices[row]) < _APART * (vertices[row] - self.feed[2])] = -np.inf
         return found
 
     def deepened(self, start: Start) -> list[Start]:
@@ -116,12 +130,17 @@ class _ScalarModel:
             np.abs(aperture * np.exp(1j * self.k * (1 - self.index) * rim_depth) + passing)
         )
 
+    def _taper(self, rim_distance: Real) -> Real:
+        beyond = np.maximum.accumulate(self.pattern[::-1])[::-1] / self.pattern.max()
+        return -decibels(np.interp(np.arctan2(self.rim, rim_distance), self.angles, beyond) ** 2)
+
     def _start(self, vertex: float, share: float, least: float) -> Start:
         splines, (x, y, z) = self.splines, self.feed
         across = np.hypot(splines.x - x, (splines.y - y) * self.round)
         if splines.problem.shape.kind == "solid":
             across = splines.radius
-        deeper = np.nan_to_num(_extra_depth(vertex - z, across, share, self.index))
+        deeper = _extra_depth(vertex - z, across, share, self.index)
+        deeper = np.nan_to_num(deeper, nan=np.nanmax(deeper))
         front, depth = vertex - share * deeper, least + deeper - deeper.min()
         if self.index > 1:
             depth = _refracted(splines.y, front - z, depth, self.index)
