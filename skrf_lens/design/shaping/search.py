@@ -27,8 +27,8 @@ BUDGET = 120.0
 _WORK = {"round": (0.9, 0.5, 4.0), "cylinder": (1.0, 0.3, 2.0), "solid": (1.1, 0.2, 3.0)}
 # A climb that expects less than this, in dB, is over.
 _SUMMIT = 2e-4
-# A limit that is missed by more dB than this is out of reach.
-_HOPELESS = 3.0
+# A limit that is missed by fewer dB than this earns a round of steps past the budget.
+_NEAR_MISS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +76,7 @@ class Search:
             track.stand_on(sample, self.stage)
             self.racing.append(track)
         for share, kept in ((0.2, 2), (0.3, 1)):
-            for _ in range(2):
-                self._step()
-            self._climb_until(share * (0.8 if self.goals.limits else 1))
+            self._climb_until(share, least=2)
             self.racing = sorted(self.racing, key=lambda track: track.climb.here.cost)[:kept]
 
     def _meet_limits(self) -> None:
@@ -86,27 +84,40 @@ class Search:
         goals, track = self.goals, self.leader
         self.stage = replace(self.stage, prices={n: PRICES[n] for n in goals.limits})
         track.stand_on(track.best, self.stage)
+        self._climb_until(0.4)
         if not goals.counted.all():
-            self._climb_until(0.35)
             self.stage = replace(self.stage, solved=np.arange(goals.hertz.size))
             track.stand_on(self._solve({track: track.best.coefficients})[0], self.stage)
-        for attempt, share in enumerate((0.7, 1, 0, 0)):
-            for _ in range(3):
-                self._step()
-            self._climb_until(share, checks=1)
-            figures = self._check_leader()
-            misses = goals.misses(figures)
-            hopeless = max(misses.values(), default=0) > _HOPELESS
-            costly = goals.gain(figures) < goals.gain(self.checked[0].figures)
-            if attempt and (not misses or (hopeless and not costly)):
-                return
-            change = 0.2 if hopeless and costly else 1 if hopeless else 2
-            prices = {n: p * (change if n in misses else 1) for n, p in self.stage.prices.items()}
-            self.stage = replace(self.stage, prices=prices, offsets=figures - track.best.figures)
-            track.stand_on(track.best, self.stage)
+        self._climb_until(0.55, least=2)
+        self._steer(track.best.figures)
+        self._climb_until(0.75, checks=1, least=2)
+        self._steer(self._check_leader())
+        self._climb_until(1, checks=1, least=3)
+        figures = self._check_leader()
+        miss = max(goals.misses(figures).values(), default=0)
+        if miss and (miss < _NEAR_MISS or self._costly(figures)):
+            self._steer(figures)
+            self._climb_until(0, least=4)
+            self._check_leader()
 
-    def _climb_until(self, share: float, checks: int = 0) -> None:
+    def _steer(self, figures: Complex) -> None:
+        """Take these as the leader's true figures, and raise the price of the limits they miss.
+
+        A limit that is far out of reach is not worth a lens with less gain than the one given.
+        """
+        track, prices = self.leader, dict(self.stage.prices)
+        for column, miss in self.goals.misses(figures).items():
+            prices[column] *= 0.25 if miss > _NEAR_MISS and self._costly(figures) else 2
+        self.stage = replace(self.stage, prices=prices, offsets=figures - track.best.figures)
+        track.stand_on(track.best, self.stage)
+
+    def _costly(self, figures: Complex) -> bool:
+        return self.goals.gain(figures - self.checked[0].figures) < 0
+
+    def _climb_until(self, share: float, checks: int = 0, least: int = 0) -> None:
         """Step until this share of the budget is spent, less that which the `checks` will take."""
+        for _ in range(least):
+            self._step()
         shape = self.leader.splines.shaped(self.leader.best.coefficients).shape
         end = share * self._budget - checks * self.goals.hertz.size * self._work(shape)[2]
         while self._spent < end and any(t.climb.promise > _SUMMIT for t in self.racing):

@@ -1,0 +1,79 @@
+from pathlib import Path
+
+import pytest
+from support import cylinder
+
+import skrf_lens as sl
+from skrf_lens.cli import main
+from skrf_lens.design.shaping import search
+
+COMMAND = ["optimize", "lens.toml", "-o", "shaped.toml"]
+TEN = ["--frequency", "10 GHz"]
+
+
+@pytest.fixture(autouse=True)
+def design(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(search, "BUDGET", 30)
+    antenna = sl.LensAntenna(cylinder(diameter="5 lambda", focal_length="6 lambda"))
+    sl.save_design(design := sl.Design(antenna, title="Mine", points=5), "lens.toml")
+    return design
+
+
+def gain(antenna):
+    return antenna.sweep(method="fullwave", accuracy="fine").gain.item()
+
+
+def test_it_prints_before_and_after_and_keeps_the_rest_of_the_file(design, capsys):
+    assert main([*COMMAND, *TEN]) == 0
+    shaped, printed = sl.load_design("shaped.toml"), capsys.readouterr()
+    assert shaped.replace(antenna=design.antenna) == design
+    row = next(line for line in printed.out.splitlines() if line.startswith("Gain"))
+    before, after = gain(design.antenna), gain(shaped.antenna)
+    assert row.split() == ["Gain", f"{before:.2f}", "dBi", f"{after:.2f}", "dBi"]
+    assert after > before and not printed.err
+
+
+def test_a_missed_limit_is_a_warning(capsys):
+    assert main([*COMMAND, "--band", "9.9 GHz", "10.1 GHz", "--max-sidelobe", "-50 dB"]) == 0
+    printed = capsys.readouterr()
+    assert "9.9 GHz to 10.1 GHz" in printed.out and "is missed by" in printed.err
+
+
+def test_it_replaces_a_file_only_when_forced(capsys):
+    Path("shaped.toml").write_text("mine")
+    assert main([*COMMAND, *TEN]) == 1 and "--force" in capsys.readouterr().err
+    assert Path("shaped.toml").read_text() == "mine"
+    assert main([*COMMAND, *TEN, "--force"]) == 0 and sl.load_design("shaped.toml")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["-o", "."], "is a folder"),
+        (["-o", "lens.toml/shaped.toml"], "cannot be written"),
+        (["-o", "a.toml", *TEN, "--band", "9 GHz", "11 GHz"], "either"),
+        (["-o", "a.toml", "--frequency", "10"], "--frequency"),
+    ],
+)
+def test_mistakes_are_found_before_any_work(arguments, cause, capsys, monkeypatch):
+    monkeypatch.delattr(search, "check")
+    assert main(["optimize", "lens.toml", *arguments]) == 1
+    assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("solves", [0, 16])
+def test_ctrl_c_saves_the_best_shape_so_far(solves, design, capsys, monkeypatch):
+    calls, probe = iter(range(solves)), search.probe
+
+    def interrupted(*arguments, **keywords):
+        if next(calls, None) is None:
+            raise KeyboardInterrupt
+        return probe(*arguments, **keywords)
+
+    monkeypatch.setattr(search, "probe", interrupted)
+    assert main([*COMMAND, *TEN]) == 130
+    assert Path("shaped.toml").exists() == bool(solves)
+    if solves:
+        assert "best shape so far" in capsys.readouterr().err
+        assert gain(sl.load_design("shaped.toml").antenna) > gain(design.antenna)
