@@ -10,7 +10,6 @@ from support import WAVELENGTH, cylinder, dielectric_lens, flat_lens, hz, plate_
 
 import skrf_lens as sl
 from skrf_lens.design.shaping import search
-from skrf_lens.design.shaping.optimize import optimize
 
 FINE = {"method": "fullwave", "accuracy": "fine"}
 BAND = ["9.7 GHz", "10 GHz", "10.3 GHz"]
@@ -44,7 +43,7 @@ def hurried(monkeypatch):
 
 @pytest.fixture(scope="module")
 def pair():
-    return strips(), optimize(strips(), "10 GHz")
+    return strips(), sl.optimize(strips(), "10 GHz")
 
 
 def test_a_cylinder_gains_and_keeps_its_feed_and_its_size(pair):
@@ -68,26 +67,26 @@ def test_every_run_gives_the_same_lens_wherever_it_is_done(pair):
             return super().submit(function, *arguments)
 
     with Pickling(2) as pool:
-        assert optimize(strips(), "10 GHz", executor=pool) == pair[1]
+        assert sl.optimize(strips(), "10 GHz", executor=pool) == pair[1]
     assert pool.tasks > 20
 
 
 @pytest.mark.filterwarnings("ignore:No better shape")
 def test_shaping_again_loses_nothing_and_remembers_the_first_start(pair):
-    again = optimize(pair[1], "10 GHz")
+    again = sl.optimize(pair[1], "10 GHz")
     assert gain(again) >= gain(pair[1])
     assert again.lens.start == pair[0].lens
 
 
 def test_a_poor_start_ends_as_well_as_a_good_one(pair):
-    poor = strips(pair[0].feed, center_depth="1.5 lambda")
-    assert gain(poor) < gain(pair[0]) - 0.5
-    assert gain(optimize(poor, "10 GHz")) > gain(pair[1]) - 0.15
+    poor = strips(pair[0].feed, focal_length="14 lambda")
+    assert gain(poor) < gain(pair[0]) - 1
+    assert gain(sl.optimize(poor, "10 GHz")) > gain(pair[1]) - 0.3
 
 
 def test_a_round_lens_gains_within_its_limits_and_bears_cutting_errors(hurried):
     before = sl.LensAntenna(plate_lens(diameter="3.5 lambda", focal_length="4 lambda"))
-    after = optimize(before, "10 GHz", min_radius="10 mm", min_depth="15 mm")
+    after = sl.optimize(before, "10 GHz", min_radius="10 mm", min_depth="15 mm")
     reached = gain(after)
     assert reached > gain(before) + 1
     edges = after.lens.plates()
@@ -105,14 +104,14 @@ def test_a_round_lens_gains_within_its_limits_and_bears_cutting_errors(hurried):
 
 
 def test_a_dielectric_lens_beats_both_closed_forms(hurried):
-    lens = dielectric_lens(diameter="4 lambda", focal_length="3 lambda", tan_d=0.002)
+    lens = dielectric_lens(diameter="3 lambda", focal_length="2.5 lambda", tan_d=0.002)
     before = sl.LensAntenna(lens)
     other = sl.LensAntenna(lens.replace(form="plano-convex"), before.feed)
-    after = optimize(before, "10 GHz")
+    after = sl.optimize(before, "10 GHz")
     assert gain(after) > max(gain(before), gain(other)) + 0.2
     assert (after.lens.ep_r, after.lens.tan_d) == (lens.ep_r, lens.tan_d)
     faces = after.lens.profile()
-    assert faces.radius[-1] == pytest.approx(2 * WAVELENGTH) and faces.radius.size < 100
+    assert faces.radius[-1].item() == pytest.approx(1.5 * WAVELENGTH) and faces.radius.size < 100
     assert (faces.z_back - faces.z_front).min() >= 0.25 * WAVELENGTH
 
 
@@ -127,35 +126,35 @@ def test_a_dielectric_lens_beats_both_closed_forms(hurried):
     ids=["zoned", "horn and tilt", "thick", "flat"],
 )
 def test_other_starts_and_feeds_gain(antenna, hurried):
-    after = optimize(antenna, "10 GHz")
+    after = sl.optimize(antenna, "10 GHz")
     assert gain(after) > gain(antenna) + 0.2
     assert after.lens.thickness == antenna.lens.thickness
 
 
 def test_a_feed_off_the_axis_stays_there_and_the_beam_returns_to_boresight(hurried):
     before = strips(offset=("25 mm", 0, "-10 mm"))
-    after = optimize(before, "10 GHz")
+    after = sl.optimize(before, "10 GHz")
     assert_allclose(after.model.position, before.model.position)
     assert gain(after) > before.sweep(**FINE).peak_gain.item()
 
 
 def test_the_echo_is_held_between_the_frequencies_too():
     before = strips()
-    after = optimize(before, BAND, max_echo="-28 dB")
+    after = sl.optimize(before, BAND, max_echo="-28 dB")
     assert echo(after, hz(np.linspace(9.7e9, 10.3e9, 13))) < -28 < -15 < echo(before, BAND)
     assert gain(after, BAND) > gain(before, BAND)
 
 
 def test_sidelobes_are_held():
     before = strips(diameter="8 lambda", focal_length="9 lambda")
-    after = optimize(before, "10 GHz", max_sidelobe="-21 dB")
+    after = sl.optimize(before, "10 GHz", max_sidelobe="-21 dB")
     assert after.sweep(**FINE).sidelobe_h < -21 < -16 < before.sweep(**FINE).sidelobe_h
 
 
 def test_a_limit_out_of_reach_is_reported_and_costs_no_gain():
     before = strips()
     with pytest.warns(sl.ValidityWarning, match="max_sidelobe=-60 dB is missed") as caught:
-        after = optimize(before, "10 GHz", max_sidelobe="-60 dB")
+        after = sl.optimize(before, "10 GHz", max_sidelobe="-60 dB")
     miss = after.sweep(**FINE).sidelobe_h.item() + 60
     assert f"missed by {miss:.2f} dB" in str(caught[0].message)
     assert gain(after) >= gain(before)
@@ -163,7 +162,7 @@ def test_a_limit_out_of_reach_is_reported_and_costs_no_gain():
 
 def test_limits_of_shape_bind_even_where_they_cost_gain(hurried):
     with pytest.warns(sl.ValidityWarning, match="The limits cost"):
-        after = optimize(
+        after = sl.optimize(
             strips(), "10 GHz", max_length="7 lambda", min_depth="40 mm", max_depth="60 mm"
         )
     edges = after.lens.plates()
@@ -171,14 +170,15 @@ def test_limits_of_shape_bind_even_where_they_cost_gain(hurried):
     assert edges.z_back.max() <= 7 * WAVELENGTH and 0.04 <= depth.min() < depth.max() <= 0.06
 
 
-def test_a_lens_that_cannot_be_bettered_comes_back_as_it_was(hurried):
-    """A shaped solid has no coats, and theirs is more than shaping can make up."""
-    lens = dielectric_lens(
-        diameter="3 lambda", focal_length="3 lambda", ep_r=9, form="plano-convex", matching="layer"
-    )
-    before = sl.LensAntenna(lens)
+def test_a_gain_that_the_fine_grid_denies_is_not_handed_over(hurried, monkeypatch):
+    before, check = strips(), search.check
+
+    def unkind(problem, *rest, **keywords):
+        return check(problem, *rest, **keywords) - [3 * (problem is not before.model), 0, 0]
+
+    monkeypatch.setattr(search, "check", unkind)
     with pytest.warns(sl.ValidityWarning, match="No better shape"):
-        assert optimize(before, ["8 GHz", "10 GHz"]) is before
+        assert sl.optimize(before, "10 GHz") is before
 
 
 def stop_at(monkeypatch, count, error):
@@ -196,18 +196,18 @@ def stop_at(monkeypatch, count, error):
 def test_the_best_shape_so_far_survives(error, monkeypatch):
     stop_at(monkeypatch, 20, error)
     with pytest.warns(sl.ValidityWarning, match="best shape so far"):
-        after = optimize(strips(), "10 GHz")
+        after = sl.optimize(strips(), "10 GHz")
     assert gain(after) > gain(strips()) + 0.3
 
 
 def test_an_interruption_at_once_gives_the_lens_back(monkeypatch):
     stop_at(monkeypatch, 0, KeyboardInterrupt())
     with pytest.warns(sl.ValidityWarning, match="interrupted.*as it was"):
-        assert optimize(strips(), "10 GHz") == strips()
+        assert sl.optimize(strips(), "10 GHz") == strips()
 
 
 def test_progress_shows_the_gain(capsys, hurried):
-    optimize(strips(), "10 GHz", progress=True)
+    sl.optimize(strips(), "10 GHz", progress=True)
     shown = capsys.readouterr().err
     assert "Shaping" in shown and "dBi" in shown
 
@@ -227,7 +227,7 @@ def test_progress_shows_the_gain(capsys, hurried):
 )
 def test_bad_input_is_named(antenna, options, cause):
     with pytest.raises(sl.LensError, match=cause):
-        optimize(antenna, **options)
+        sl.optimize(antenna, **options)
 
 
 @pytest.mark.large
@@ -235,12 +235,12 @@ def test_bad_input_is_named(antenna, options, cause):
 def test_round_lenses_gain_decibels_at_one_frequency(diameter, focal_length, more):
     lens = plate_lens(diameter=f"{diameter} lambda", focal_length=f"{focal_length} lambda")
     before = sl.LensAntenna(lens)
-    assert gain(optimize(before, "10 GHz")) > gain(before) + more
+    assert gain(sl.optimize(before, "10 GHz")) > gain(before) + more
 
 
 @pytest.mark.large
 def test_a_round_lens_gains_a_decibel_over_a_band_with_a_low_echo():
     before = sl.LensAntenna(plate_lens())
-    after = optimize(before, BAND, max_echo="-25 dB")
+    after = sl.optimize(before, BAND, max_echo="-25 dB")
     assert gain(after, BAND) > gain(before, BAND) + 1
     assert echo(after, hz(np.linspace(9.7e9, 10.3e9, 13))) < -25

@@ -84,7 +84,7 @@ def test_splines_follow_a_lens_through_its_steps(lens):
 
 
 def test_a_start_is_chosen_in_phase_with_the_wave_that_passes_the_rim():
-    antenna = sl.LensAntenna(cylinder(diameter="6 lambda", focal_length="7 lambda"))
+    antenna = sl.LensAntenna(plate_lens(diameter="4 lambda", focal_length="4.5 lambda"))
     room = room_for(antenna)
     start = starts(antenna.model, antenna.lens.model, room, None)[1]
 

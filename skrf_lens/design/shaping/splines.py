@@ -99,9 +99,11 @@ class Splines:
         """The problem with these faces, rounded so that they read well in a file."""
         digits = 5 - math.floor(math.log10(self.wavelength))
         front, back = (np.round(b @ coefficients * self.wavelength, digits) for b in self.faces)
-        y = np.round(np.trunc(self.y * self.wavelength * 10.0**digits) / 10.0**digits, digits)
-        if self.problem.shape.height is not None:
-            y = np.sign(y) * self.problem.shape.height / 2
+        y = np.round(self.y * self.wavelength, digits)
+        y[np.append(0, self._splits)] = [outline.y[0] for outline in self.problem.shape.outlines]
+        y[np.append(self._splits, 0) - 1] = [
+            outline.y[-1] for outline in self.problem.shape.outlines
+        ]
         columns = (np.split(values, self._splits) for values in (y, front, back))
         outlines = tuple(Outline(*column) for column in zip(*columns, strict=True))
         changes: dict[str, Any] = {"coats": ()} if self.problem.shape.kind == "solid" else {}

@@ -104,7 +104,9 @@ class _ScalarModel:
         while len(found) < count and np.isfinite(rating.max()):
             row, column = np.unravel_index(np.argmax(rating), rating.shape)
             found.append(self._start(vertices[row], share, depths[column]))
-            rating[np.abs(vertices - vertices[row]) < _APART * (vertices[row] - self.feed[2])] = -np.inf
+            rating[
+                np.abs(vertices - vertices[row]) < _APART * (vertices[row] - self.feed[2])
+            ] = -np.inf
         return found
 
     def deepened(self, start: Start) -> list[Start]:
