@@ -1,4 +1,4 @@
-"""The field of the currents on the box: far away, and at any distance outside it."""
+"""The far field of the currents on the box."""
 
 import math
 from functools import cached_property, partial
@@ -12,8 +12,6 @@ from .incoming import cones
 
 # A spline through so many points for each that is computed is good to 1e-6.
 _OVERSAMPLING = 24
-# A mean over a ring is taken until its error has fallen by this many nepers.
-_RING_NEPERS = 12
 
 
 def cartesian(orders: list[int], terms: Complex, phi: Real) -> Complex:
@@ -74,68 +72,3 @@ class Radiation:
         reaction = self.box.reaction(tests.reshape(-1, *tests.shape[2:]), self.waves[order])
         shift = -0.5j * self.k * np.exp(-1j * self.k * self._middle * np.cos(theta))
         return reaction.reshape(-1, 2, 2).swapaxes(1, 2) * shift[:, None, None]
-
-    def on_rings(self, rho: Real, z: Real) -> Complex:
-        """E (ring, order, parity, 3) on rings that keep about an element's size from the box."""
-        rings = np.column_stack([rho, z])
-        counts = in_blocks(self._angles_needed, rings, self.box.rho.size)
-        terms = np.empty((rho.size, len(self.orders), 2, 3), dtype=complex)
-        for count in np.unique(counts):
-            alike = counts == count
-            width = 2 * count * self.box.rho.size
-            terms[alike] = in_blocks(partial(self._ring_block, int(count)), rings[alike], width)
-        return terms
-
-    def _angles_needed(self, rings: Real) -> Real:
-        """Over half a turn: enough for the phase's fastest change, and for the nearest approach."""
-        rho, z, box = rings[:, :1], rings[:, 1:], self.box
-        nearest, furthest = (np.hypot(rho + sign * box.rho, z - box.z) for sign in (-1, 1))
-        turning = self.k * (furthest - nearest).max(axis=1) / 2
-        peaked = (1 / (2 * np.arctanh(np.minimum(nearest / furthest, 1 - 1e-9)))).max(axis=1)
-        whole = turning + np.maximum(3 * turning ** (1 / 3), _RING_NEPERS * peaked)
-        return 4 * np.ceil((whole + max(self.orders, default=0) + 6) / 8).astype(int)
-
-    def _ring_block(self, count: int, rings: Real) -> Complex:
-        """E = a J + b R (R . J) + c R x M, for the vector R from a source, summed over rings."""
-        psi = np.pi * (np.arange(count) + 0.5) / count
-        rho, source, dz = rings[:, :1], self.box.rho, rings[:, 1:] - self.box.z
-        kernels = _kernels(self.k, rho, source, dz, psi)
-        cos, sin = np.cos(psi), np.sin(psi)
-        terms = np.empty((len(rings), len(self.orders), 2, 3), dtype=complex)
-        for column, order in enumerate(self.orders):
-            even, odd = np.cos(order * psi), np.sin(order * psi)
-            means = np.array([even, cos * even, cos**2 * even, sin * odd, sin * cos * odd])
-            a, b, c = (
-                (2 * np.pi / count * means @ kernel.reshape(count, -1).view(float))
-                .view(complex)
-                .reshape(5, *dz.shape)
-                for kernel in kernels
-            )
-            electric, magnetic = self.box.currents(self.waves[order])
-            for parity in range(2):
-                if not self.waves[order][parity].any():
-                    terms[:, column, parity] = 0
-                    continue
-                (j_rho, j_phi, j_z), (m_rho, m_phi, m_z) = electric[:, parity], magnetic[:, parity]
-                fixed, twist = j_z * dz - j_rho * source, m_z * source + m_rho * dz
-                radial = rho * (j_rho * b[1] + j_phi * b[3]) + fixed * b[0]
-                leaning = rho * (j_rho * b[2] + j_phi * b[4]) + fixed * b[1]
-                sideways = rho * (j_rho * b[4] - j_phi * (b[0] - b[2])) + fixed * b[3]
-                e_rho = j_rho * a[1] + j_phi * a[3] + rho * radial - source * leaning
-                e_rho += twist * c[3] - dz * m_phi * c[1]
-                e_phi = j_rho * a[3] + j_phi * a[1] - source * sideways
-                e_phi += twist * c[1] - dz * m_phi * c[3] - rho * m_z * c[0]
-                e_z = j_z * a[0] + dz * radial - rho * m_rho * c[3]
-                e_z += m_phi * (rho * c[1] - source * c[0])
-                terms[:, column, parity] = np.array([e_rho, e_phi, e_z]).sum(axis=2).T
-        return terms
-
-
-def _kernels(k: float, rho: Real, source: Real, dz: Real, psi: Real) -> list[Complex]:
-    """a, b and c, each (psi, ring, source), for sources that lie the angle psi further round."""
-    distance = np.sqrt(rho**2 + source**2 + dz**2 - 2 * rho * source * np.cos(psi)[:, None, None])
-    near = -1j / (k * distance)
-    wave = np.exp(-1j * k * distance) * (-1j * k / (4 * np.pi) / distance)
-    curl = wave * (1 + near)
-    a = curl + wave * near**2
-    return [a, (2 * wave - 3 * a) / distance**2, -curl / distance]

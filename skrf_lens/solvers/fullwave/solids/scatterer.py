@@ -13,6 +13,7 @@ from ..memory import available_memory
 from . import cost
 from .incoming import beam_waves
 from .outgoing import Radiation, cartesian
+from .rings import on_rings
 from .space import Space
 from .system import System, each_order
 
@@ -76,7 +77,8 @@ class NearField:
             terms[meshed] = in_blocks(self._in_elements, located, 3 * (mesh.degree + 1) ** 2)
             in_box[meshed] = ~mesh.outside[located[:, 0].astype(int)]
         if not meshed.all():
-            terms[~meshed] = self.radiation.on_rings(rho[~meshed], z[~meshed])
+            sent = self.radiation
+            terms[~meshed] = on_rings(sent.box, sent.k, sent.waves, rho[~meshed], z[~meshed])
         field = cartesian(self.radiation.orders, terms[ring], np.arctan2(y, x))
         if in_box.any():
             field[in_box[ring]] -= self.beam.field(flat[in_box[ring]])[0]
