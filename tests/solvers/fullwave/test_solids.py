@@ -1,9 +1,12 @@
 """Full wave for round dielectric lenses, against results that share nothing with it."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+import pattern_files
 import pytest
 from mie import scattered_field
 from solid_cases import K, PlaneWave, lit, model, shaped, small_lens, sphere_errors, table_errors
@@ -35,7 +38,7 @@ def difference(first, second):
 
 @pytest.mark.parametrize("case", reference("dielectric_bodies"), ids=lambda case: case["form"])
 def test_tabulated_bodies(case):
-    assert np.all(table_errors(case) < [0.005, 0.1, 0.001])
+    assert np.all(table_errors(case) < [0.003, 0.03, 0.0005])
 
 
 @pytest.mark.parametrize(
@@ -73,7 +76,7 @@ def test_a_coated_sphere_follows_mies_series():
     ],
 )
 def test_a_lens_without_loss_radiates_all_the_power(changes, offset, feed):
-    """The feed is transparent, so the echo counts too."""
+    """The feed is transparent, so the echo counts too, and meets the little that it sends back."""
     problem = lit(small_lens(**changes), offset, feed)
     solution = model(problem).solve()
     assert radiated_share(solution) == pytest.approx(1, abs=5e-4)
@@ -141,6 +144,15 @@ def test_circular_polarisation_is_two_linear_ones_and_has_no_echo():
     assert both.far_field(DIRECTIONS) == pytest.approx(circular(linear.far_field, DIRECTIONS))
     assert abs(both.s[0, 0]) < 1e-9 < 0.05 < abs(linear.s[0, 0])
     assert both.s[1, 0] == pytest.approx(linear.s[1, 0] / np.sqrt(2))
+
+
+def test_a_pattern_file_lights_the_lens_as_its_horn_does(tmp_path):
+    path = tmp_path / "horn.cut"
+    path.write_text(pattern_files.cut(partial(pattern_files.sampled, HORN, 10e9)), "utf-8")
+    problem = lit(small_lens(focal_length="6 lambda"), feed=HORN)
+    from_file = replace(problem, feed=sl.read_pattern(path, frequency="10 GHz").model)
+    read, made = (model(each, "draft").solve() for each in (from_file, problem))
+    assert difference(read, made) < 3e-3
 
 
 @pytest.mark.parametrize("offset", [(0.3, 0, 0), (0, 0.3, 0)])
@@ -260,6 +272,16 @@ def test_the_dataset_records_the_solve():
     result = sl.LensAntenna(small_lens(form="zone-plate")).sweep(method="fullwave")
     assert result.cells_per_wavelength.item() == pytest.approx(8)
     assert result.unknowns > 1000 and result.iterations == 1 and result.residual < 1e-8
+
+
+def test_an_executor_gives_the_same_sweep():
+    antenna, hertz = sl.LensAntenna(small_lens(), HORN), hz([9e9, 10e9])
+    with quiet(), ThreadPoolExecutor(2) as pool:
+        here, spread = (
+            antenna.sweep(hertz, method="fullwave", accuracy="draft", executor=executor)
+            for executor in (None, pool)
+        )
+    assert spread.s.values == pytest.approx(here.s.values, abs=1e-10)
 
 
 def test_rays_are_advised_only_where_they_take_the_lens(monkeypatch):

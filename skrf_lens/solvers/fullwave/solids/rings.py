@@ -48,7 +48,9 @@ def _block(box: Box, k: float, waves: Waves, count: int, rings: Real) -> Complex
     terms = np.zeros((len(rings), len(waves), 2, 3), dtype=complex)
     for column, (order, wave) in enumerate(waves.items()):
         even, odd = np.cos(order * psi), np.sin(order * psi)
-        weights = np.array([even, cos * even, cos**2 * even, sin * odd, sin * cos * odd], np.float32)
+        weights = np.array(
+            [even, cos * even, cos**2 * even, sin * odd, sin * cos * odd], np.float32
+        )
         means = (weights @ kernels).view(np.complex64).reshape(3, 5, *dz.shape) * common
         for parity in np.flatnonzero(wave.any(axis=(1, 2, 3))):
             field = _field(means, *box.currents(wave[parity]), rho, source, dz)
