@@ -80,16 +80,7 @@ class Seat:
         self, plan: Polygon, holes: Sequence[Sequence[float]], thickness: float, label: Real
     ) -> tuple[Blank, Prism]:
         """The board of this outline in x and y, with the feed's slot and marks."""
-        center, half = self.position[:2], self.opening / 2
-        if half.any():
-            # The slot is open at the top, since neither a horn nor its flange passes a window.
-            slot = shapely.box(*center - half, center[X] + half[X], plan.bounds[3] + 1)
-            plan = plan - slot
-            if plan.geom_type != "Polygon" or slot.intersects(discs(holes)):
-                raise LensError(
-                    f"feed_opening={figure(2 * half[X])} x {figure(2 * half[Y])} mm cuts the "
-                    "feed's board apart, or meets a rod. Use a smaller one, or less feed_offset."
-                )
+        plan = self._slotted(plan, discs(holes)) if self.opening.any() else plan
         marks = [
             np.array(part.coords)
             for line in self._marks(label[2])
@@ -104,6 +95,19 @@ class Seat:
         item = Item("Feed board", size, "frame.dxf", "board")
         return blank, Prism(item, plan - discs(holes), Z, self.face - thickness, self.face)
 
+    def _slotted(self, plan: Polygon, holes: Polygon) -> Polygon:
+        """Neither a horn nor its flange passes a window, so the slot runs out: up, if it can."""
+        window = np.array(self.around(self.opening / 2).bounds)
+        beyond = plan.buffer(1).bounds
+        for side in (3, 1, 2, 0):
+            slot = shapely.box(*np.where(np.arange(4) == side, beyond, window))
+            if (plan - slot).geom_type == "Polygon" and not slot.intersects(holes):
+                return plan - slot
+        raise LensError(
+            f"feed_opening='{' x '.join(map(figure, self.opening))} mm' cuts the feed's board "
+            "apart, or meets a rod. Use a smaller one, or less feed_offset."
+        )
+
     def _marks(self, size: float) -> list[Real]:
         """A cross on the feed's origin, and beside it an arrow with the letter E."""
         center, arm = self.position[:2], np.maximum(self.opening / 2 + size, self.line[:2])
@@ -117,7 +121,7 @@ class Seat:
         """How to fit the feed."""
         noun = "line source" if self.line.any() else "feed"
         if self.opening.any():
-            how = "Lower the feed into the slot of the feed board and clamp it there"
+            how = "Slide the feed into the slot of the feed board and clamp it there"
         else:
             how = f"Fix the {noun} on the cross of the feed board"
         ahead = f"{figure(round(self.setback, 2))} mm in front of" if self.setback else "level with"

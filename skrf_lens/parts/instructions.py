@@ -61,7 +61,7 @@ def _columns(blocks: Sequence[list[_Line]], room: int) -> list[list[_Line]]:
 def _views(assembly: Assembly, size: Real) -> Page:
     page, gap = Page(size), 16.0
     left, bottom = MARGIN + 8, MARGIN + 8
-    width, height = size - (left + MARGIN, bottom + MARGIN + _HEAD)
+    width, height = size - (left + MARGIN, bottom + MARGIN + _HEAD + 3)
     wide, half = 0.58 * width, (height - gap) / 2
     draw_assembly(assembly, page.view(left, bottom, wide, height), "side")
     narrow = left + wide + gap, width - wide - gap

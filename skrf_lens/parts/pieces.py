@@ -117,11 +117,11 @@ class Trimmed(Piece):
         return self.body.solid() ^ Prism(self.item, self.plan, Z, front - 1, back + 1).solid()
 
     def shadow(self, axis: int) -> Polygon:
-        return self.body.shadow(axis) & self.plan if axis == Z else self.body.shadow(axis)
+        return self.body.shadow(axis) & (self.plan if axis == Z else self._box(axis))
 
     @property
     def bounds(self) -> Real:
-        return self.body.bounds
+        return np.column_stack([np.reshape(self.shadow(Z).bounds, (2, 2)), self.body.bounds[:, Z]])
 
 
 @dataclass(frozen=True, eq=False)

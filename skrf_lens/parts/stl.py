@@ -9,6 +9,7 @@ from shapely import Polygon
 
 from ..lenses.geometry import CHORD_WAVELENGTHS, Outline
 from ..lenses.model import LensModel
+from ..numerics.arrays import Real
 from .blanks import MM, corners_of
 from .pieces import Piece, stl_grain
 
@@ -37,8 +38,17 @@ def region_of(outline: Outline, lens: LensModel) -> Polygon:
 
 def write_stl(pieces: Sequence[Piece], tolerance: float, path: Path) -> None:
     """Each piece is a solid of its own."""
-    triangles = np.concatenate([vertices[faces] for vertices, faces in map(Piece.mesh, pieces)])
+    triangles = np.concatenate([_triangles(piece, n) for n, piece in enumerate(pieces)])
     corners = np.arange(3 * len(triangles)).reshape(-1, 3)
     mesh = trimesh.Trimesh(triangles.reshape(-1, 3), corners, process=False)
     header = f"skrf_lens, millimetres, chord tolerance {tolerance:.2g} mm".encode().ljust(80)
     path.write_bytes(header + trimesh.exchange.stl.export_stl(mesh)[80:])
+
+
+def _triangles(piece: Piece, number: int) -> Real:
+    """(face, corner, 3) of the piece with this place in its file."""
+    vertices, faces = piece.mesh()
+    if number and piece.item.stuff == "foam":
+        # It has the corners of what it lies on, and a reader would weld the two into a leak.
+        vertices = vertices + (1 + number % 2) * stl_grain(np.abs(vertices).max()) / 2
+    return vertices[faces]

@@ -143,6 +143,7 @@ def check_assembly_stl(folder):
     bill = table(folder / "bill_of_materials.csv")
     assert len(solids) == sum(int(row["quantity"]) for row in bill if row["part"] != "Feed")
     assert_apart(solids)
+    assert trimesh.load(folder / "assembly.stl").is_watertight
     return boxes_of(solids)
 
 

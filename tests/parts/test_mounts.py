@@ -60,8 +60,9 @@ def mounted(folder, lens, feed=None, offset=0, **keys):
         (flat_lens(**SMALL, height="3 lambda"), {}),
         (cylinder(**SMALL, height="3 lambda", frequency="24 GHz"), {}),
         (cylinder(**SMALL | {"diameter": "8 lambda", "focal_length": "9 lambda"}, curvature="e", height="2 lambda", zoned=True), {}),
+        (cylinder(**SMALL | {"frequency": "77 GHz", "thickness": "0.1 mm", "center_depth": "0.8 mm"}, height="12 mm"), {}),
     ],
-    ids=["inch", "122 GHz", "shaped", "meniscus", "flat", "h", "zoned e"],
+    ids=["inch", "122 GHz", "shaped", "meniscus", "flat", "h", "zoned e", "shallow"],
 )  # fmt: skip
 def test_a_plate_lens_goes_together(tmp_path, lens, keys):
     check_plate_lens(tmp_path, mounted(tmp_path, lens, **keys))

@@ -83,17 +83,17 @@ def rods_outside(plates: Sequence[Outline], seat: float) -> list[Rod]:
 
 def with_tabs(plate: Outline, rods: Sequence[Rod], seat: float) -> Outline:
     """The plate, drawn out along y to each of the main rods that it does not reach."""
+    least = min(seat, plate.depth.max() / 2) / 2
     for sign, rod in zip((-1, 1), rods, strict=True):
-        plate = _facing(_with_tab(_facing(plate, sign), sign * rod.y, rod.z, seat), sign)
+        facing = _facing(plate, sign)
+        if facing.y[-1] < sign * rod.y + seat:
+            plate = _facing(_with_tab(_blunted(facing, least), sign * rod.y, rod.z, seat), sign)
     return plate
 
 
 def _with_tab(plate: Outline, y: float, z: float, seat: float) -> Outline:
     end = plate.y[-1]
-    if end >= y + seat:
-        return plate
     middle, half = _root(plate, z, seat) if end < y - seat else (z, seat)
-    plate = _blunted(plate, middle, half)
     stations = np.array([(end, middle, half), (max(y - seat, end), z, seat), (y + seat, z, seat)])
     at, centre, width = stations.T
     # A tab that is flush with a face must continue it exactly.
@@ -108,19 +108,15 @@ def _root(plate: Outline, z: float, seat: float) -> tuple[float, float]:
     """The middle and half the width of a tab at the plate's end, as near to `z` as it can be."""
     front, back = plate.z_front[-1], plate.z_back[-1]
     if back - front < 2 * seat:
-        return (front + back) / 2, max(back - front, min(seat, plate.depth.max()) / 2) / 2
+        return (front + back) / 2, (back - front) / 2
     return float(np.clip(z, front + seat, back - seat)), seat
 
 
-def _blunted(plate: Outline, middle: float, half: float) -> Outline:
-    """A plate that ends in a point, with that point made as wide as its tab's root."""
-    if plate.depth[-1] >= 2 * half - 1e-9:
-        return plate
-    tip = np.arange(plate.y.size) > np.flatnonzero(plate.depth >= 2 * half)[-1]
-    front = np.where(tip, np.minimum(plate.z_front, middle - half), plate.z_front)
-    return Outline(
-        plate.y, front, np.where(tip, np.maximum(plate.z_back, middle + half), plate.z_back)
-    )
+def _blunted(plate: Outline, least: float) -> Outline:
+    """A plate that ends in a point, with that point made `least` deep, to carry a tab."""
+    tip = np.arange(plate.y.size) > np.flatnonzero(plate.depth >= least)[-1]
+    growth = np.where(tip, (least - plate.depth) / 2, 0)
+    return plate.moved(-growth, growth)
 
 
 def stays(

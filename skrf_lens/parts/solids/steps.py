@@ -44,4 +44,9 @@ def solid_steps(antenna: LensAntenna, mount: Mount, flange: Flange, seat: Seat) 
             f"far face is {length} from the board. Lay the lens on these with the lit face toward "
             "the feed, and clamp it with the last nuts. Moving them focuses the lens."
         )
+    if mount.tube or mount.ring:
+        steps[-1] += (
+            " In simulations of lenses 4 to 10 wavelengths wide, a tube or a whole ring took up "
+            "to 2.2 dB off the gain."
+        )
     return steps
