@@ -2,10 +2,17 @@
 
 import os
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from functools import lru_cache
+from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 
 class _OneThread:
@@ -53,3 +60,48 @@ def cores() -> int:
         return 1
     allowed = getattr(os, "sched_getaffinity", None)
     return len(allowed(0)) if allowed else os.cpu_count() or 1
+
+
+def spread(
+    function: Callable[[_Item], _Result], items: Sequence[_Item], worthwhile: bool = True
+) -> list[_Result]:
+    """`function` of each item, on all the cores if that is `worthwhile`.
+
+    The caller works too, and waits only for items that a helper has begun, so a busy core costs
+    little. What is computed does not depend on which thread takes it.
+    """
+    helpers = min(cores(), len(items)) - 1 if worthwhile else 0
+    if helpers < 1:
+        return [function(item) for item in items]
+    waiting, results = deque(enumerate(items)), {}
+
+    @sharing_cores()
+    def work() -> None:
+        try:
+            while task := _next(waiting):
+                results[task[0]] = function(task[1])
+        finally:  # After an error or Ctrl-C, nothing more is begun.
+            waiting.clear()
+
+    futures = []
+    with suppress(RuntimeError):  # No thread can be started: the caller does it all.
+        for _ in range(helpers):
+            futures.append(_helpers(os.getpid()).submit(work))
+    work()
+    for future in futures:
+        if not future.cancel():
+            future.result()
+    return [results[index] for index in range(len(items))]
+
+
+def _next(waiting: deque[_Item]) -> _Item | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
+
+
+@lru_cache(maxsize=1)
+def _helpers(process: int) -> ThreadPoolExecutor:
+    """One pool for each `process`, since a fork leaves the threads behind."""
+    return ThreadPoolExecutor(thread_name_prefix="skrf_lens")

@@ -1,9 +1,10 @@
-"""Block GMRES in single precision.
+"""GMRES in single precision.
 
-scipy's GMRES takes one right-hand side and orthogonalises in a Python loop, which here would cost
-more than the matrix itself.
+scipy's orthogonalises in a Python loop and preconditions on the left, where the residual that it
+watches is not the true one.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -17,7 +18,7 @@ Map = Callable[[Complex], Complex]
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The solutions, their true residual vectors, and the steps that it took."""
+    """The solution, its true residual as a vector and as a share, and the steps that it took."""
 
     solution: Complex
     misfit: Complex
@@ -25,51 +26,49 @@ class Outcome:
     iterations: int
 
 
-def block_gmres(
+def gmres(
     matrix: Map,
     precondition: Map,
-    sides: Complex,
+    side: Complex,
     tolerance: float,
     restart: int,
     most: int,
     guess: Complex | None = None,
 ) -> Outcome:
-    """Solve for the rows of `sides` together, to a relative residual, in at most `most` steps."""
-    scale = np.linalg.norm(sides, axis=1, keepdims=True)
-    target = (sides / scale).astype(np.complex64)
+    """Solve to a relative residual in at most `most` steps. A `guess` of no help is ignored."""
+    scale = np.linalg.norm(side)
+    target = (side / (scale or 1)).astype(np.complex64)
     solution, misfit, steps = np.zeros_like(target), target, 0
-    if guess is not None:
-        given = min(len(guess), len(sides))
-        solution[:given] = guess[:given] / scale[:given]
-        misfit = target - matrix(solution)
-    while (residual := float(np.linalg.norm(misfit, axis=1).max())) > tolerance and steps < most:
-        update, used = _cycle(
-            lambda v: matrix(precondition(v)), misfit, 0.95 * tolerance, min(restart, most - steps)
-        )
-        solution += precondition(update)
+    if guess is not None and scale and np.isfinite(guess).all():
+        start = (guess / scale).astype(np.complex64)
+        left = target - matrix(start)
+        if np.linalg.norm(left) < 1:
+            solution, misfit = start, left
+    while (residual := float(np.linalg.norm(misfit))) > tolerance and steps < most:
+        goal, allowed = 0.99 * tolerance / residual, min(restart, most - steps)
+        update, used = _cycle(lambda v: matrix(precondition(v)), misfit / residual, goal, allowed)
+        solution += precondition(residual * update)
         misfit, steps = target - matrix(solution), steps + used
     return Outcome(solution * scale, misfit * scale, residual, steps)
 
 
 def _cycle(matrix: Map, start: Complex, tolerance: float, steps: int) -> tuple[Complex, int]:
-    width, size = start.shape
-    basis = np.empty(((steps + 1) * width, size), dtype=np.complex64)
-    hessenberg = np.zeros((len(basis), steps * width), dtype=np.complex64)
-    first, coefficients = np.linalg.qr(start.T)
-    basis[:width] = first.T
-    # The residual is the part of the start that lies in the Hessenberg matrix's left null space.
-    null = np.eye(width, dtype=complex)
-    for end in range(width, len(basis), width):
-        new = matrix(basis[end - width : end])
-        overlap = (basis[:end] @ new.conj().T).conj()
-        vectors, triangle = np.linalg.qr((new - overlap.T @ basis[:end]).T)
-        basis[end : end + width] = vectors.T
-        hessenberg[: end + width, end - width : end] = np.vstack([overlap, triangle])
-        rotation = np.linalg.qr(np.vstack([null.conj().T @ overlap, triangle]), "complete")[0]
-        null = np.vstack([null @ rotation[:width, width:], rotation[width:, width:]])
-        if np.linalg.norm(null[:width].conj().T @ coefficients, axis=0).max() <= tolerance:
+    """Arnoldi's process from a `start` of unit length."""
+    basis = np.empty((steps + 1, start.size), dtype=np.complex64)
+    hessenberg = np.zeros((steps + 1, steps), dtype=complex)
+    # The residual is the start's part along the Hessenberg matrix's left null vector.
+    null = np.zeros(steps + 1, dtype=complex)
+    basis[0], null[0], size = start, 1, 1.0
+    for end in range(1, steps + 1):
+        new = matrix(basis[end - 1])
+        overlap = (basis[:end] @ new.conj()).conj()
+        new -= overlap @ basis[:end]
+        length = math.sqrt(np.vdot(new, new).real) or 1e-30
+        hessenberg[:end, end - 1], hessenberg[end, end - 1] = overlap, length
+        null[end] = -(null[:end] @ overlap) / length
+        size = math.hypot(size, abs(null[end]))
+        if not size * tolerance < 1:
             break
-    right = np.zeros((end + width, width), dtype=np.complex64)
-    right[:width] = coefficients
-    weights = lstsq(hessenberg[: end + width, :end], right, lapack_driver="gelsy")[0]
-    return weights.T @ basis[:end], end // width
+        np.multiply(new, 1 / length, out=basis[end])
+    weights = lstsq(hessenberg[: end + 1, :end], np.eye(1, end + 1)[0], lapack_driver="gelsy")[0]
+    return weights.astype(np.complex64) @ basis[:end], end

@@ -7,7 +7,6 @@ from support import (
     C0,
     cylinder,
     degrees,
-    dielectric_lens,
     flat_lens,
     hz,
     largest_singular_value,
@@ -67,14 +66,12 @@ def test_a_round_lens_balances_power_and_is_reciprocal(thickness, offset):
 
 def test_each_port_is_solved_for_separately_and_still_agrees(monkeypatch):
     """Without the correction that mixes the two solutions, S12 and S21 share nothing."""
-    solve = system.block_gmres
+    solve = system.gmres
 
-    def apart(matrix, precondition, sides, tolerance, *rest):
-        first, second = (solve(matrix, precondition, side[None], 1e-5, *rest) for side in sides)
-        solution = np.vstack([first.solution, second.solution])
-        return replace(first, solution=solution, misfit=0 * solution)
+    def apart(matrix, precondition, side, tolerance, *rest):
+        return replace(solve(matrix, precondition, side, 1e-5, *rest), misfit=0 * side)
 
-    monkeypatch.setattr(system, "block_gmres", apart)
+    monkeypatch.setattr(system, "gmres", apart)
     s = sl.LensAntenna(small(), feed_offset=("5 mm", 0, 0)).network("10 GHz", **FULL).s[0]
     assert s[0, 1] != s[1, 0]
     assert s[0, 1] == pytest.approx(s[1, 0], abs=2e-5)
@@ -174,8 +171,8 @@ def test_the_flat_lens_focuses():
 @pytest.mark.parametrize(
     ("lens", "cause"),
     [
-        (plate_lens(ep_r=1.05), "filling"),
-        (dielectric_lens(), "dielectric"),
+        (plate_lens(ep_r=1.3), "filling"),
+        (cylinder(ep_r=1.05, tilt="10 deg"), "filling.*tilt"),
         (cylinder(curvature="e"), "E-plane"),
     ],
 )
@@ -184,11 +181,10 @@ def test_what_is_not_modelled_points_to_rays(lens, cause):
         sl.LensAntenna(lens).sweep(**FULL)
 
 
-def test_the_dataset_records_the_solve_and_what_it_ignores():
-    with pytest.warns(sl.ValidityWarning, match="ignores wall loss"):
-        result = sl.LensAntenna(small(rho="copper")).sweep(**FULL, accuracy="draft")
+def test_the_dataset_records_the_solve():
+    result = sl.LensAntenna(small(rho="copper")).sweep(**FULL, accuracy="draft")
     assert result.cells_per_wavelength.item() == pytest.approx(6) and 0 < result.residual < 2e-3
-    assert result.attrs["method"] == "fullwave" and "wall loss" in result.attrs["warnings"]
+    assert result.attrs["method"] == "fullwave"
     rays = sl.LensAntenna(plate_lens()).sweep()
     assert set(rays) - set(result) == {"loss"}
 

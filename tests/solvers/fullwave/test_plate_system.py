@@ -28,12 +28,19 @@ def test_a_guess_saves_iterations_and_changes_nothing():
     assert_allclose(warm.s, cold.s, atol=1e-4)
 
 
-@pytest.mark.parametrize("changes", [{}, {"thickness": "1 mm", "offset": ("5 mm", 0, 0)}])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"thickness": "1 mm", "offset": ("5 mm", 0, 0)},
+        {"ep_r": 1.1, "tan_d": 0.01, "rho": "lead", "thickness": "1 mm"},
+    ],
+)
 def test_the_matrix_is_symmetric_and_far_voltages_give_the_far_field(changes):
     model = small_model(**changes)
     system, random = System(Mesh(model.grid), model.k), np.random.default_rng(1)
-    pair = (random.normal(size=(2, system.mesh.unknowns, 2)) @ [1, 1j]).astype(np.complex64)
-    reactions = pair @ system.operator(pair).T
+    pair = (random.normal(size=(2, system.operator.scales.size, 2)) @ [1, 1j]).astype(np.complex64)
+    reactions = pair @ np.transpose([system.operator(side) for side in pair])
     assert reactions[0, 1] == pytest.approx(reactions[1, 0], rel=1e-3)
     directions = unit_vectors(*random.uniform(0, 3, (2, 5)))
     weights = random.normal(size=(5, 3, 2)) @ [1, 1j]

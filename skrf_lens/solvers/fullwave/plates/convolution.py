@@ -2,77 +2,134 @@
 
 A kernel that is Toeplitz along all three axes is diagonalised by an FFT along z, and along x and y
 by cosine and sine transforms, which carry the mirror planes. Those two are short and half empty,
-so they run as real matrix products.
+so they run as real matrix products. Once y is transformed its waves are independent, so they can
+be taken a band at a time.
 """
+
+import math
+from collections.abc import Callable, Sequence
+from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft
 
 from ....numerics.arrays import Complex, Real
-from .mesh import Layer, Mesh, Y
+from .mesh import Grid, Layer, Y
+from .profiles import centre
+
+# Waves in one pass through the processor's cache, and the fewest that repay waking a thread.
+_WAVES_IN_CACHE = 24_000
+_WAVES_FOR_THREADS = 40_000
+_ALL = slice(None)
 
 
 class Axis:
-    """The real Fourier basis of an axis of `span` points, half of them left out by a mirror."""
+    """The real Fourier basis that changes sign after twice `span` points. A mirror halves it."""
 
     def __init__(self, span: int, folded: bool) -> None:
         self.span, self.folded = span, folded
         self.distinct = np.pi * (np.arange(span) + 0.5) / span
-        self.waves = np.tile(self.distinct, 1 if folded else 2)
+        self.waves = np.repeat(self.distinct, 1 if folded else 2)
         self.scale = (2 if folded else 1) / span
 
     def transform(self, positions: Real, odd: bool) -> Real:
         """The matrix from sites at `positions` to the waves."""
-        phase = np.outer(self.distinct, positions)
-        rows = [np.sin(phase), -np.cos(phase)] if odd else [np.cos(phase), np.sin(phase)]
-        return np.vstack(rows[: 1 if self.folded else 2]).astype(np.float32)
+        phase = np.outer(self.waves, positions) - np.pi / 2 * odd
+        if not self.folded:
+            phase[1::2] -= np.pi / 2
+        return np.cos(phase).astype(np.float32)
 
-    def spectrum(self, odd: bool = False) -> Real:
-        """The matrix from an even or odd kernel, at separations from 0, to its eigenvalues."""
-        phase = np.outer(self.waves, np.arange(self.span))
+    def spectrum(self, odd: bool = False, first: float = 0.0) -> Real:
+        """The matrix from an even or odd kernel, at separations from `first`, to eigenvalues."""
+        phase = np.outer(self.waves, first + np.arange(self.span))
         matrix = 2 * self.scale * (-np.sin(phase) if odd else np.cos(phase))
-        matrix[:, 0] /= 2
+        matrix[:, 0] /= 1 if first else 2
         return matrix.astype(np.float32)
 
 
-class Convolution:
-    """Takes a layer's sites to waves (x, y, z), where a kernel is a product, and back."""
+class Waves:
+    """The waves (y, x, z) of a grid, for a kernel that dies out within `reach` metres, or never."""
 
-    def __init__(self, mesh: Mesh) -> None:
-        grid = mesh.grid
-        self.size = grid.size
-        self.x = Axis(grid.plates.x.size, grid.folds[0])
-        self.y = Axis(grid.y.size * (2 if grid.folds[1] else 1) + 1, grid.folds[1])
-        self.z_waves = 2 * np.pi * fft.fftfreq(fft.next_fast_len(2 * grid.z.size - 1))
-        self._matrices = {
-            layer: (
-                self.x.transform(grid.x / grid.pitch, layer.odd),
-                self.y.transform(grid.axes(layer.kind)[1] / grid.step, layer.kind != Y),
-            )
-            for layer in mesh.currents + mesh.charges
-        }
+    def __init__(self, grid: Grid, reach: float = math.inf) -> None:
+        def period(count: int, spacing: float) -> int:
+            return count + math.ceil(min(count - 1, reach / spacing))
 
-    def spectrum(self, table: Complex, odd_in_x: bool) -> Complex:
-        """The eigenvalues of a kernel that is tabulated at separations (x, y, z) from 0."""
-        wrapped = np.zeros((*table.shape[:2], self.z_waves.size), dtype=np.complex64)
-        wrapped[..., : table.shape[2]] = table
-        wrapped[..., : -table.shape[2] : -1] = table[..., 1:]
-        return _expand(fft.fft(wrapped), self.x.spectrum(odd_in_x), self.y.spectrum())
+        rows = grid.y.size * (2 if grid.folds[1] else 1) + 1
+        self.x = Axis(period(grid.plates.x.size, grid.pitch) // 2 + 1, grid.folds[0])
+        self.y = Axis(period(rows, grid.step) // 2 + 1, grid.folds[1])
+        self.z = 2 * np.pi * fft.fftfreq(fft.next_fast_len(period(grid.z.size, grid.step)))
+        self.size = (self.y.waves.size, self.x.waves.size, self.z.size)
+        self.are_many = math.prod(self.size) > _WAVES_FOR_THREADS
 
-    def forward(self, layer: Layer, sources: Complex) -> Complex:
-        box = np.zeros(self.size, dtype=np.complex64)
-        box.ravel()[layer.sites] = sources
-        return _expand(fft.fft(box, self.z_waves.size), *self._matrices[layer])
-
-    def backward(self, layer: Layer, waves: Complex) -> Complex:
-        along_x, along_y = self._matrices[layer]
-        real = along_y.T @ _first_axis(along_x.T, waves.view(np.float32))
-        return fft.ifft(real.view(np.complex64), overwrite_x=True)[..., : self.size[2]][layer.where]
+    def spectrum(self, table: Complex, odd_in_x: bool, first: float = 0.0) -> Complex:
+        """The eigenvalues of a kernel tabulated at separations (x, y, z) from (`first`, 0, 0)."""
+        across = _first_axis(self.y.spectrum(), table.swapaxes(0, 1).astype(np.complex64, "C"))
+        wrapped = np.zeros((*across.shape[:2], self.z.size), dtype=np.complex64)
+        wrapped[..., : table.shape[2]] = across
+        wrapped[..., : -table.shape[2] : -1] = across[..., 1:]
+        return _middle_axis(self.x.spectrum(odd_in_x, first), fft.fft(wrapped, overwrite_x=True))
 
 
-def _expand(box: Complex, along_x: Real, along_y: Real) -> Complex:
-    return _first_axis(along_x, along_y @ box.view(np.float32)).view(np.complex64)
+class Transform:
+    """Takes a layer's sites to lines (wave along y, x, z), those to waves, and back."""
+
+    def __init__(self, layer: Layer, grid: Grid, waves: Waves) -> None:
+        x, y, _ = grid.axes(layer.kind)
+        self.size, self._box = waves.size, (grid.y.size, grid.x.size, grid.z.size)
+        self._along_x = waves.x.transform((x + centre(layer, grid)) / grid.pitch, layer.odd)
+        self._along_y = waves.y.transform(y / grid.step, layer.kind != Y)
+        plate, row, column = np.nonzero(layer.where)
+        self._sites = np.ravel_multi_index((row, plate, column), self._box)
+
+    def forward(self, sources: Complex, band: slice = _ALL) -> Complex:
+        return self.to_waves(self.to_lines(sources, band))
+
+    def backward(self, waves: Complex, band: slice = _ALL) -> Complex:
+        return self.from_lines(np.ascontiguousarray(self.from_waves(waves)), band)
+
+    def to_lines(self, sources: Complex, band: slice) -> Complex:
+        box = np.zeros(self._box, dtype=np.complex64)
+        box.ravel()[self._sites] = sources
+        return _first_axis(self._along_y[band], box)
+
+    def to_waves(self, lines: Complex) -> Complex:
+        return _middle_axis(self._along_x, fft.fft(lines, self.size[2]))
+
+    def from_waves(self, waves: Complex) -> Complex:
+        return fft.ifft(_middle_axis(self._along_x.T, waves), overwrite_x=True)[..., : self._box[2]]
+
+    def from_lines(self, lines: Complex, band: slice) -> Complex:
+        return _first_axis(self._along_y[band].T, lines).take(self._sites)
 
 
-def _first_axis(matrix: Real, box: Real) -> Real:
-    return (matrix @ box.reshape(len(box), -1)).reshape(-1, *box.shape[1:])
+def convolve(
+    transforms: Sequence[Transform],
+    spectrum: Callable[[int, int], Complex],
+    sources: Sequence[Complex],
+    band: slice,
+) -> list[Complex]:
+    """What a band of the waves along y adds to the field on each of some interacting layers."""
+    lines = [t.to_lines(source, band) for t, source in zip(transforms, sources, strict=True)]
+    passes = math.ceil(len(lines[0]) * math.prod(transforms[0].size[1:]) / _WAVES_IN_CACHE)
+    for few in split(len(lines[0]), passes):
+        waves = [t.to_waves(line[few]) for t, line in zip(transforms, lines, strict=True)]
+        for to, transform in enumerate(transforms):
+            terms = (wave * spectrum(to, source)[band][few] for source, wave in enumerate(waves))
+            lines[to][few] = transform.from_waves(reduce(np.add, terms))
+    return [t.from_lines(line, band) for t, line in zip(transforms, lines, strict=True)]
+
+
+def split(count: int, parts: int) -> list[slice]:
+    """At most `parts` even slices of `count` things."""
+    ends = sorted({count * part // parts for part in range(parts + 1)})
+    return [slice(*pair) for pair in pairwise(ends)]
+
+
+def _first_axis(matrix: Real, box: Complex) -> Complex:
+    product = matrix @ box.view(np.float32).reshape(len(box), -1)
+    return product.view(np.complex64).reshape(-1, *box.shape[1:])
+
+
+def _middle_axis(matrix: Real, box: Complex) -> Complex:
+    return (matrix @ box.view(np.float32)).view(np.complex64)

@@ -1,68 +1,55 @@
 """A cylindrical lens with E along its plates, as a two-dimensional moment method.
 
-A thin plate is one straight panel and a thick one four. Each panel's current is a polynomial over
-the inverse square root of the distance to its ends, sampled at Chebyshev nodes. Within a plate the
-kernel's logarithm is integrated exactly. Points of the plane are complex numbers x + jz.
+A thin plate is one straight panel and a thick one four. A filling is a few sheets in each channel.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.linalg import lu_factor, lu_solve
-from scipy.special import j0, y0
 
-from ....lenses.geometry import Outline, PlateStack
+from ....feeds.beams import LineBeam
+from ....lenses.geometry import PlateStack
 from ....numerics.arrays import Complex, Real, in_blocks
-from ...mirrors import mirrored_phases
 from ...problem import Problem
 from ...solution import Solution, Tick, radiated
+from ...threads import one_thread
+from ..contract import Response, Scatterer
 from ..ports import StripPort
+from . import walls
+from .filling import permittivity
+from .panels import CylinderSystem, Panel
 
-
-@dataclass(frozen=True)
-class Panel:
-    start: complex
-    stop: complex
-    size: int
-
-    @property
-    def angles(self) -> Real:
-        return np.pi * (np.arange(self.size) + 0.5) / self.size
-
-    @property
-    def nodes(self) -> Complex:
-        return (self.start + self.stop) / 2 + (self.stop - self.start) / 2 * np.cos(self.angles)
-
-    def mean_log(self, targets: Complex) -> Real:
-        """ln(distance) from each target, averaged over each node's share of the current."""
-        half = (self.stop - self.start) / 2
-        local = (targets - (self.start + self.stop) / 2) / half
-        joukowski = local + np.sqrt(local - 1) * np.sqrt(local + 1)
-        orders = np.arange(1, self.size)
-        moments = (joukowski[:, None] ** -orders).real * (-2 / orders)
-        constant = np.log(np.abs(half * joukowski) / 2)
-        return constant[:, None] + moments @ np.cos(np.outer(orders, self.angles))
+# The step of a central difference, in radians of phase.
+_NUDGE = 0.02
+# At this density a filling's sheets err by 1e-4, and more of them would only cost time.
+_FINEST_SHEETS = 16
 
 
 class CylinderModel:
-    """The panels of a lens at one frequency, with `density` nodes per wavelength."""
+    """The panels of a lens at one frequency, with `density` nodes per wavelength.
+
+    `plates` holds the panels of each plate past the mirror plane, and then each sheet of filling.
+    """
 
     def __init__(self, problem: Problem, frequency: float, density: float) -> None:
-        shape = problem.shape_as(PlateStack)
+        self.shape = shape = problem.shape_as(PlateStack)
         self.problem, self.frequency, self.density = problem, frequency, density
         self.k = problem.wavenumber(frequency)
         self.folded = problem.folds()[0]
-        first = shape.x.size // 2 if self.folded else 0
-        self.plates = [
-            self._panels(x, outline, shape.thickness / 2)
-            for x, outline in zip(shape.x[first:], shape.outlines[first:], strict=True)
-        ]
-        self.unknowns = sum(panel.size for plate in self.plates for panel in plate)
+        self._thickness = walls.two_faced(shape, problem.design_frequency).thickness
+        # A wave that leans along the plates has less H across them for the same current.
+        self._recess = walls.recess(shape.rho, frequency) / math.cos(shape.tilt) ** 2
+        self._recess += (self._thickness - shape.thickness) / 2
+        numbers = range(shape.x.size // 2 if self.folded else 0, shape.x.size)
+        self.plates = [self._plate(n) for n in numbers]
         # The nodes follow the frequency, but the results converge too fast for that to show.
-        self.grid_key = density
+        self.grid_key: tuple[float, ...] = (density,)
+        if permittivity(shape) != 1:
+            self.plates += [[sheet] for n in numbers if n for sheet in self._sheets_before(n)]
+            self.grid_key += (len(self.plates),)
+        self.unknowns = sum(panel.size for plate in self.plates for panel in plate)
 
     def memory(self) -> float:
         """Bytes at the peak: the matrix and its factors."""
@@ -71,6 +58,7 @@ class CylinderModel:
     def seconds(self) -> float:
         return 0.005 + 1e-7 * self.unknowns**2 + 1e-10 * self.unknowns**3
 
+    @one_thread()
     def solve(
         self, tick: Tick | None = None, guess: Complex | None = None, ports: int = 2
     ) -> Solution:
@@ -94,80 +82,65 @@ class CylinderModel:
         far_field = radiated(self.problem, self.frequency, scattered)
         return Solution(s, far_field, {}, diagnostics, scattered)
 
-    def system(self, tick: Tick | None = None) -> "CylinderSystem":
+    def scatterer(self, tick: Tick | None = None) -> Scatterer:
+        with one_thread():
+            system = self.system(tick)
+
+        def respond(beam: LineBeam) -> Response:
+            incident = beam.field(system.nodes.real, system.nodes.imag)[0]
+            currents = system.solve(incident[None])[0]
+            return Response(system.far_field(currents), partial(self._field, system, currents))
+
+        return respond
+
+    def system(self, tick: Tick | None = None) -> CylinderSystem:
         return CylinderSystem(self.plates, self.k, self.folded, tick)
 
-    def _panels(self, x: float, outline: Outline, half: float) -> list[Panel]:
-        def panel(start: complex, stop: complex, least: float) -> Panel:
-            wavelengths = abs(stop - start) * self.k / (2 * np.pi)
-            return Panel(start, stop, math.ceil(self.density * (least + wavelengths)))
+    @one_thread()
+    def _field(self, system: CylinderSystem, currents: Complex, points: Real) -> Complex:
+        """The vector E of the scalar field, each of whose plane waves leans by the tilt."""
+        scalar = partial(system.near_field, currents)
+        at, tilt = points[:, 0] + 1j * points[:, 2], self.shape.tilt
+        field = np.zeros(points.shape, dtype=complex)
+        field[:, 1] = math.cos(tilt) * scalar(at)
+        for axis, step in ((0, _NUDGE / self.k), (2, 1j * _NUDGE / self.k)) if tilt else ():
+            slope = (scalar(at + step) - scalar(at - step)) / (2 * _NUDGE)
+            field[:, axis] = -1j * math.sin(tilt) * slope
+        return field * np.exp(-1j * self.k * math.tan(tilt) * points[:, 1:2])
 
-        front, back = complex(x, outline.front_at(0.0)), complex(x, outline.back_at(0.0))
+    def _edges(self, plate: int) -> tuple[float, float]:
+        outline = self.shape.outlines[plate]
+        return float(outline.front_at(0.0)), float(outline.back_at(0.0))
+
+    def _panel(self, start: complex, stop: complex, least: float, recess: complex) -> Panel:
+        wavelengths = abs(stop - start) * self.k / (2 * np.pi)
+        return Panel(start, stop, math.ceil(self.density * (least + wavelengths)), recess)
+
+    def _plate(self, plate: int) -> list[Panel]:
+        front, back = (complex(self.shape.x[plate], z) for z in self._edges(plate))
+        half = self._thickness / 2
         if half == 0:
-            return [panel(front, back, 1)]
-        sides = [panel(front + side, back + side, 1.5) for side in (-half, half)]
-        return sides + [panel(end - half, end + half, 0.4) for end in (front, back)]
+            return [self._panel(front, back, 1, 0)]
+        even, odd = walls.sheet_terms(self._recess, self._thickness)
+        sides = [self._panel(front + side, back + side, 1.5, even + odd) for side in (-half, half)]
+        ends = [self._panel(end - half, end + half, 0.4, self._recess) for end in (front, back)]
+        return [replace(side, shared=even - odd) for side in sides] + ends
 
-
-class CylinderSystem:
-    """`matrix @ currents = incident`, the field on the `nodes` of the `plates`, factored.
-
-    If a beam has the field v on the nodes and another the currents u, then `coupling * v @ u` is
-    what the lens scatters from either into the other. With `folded`, the plates have mirror images.
-    """
-
-    def __init__(
-        self, plates: list[list[Panel]], k: float, folded: bool, tick: Tick | None = None
-    ) -> None:
-        self.plates, self.k, self.folded = plates, k, folded
-        self.copies = 2 if folded else 1
-        self.coupling = -self.copies / (np.pi * k)
-        self.nodes = np.concatenate([panel.nodes for plate in plates for panel in plate])
-        self.matrix = self._matrix(self.nodes, tick)
-        self.factors = lu_factor(self.matrix, check_finite=False)
-
-    def solve(self, incident: Complex, transposed: bool = False) -> Complex:
-        """The currents (side, node) that cancel the fields `incident` (side, node)."""
-        return lu_solve(self.factors, incident.T, trans=int(transposed)).T
-
-    def far_rows(self, angle: Real) -> Complex:
-        """The matrix (angle, node) from currents to the scattered F."""
-        phases = np.exp(1j * self.k * np.outer(np.cos(angle), self.nodes.imag))
-        phases *= mirrored_phases(self.k * np.sin(angle), self.nodes.real, self.folded, odd=False)
-        return -self.copies * np.sqrt(2j / (np.pi * self.k)) * phases
-
-    def far_field(self, currents: Complex) -> Callable[[Real], Complex]:
-        return partial(in_blocks, lambda at: self.far_rows(at) @ currents, width=self.nodes.size)
-
-    def _matrix(self, nodes: Complex, tick: Tick | None) -> Complex:
-        """H0(k r) between all nodes, and from their mirror images; filled a plate at a time."""
-        matrix = np.empty((nodes.size, nodes.size), dtype=complex)
-        first = 0
-        for plate in self.plates:
-            own = slice(first, first + sum(panel.size for panel in plate))
-            # Gauss-Chebyshev weights are folded into the unknowns, so the matrix is symmetric
-            # outside the blocks on its diagonal.
-            distance = np.abs(nodes[own, None] - nodes[first:])
-            np.fill_diagonal(distance, 1.0)
-            rows = _hankel(self.k * distance)
-            rows[:, : own.stop - first] = self._own_block(plate, nodes[own])
-            if self.folded:
-                rows += _hankel(self.k * np.abs(nodes[own, None] + nodes[first:].conj()))
-            matrix[first:, own] = rows.T
-            matrix[own, first:] = rows
-            first = own.stop
-            if tick:
-                tick()
-        return matrix
-
-    def _own_block(self, plate: list[Panel], nodes: Complex) -> Complex:
-        # As r goes to 0, H0 + (2j / pi) J0 ln r has a limit, which a tiny r reaches.
-        distance = np.maximum(np.abs(nodes[:, None] - nodes), 1e-12 / self.k)
-        exact_log = np.hstack([panel.mean_log(nodes) for panel in plate])
-        kr = self.k * distance
-        return _hankel(kr) + 2j / np.pi * j0(kr) * (np.log(distance) - exact_log)
-
-
-def _hankel(x: Real) -> Complex:
-    """H0 of the second kind. Ten times as fast as scipy's, which allows for complex arguments."""
-    return j0(x) - 1j * y0(x)
+    def _sheets_before(self, plate: int) -> list[Panel]:
+        """Evenly spaced sheets that give the lowest mode the filled channel's wavenumber."""
+        fronts, backs = zip(self._edges(plate - 1), self._edges(plate), strict=True)
+        gap = self.shape.gaps[plate - 1]
+        wavelengths = gap / self.problem.grid_wavelength(self.frequency)
+        # An even number, so that none lies on the mirror plane.
+        count = 2 * max(math.ceil(min(self.density, _FINEST_SHEETS) * wavelengths / 4 - 0.5), 1)
+        spacing, turn = gap / (count + 1), np.pi / (count + 1)
+        across = np.sqrt(turn**2 - (permittivity(self.shape) - 1) * (self.k * spacing) ** 2)
+        # The kink at each sheet, as the jump in the field's slope over the field.
+        kink = 2 * (np.cos(turn) - np.cos(across)) / (spacing * np.sinc(across / np.pi))
+        x = self.shape.x[plate] - self.shape.thickness / 2 - spacing * np.arange(1, count + 1)
+        if min(backs) <= max(fronts) or not kink:
+            return []
+        return [
+            self._panel(complex(at, max(fronts)), complex(at, min(backs)), 0.5, 1 / kink)
+            for at in (x[x > 0] if self.folded else x)
+        ]

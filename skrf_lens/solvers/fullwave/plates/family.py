@@ -1,24 +1,37 @@
 """Which plate lenses the moment methods take, and which method takes each."""
 
+import math
+
+import numpy as np
+
 from ....lenses.geometry import PlateStack
 from ....numerics.arrays import Mask, Real
 from ....quantities.units import C0, mm
 from ...problem import Problem
+from . import walls
 from .cylinder import CylinderModel
+from .filling import permittivity
 from .round import RoundModel
 
 # Past this, in wavelengths, a round lens's two sheets no longer stand for the plate's rim.
 _THICKEST_PLATE = 0.15
+# How far a filling's complex permittivity may be from 1. Past the first, a round lens's iterations
+# soon stall; past the second, a cylinder's sheets of filling err by over 0.005.
+_DENSEST_ROUND, _DENSEST_CYLINDER = 0.26, 0.51
+# A surface impedance describes a wall whose skin depth is this small beside its gap and thickness.
+_SKIN_IN_GAP, _SKIN_IN_PLATE = 0.01, 0.25
 
 
 def refusal(problem: Problem) -> str:
     shape = problem.shape_as(PlateStack)
-    if shape.ep_r != 1 or shape.tan_d:
-        return "a filling between the plates"
     if shape.curvature == "e":
         return 'a cylinder curved in the E-plane (curvature="e")'
     if shape.curvature == "both" and not shape.is_uniform:
         return "a round lens with unequal gaps"
+    if shape.curvature == "both" and abs(permittivity(shape) - 1) > _DENSEST_ROUND:
+        return "a round lens whose filling is denser or lossier than a foam (ep_r up to 1.25)"
+    if shape.tilt and permittivity(shape) != 1:
+        return "a filling between the plates together with a tilt"
     return ""
 
 
@@ -26,12 +39,21 @@ def doubts(problem: Problem, frequency: Real) -> dict[str, Mask]:
     shape = problem.shape_as(PlateStack)
     thick = shape.thickness * frequency / C0 > _THICKEST_PLATE
     reason = f"the plates, {mm(shape.thickness)} thick, exceed {_THICKEST_PLATE} wavelengths"
-    return {reason: thick & (shape.curvature == "both")}
+    contrast = abs(permittivity(shape) - 1)
+    second_mode = shape.gaps.max() * frequency * math.sqrt(shape.ep_r) >= C0
+    skin = walls.skin_depth(shape.rho, 1.0) / np.sqrt(frequency)
+    room = min(_SKIN_IN_GAP * shape.gaps.min(), _SKIN_IN_PLATE * shape.thickness or math.inf)
+    return {
+        reason: thick & (shape.curvature == "both"),
+        "a second mode propagates in the filling": second_mode & (contrast > 0),
+        "the filling is denser or lossier than a foam (ep_r up to 1.5)": np.full(
+            frequency.shape, contrast > _DENSEST_CYLINDER
+        ),
+        "the skin depth is too large for the wall-loss formula": skin > room,
+    }
 
 
 def omissions(problem: Problem) -> list[str]:
-    if problem.shape_as(PlateStack).rho:
-        return ["The full-wave method ignores wall loss; the ray method's budget gives it."]
     return []
 
 

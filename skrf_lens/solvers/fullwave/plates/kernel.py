@@ -1,5 +1,6 @@
 """Green's function averaged over pairs of basis functions. Lengths are in cells."""
 
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
@@ -12,6 +13,7 @@ from .mesh import Y, Z
 # Within this many cells the singularity is integrated; further out a stencil is as good.
 _NEAR = 4
 MARGIN = 2
+_POINTS_IN_CACHE = 12_000
 
 
 def spline_orders(kind: int) -> tuple[int, int]:
@@ -19,35 +21,51 @@ def spline_orders(kind: int) -> tuple[int, int]:
     return 1 + (kind == Y), 1 + (kind == Z)
 
 
+def overlap(kind: int) -> tuple[float, float, float]:
+    """The Gram matrix of smooth currents: on a site, and to its neighbours along y and along z."""
+    along_y, along_z = (order / 12 for order in spline_orders(kind))
+    return 1 - 2 * (along_y + along_z), along_y, along_z
+
+
 def smoothed(values: Complex, orders: tuple[int, int]) -> Complex:
-    """A smooth field averaged over B-splines along its last two axes, which lose their margins."""
+    """A smooth field averaged over B-splines along its last two axes, which lose their margins.
+
+    A negative order undoes the average.
+    """
     for axis, order in zip((-2, -1), orders, strict=True):
         # A five-point stencil with the second and fourth moments of the spline.
         second, fourth = order / 12, order * (5 * order - 2) / 240
         outer = (fourth - second) / 24
         inner = second / 2 - 4 * outer
-        v = np.moveaxis(values, axis, 0)
+        v = values.swapaxes(axis, 0)
         mean = (1 - 2 * inner - 2 * outer) * v[2:-2] + inner * (v[1:-3] + v[3:-1])
-        values = np.moveaxis(mean + outer * (v[:-4] + v[4:]), 0, axis)
+        values = (mean + outer * (v[:-4] + v[4:])).swapaxes(0, axis)
     return values
 
 
-def tables(k: float, x: Real, rows: int, columns: int, kinds: set[int]) -> dict[int, Complex]:
-    """The kernel of each kind of layer at the separations (x, 0..rows - 1, 0..columns - 1)."""
-    y, z = (np.arange(-MARGIN, max(count, _NEAR + 1) + MARGIN) for count in (rows, columns))
-    distance = np.maximum(np.sqrt(x[:, None, None] ** 2 + y[:, None] ** 2 + z**2), 1e-9)
-    green = np.exp(-1j * k * distance) / (4 * np.pi * distance)
+def tables(
+    k: float, x: Real, rows: range, columns: range, kinds: Iterable[int]
+) -> dict[int, Complex]:
+    """The kernel of each kind of layer at the separations (x, rows, columns), none negative."""
+    y, z = (np.arange(span.start - MARGIN, span.stop + MARGIN) for span in (rows, columns))
+    near_y, near_z = (slice(span.start, min(span.stop, _NEAR + 1)) for span in (rows, columns))
+    result = {kind: np.empty((x.size, len(rows), len(columns)), dtype=complex) for kind in kinds}
+    planes = max(_POINTS_IN_CACHE // (y.size * z.size), 1)
+    for first in range(0, x.size, planes):
+        few = slice(first, first + planes)
+        distance = np.maximum(np.sqrt(x[few, None, None] ** 2 + y[:, None] ** 2 + z**2), 1e-9)
+        green = np.exp(-1j * k * distance) * (1 / (4 * np.pi * distance))
+        for kind, table in result.items():
+            along_y, along_z = spline_orders(kind)
+            table[few] = smoothed(green, (2 * along_y, 2 * along_z))
     close = np.abs(x) < _NEAR
     points = _graded_rule()[0]
     fine = np.sqrt(x[close, None, None] ** 2 + points[:, None] ** 2 + points**2)
     singular = np.cos(k * fine) / (4 * np.pi * fine)
-    result = {}
-    for kind in kinds:
-        along_y, along_z = (2 * order for order in spline_orders(kind))
-        table = smoothed(green, (along_y, along_z))
-        near = _spline_weights(along_y) @ singular @ _spline_weights(along_z).T
-        table.real[close, : _NEAR + 1, : _NEAR + 1] = near
-        result[kind] = table[:, :rows, :columns]
+    for kind, table in result.items():
+        over_y, over_z = (_spline_weights(2 * order) for order in spline_orders(kind))
+        near = over_y[near_y] @ singular @ over_z[near_z].T
+        table.real[close, : near.shape[1], : near.shape[2]] = near
     return result
 
 

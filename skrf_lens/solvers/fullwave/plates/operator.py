@@ -1,90 +1,104 @@
 """The Galerkin matrix of a round lens: k^2 G - div' G div, with lengths in cells."""
 
-from functools import reduce
-from itertools import combinations_with_replacement
-
 import numpy as np
 from scipy import sparse
 
 from ....numerics.arrays import Complex, Real
-from . import kernel
-from .convolution import Convolution
+from ...threads import spread
+from .convolution import Transform, convolve, split
+from .filling import Filling, permittivity
 from .mesh import CHARGE, Layer, Mesh, X
+from .spectra import Spectra
 
 
 class Operator:
-    """The matrix at the wavenumber `k` in rad/m. It acts on arrays (right-hand side, unknown)."""
+    """The matrix at the wavenumber `k` in rad/m, with the walls recessed by `recess` metres.
 
-    def __init__(self, mesh: Mesh, k: float) -> None:
+    The unknowns are the mesh's, then a filling's. `sources` are their currents and then their
+    charges, laid out by `parts`. `spectra` may come from another mesh on the same grid.
+    """
+
+    def __init__(
+        self, mesh: Mesh, k: float, recess: complex = 0, spectra: Spectra | None = None
+    ) -> None:
         self.mesh, self.kh = mesh, k * mesh.grid.step
-        self.convolution = Convolution(mesh)
-        self.layers = mesh.currents + mesh.charges
+        self.filling = Filling(mesh) if permittivity(mesh.grid.plates) != 1 else None
+        self.currents: list[Layer] = [
+            *mesh.currents,
+            *(self.filling.currents if self.filling else []),
+        ]
+        self.layers = self.currents + mesh.charges + ([self.filling.charge] if self.filling else [])
         ends = np.cumsum([layer.sites.size for layer in self.layers])
         self.parts = {
             layer: slice(end - layer.sites.size, end)
             for layer, end in zip(self.layers, ends, strict=True)
         }
-        sources = [sparse.eye_array(mesh.unknowns), mesh.divergence]
-        self._to_sources = sparse.vstack(sources, format="csr", dtype=np.complex64)
+        self.scales, self._to_sources = self._source_matrix()
         self._from_sources = self._to_sources.T.tocsr()
 
-        self._spectra: dict[tuple[Layer, Layer], Complex] = {}
-        self.self_terms: dict[Layer, float] = {}
-        for (first, second), table in self._tables().items():
-            spectrum = self.convolution.spectrum(table, odd_in_x=first is not second)
-            self._spectra[first, second] = self._spectra[second, first] = spectrum
-            if first is second:
-                self.self_terms[first] = table[0, 0, 0].real
-        self.loading = np.concatenate(list(map(self._loading, self.layers))).astype(np.float32)
+        self.spectra = spectra or Spectra(mesh.grid, self.layers, k, recess)
+        self.scale = self.spectra.scale
+        self.self_terms = {self.layers[n]: term for n, term in self.spectra.self_terms.items()}
+        loading = np.concatenate([self.loading_at(layer, layer.inset) for layer in self.layers])
+        self.loading = loading.astype(np.complex64 if np.iscomplexobj(loading) else np.float32)
 
-    def __call__(self, currents: Complex) -> Complex:
-        return np.array([self._apply(side) for side in currents])
+        waves = self.spectra.waves
+        self._transforms = [Transform(layer, mesh.grid, waves) for layer in self.layers]
+        kinds = [layer.kind for layer in self.layers]
+        groups = [np.flatnonzero(np.equal(kinds, kind)).tolist() for kind in sorted(set(kinds))]
+        # The tasks depend on the size alone, so any number of threads gives the same sums.
+        bands = split(waves.size[0], 2 if waves.are_many else 1)
+        self._tasks = [(g, band) for g in sorted(groups, key=len, reverse=True) for band in bands]
 
-    def scale(self, layer: Layer) -> float:
-        """What multiplies Green's function in this layer's term."""
-        grid = self.mesh.grid
-        length = grid.plates.thickness / grid.step if layer.kind == X else 1.0
-        return -1.0 if layer.kind == CHARGE else (self.kh * length) ** 2
+    def __call__(self, unknowns: Complex) -> Complex:
+        sources = self.sources(unknowns)
+        parts = list(self.parts.values())
 
-    def _apply(self, currents: Complex) -> Complex:
-        sources = self._to_sources @ currents
+        def share(task: tuple[list[int], slice]) -> list[Complex]:
+            group, band = task
+            return convolve(
+                [self._transforms[n] for n in group],
+                lambda to, source: self.spectra.pairs[group[to], group[source]],
+                [sources[parts[n]] for n in group],
+                band,
+            )
+
         fields = self.loading * sources
-        for kind in {layer.kind for layer in self.layers}:
-            group = [layer for layer in self.layers if layer.kind == kind]
-            waves = {a: self.convolution.forward(a, sources[self.parts[a]]) for a in group}
-            for layer in group:
-                total = reduce(np.add, (waves[a] * self._spectra[layer, a] for a in group))
-                fields[self.parts[layer]] += self.convolution.backward(layer, total)
-        return self._from_sources @ fields
-
-    def _tables(self) -> dict[tuple[Layer, Layer], Complex]:
-        """The scaled kernel (plate, y, z) between each pair of layers that interact."""
-        grid, plates, rows = self.mesh.grid, self.convolution.x.span, self.convolution.y.span
-        thickness = grid.plates.thickness
-        offsets = np.array([0, thickness, -thickness] if thickness else [0])
-        x = np.add.outer(offsets, grid.pitch * np.arange(plates)).ravel() / grid.step
-        plain = kernel.tables(self.kh, x, rows, grid.z.size, {layer.kind for layer in self.layers})
-        result = {}
-        for first, second in combinations_with_replacement(self.layers, 2):
-            if first.kind == second.kind:
-                mix = self.scale(first) * np.array(_sheet_mix(first, second) if thickness else [1])
-                sheets = plain[first.kind].reshape(offsets.size, plates, rows, -1)
-                result[first, second] = np.tensordot(mix, sheets, axes=1)
+        shares = spread(share, self._tasks, self.spectra.waves.are_many)
+        for (group, _), found in zip(self._tasks, shares, strict=True):
+            for n, field in zip(group, found, strict=True):
+                fields[parts[n]] += field
+        result = self._from_sources @ fields
+        if self.filling:
+            result[self.mesh.unknowns :] -= self.filling.overlap @ unknowns[self.mesh.unknowns :]
         return result
 
-    def _loading(self, layer: Layer) -> Real:
-        if layer.kind == X:
-            return np.zeros(layer.sites.size)
+    def sources(self, unknowns: Complex) -> Complex:
+        """The currents and charges (..., source) of `unknowns` (..., unknown)."""
+        return (self._to_sources @ unknowns.T).T
+
+    def loading_at(self, layer: Layer, inset: Real) -> Complex:
+        """The diagonal term that stands for an edge, for sites `inset` cells inside it."""
+        if layer.kind == X or layer not in self.self_terms:
+            return np.zeros(inset.size)
         if layer.odd:
             # The field between the two sheets is local, so a cut cell counts by its area.
-            return self.self_terms[layer] * (1 / np.clip(layer.inset + 0.5, 0.02, 1) - 1)
-        return self.scale(layer) * self.mesh.grid.edges(layer.inset)
+            return self.local_term(layer) * (1 / np.clip(inset + 0.5, 0.02, 1) - 1)
+        return self.scale(layer) * self.mesh.grid.edges(inset)
 
+    def local_term(self, layer: Layer) -> complex:
+        """The self-term of a difference between the sheets, with their wall loss."""
+        return self.self_terms[layer] * (
+            1 if layer.kind in (X, CHARGE) else self.spectra.wall_factor
+        )
 
-def _sheet_mix(first: Layer, second: Layer) -> list[float]:
-    """The weights of the kernel at the plates' distance, and at one thickness more and less."""
-    if first.kind == X:
-        return [10 / 12, 1 / 12, 1 / 12]
-    if first is not second:
-        return [0, -1 / 4, 1 / 4]
-    return [1 / 2, -1 / 4, -1 / 4] if first.odd else [1 / 2, 1 / 4, 1 / 4]
+    def _source_matrix(self) -> tuple[Complex, sparse.csr_array]:
+        """The current per unit of each unknown, and the matrix from unknowns to sources."""
+        scales, divergence = np.ones(self.mesh.unknowns), self.mesh.divergence
+        if filling := self.filling:
+            scales = np.append(scales, filling.scales)
+            none = sparse.csr_array((filling.charge.sites.size, self.mesh.unknowns))
+            of_filling = filling.divergence @ sparse.diags_array(filling.scales)
+            divergence = sparse.hstack([sparse.vstack([divergence, none]), of_filling])
+        blocks = [sparse.diags_array(scales, format="csr"), divergence]
+        return scales, sparse.vstack(blocks, format="csr", dtype=np.complex64)

@@ -6,55 +6,140 @@ and carries the guided waves. The second solves the local operator on each plate
 which is what keeps the count of iterations the same on every grid.
 """
 
+import math
+
 import numpy as np
-from scipy import sparse
+from scipy import fft, sparse
 from scipy.sparse.linalg import splu
 
-from ....numerics.arrays import Complex
+from ....numerics.arrays import Complex, Real
 from ....numerics.branch import decaying_root
+from ...threads import spread
+from ..krylov import Map
+from .convolution import Transform, Waves
+from .filling import permittivity
+from .mesh import CHARGE, Grid, Layer
 from .operator import Operator
 
 # Both levels are damped, to stand for what a finite lens radiates. The figures only set the speed.
-_STACK_DAMPING = 1 - 0.07j
-_PLATE_DAMPING = 1 - 0.4j
+_STACK_DAMPING = 1 - 0.04j
+_PLATE_DAMPING = 1 - 0.25j
 # Green's function of one cell on itself and its neighbours, against which edge loading counts.
 _LOCAL_GREEN = 0.4
+# In wavelengths: how far the stack's inverse reaches, and the least lens that repays its faces.
+_REACH = 1.5
+_LEAST_WITH_FACES = 9
+# The faces matter only to waves that travel; they fade out between these shares of k along y.
+_FADE = (1.1, 1.5)
+
+
+class StackInverse:
+    """One over the Green's function of an infinite stack, on the waves of a grid.
+
+    Near a face the inverse is not that symbol, but the product of its two Wiener-Hopf factors with
+    the field cut off at the face in between. Taking the factors in both orders serves both faces,
+    and then the symbol has been counted once too often.
+    """
+
+    def __init__(self, grid: Grid, k: float) -> None:
+        self.waves = waves = Waves(grid, _REACH * 2 * np.pi / k)
+        kh, pitch, gap = k * grid.step, grid.pitch / grid.step, grid.plates.gaps[0] / grid.step
+        in_plane = 4 * np.sin(waves.y.waves[:, None, None] / 2) ** 2 + 4 * np.sin(waves.z / 2) ** 2
+        free = decaying_root((kh * _STACK_DAMPING) ** 2 - in_plane)
+        guided = decaying_root(permittivity(grid.plates) * (kh * _STACK_DAMPING) ** 2 - in_plane)
+        hop, bounce = np.exp(-1j * free * pitch), 1 - np.exp(-2j * guided * gap)
+        floquet = 1 + hop**2 - 2 * hop * np.cos(waves.x.waves)[:, None]
+        delay = 1j * (free - guided) * gap
+        scale = 2 * _LOCAL_GREEN * waves.x.scale * waves.y.scale
+        self.symbol = (floquet * (scale * 1j * guided * np.exp(delay) / bounce)).astype(
+            np.complex64
+        )
+
+        self.band = slice(np.searchsorted(waves.y.waves, _FADE[1] * kh))
+        self.factors: list[tuple[Complex, Complex]] = []
+        if grid.plates.diameter * k / (2 * np.pi) >= _LEAST_WITH_FACES:
+            # No factor here winds around zero, so principal logarithms are continuous.
+            channel = (np.log(scale * 1j * guided) - np.log(bounce) + delay)[self.band]
+            cepstrum = fft.ifft(_log(floquet[self.band]) + channel.astype(np.complex64))
+            lag = fft.fftfreq(waves.z.size)
+            causal = np.where(np.abs(lag) % 0.5 == 0, 0.5, lag > 0).astype(np.float32)
+            forward = _exp(fft.fft(cepstrum * causal))
+            rise = np.interp(waves.y.waves[self.band] / kh, _FADE, (np.pi / 2, 0))
+            fade = np.sin(rise).astype(np.float32)[:, None, None]
+            # Two passes through the transform need its scale twice.
+            ahead = forward * fade * math.sqrt(waves.x.scale * waves.y.scale)
+            behind = (
+                self.symbol[self.band] / forward * fade * math.sqrt(waves.x.scale * waves.y.scale)
+            )
+            self.factors = [(ahead, behind), (behind, ahead)]
+            self.symbol[self.band] *= 1 - 2 * fade**2
+
+    def __call__(self, transform: Transform, field: Complex) -> Complex:
+        waves, band = transform.forward(field), self.band
+        result = waves * self.symbol
+        for first, second in self.factors:
+            cut_off = transform.backward(first * waves[band], band)
+            result[band] += second * transform.forward(cut_off, band)
+        return transform.backward(result)
+
+
+def _log(values: Complex) -> Complex:
+    """In single precision, by the real functions, which are many times as fast."""
+    values = values.astype(np.complex64)
+    return np.log(np.abs(values)) + 1j * np.angle(values)
+
+
+def _exp(values: Complex) -> Complex:
+    return np.exp(values.real) * (np.cos(values.imag) + 1j * np.sin(values.imag))
 
 
 class Preconditioner:
-    """Acts on arrays (right-hand side, unknown), like the `Operator` that it serves."""
+    """Acts on the unknowns of the `Operator` that it serves. A filling needs only its sign."""
 
-    def __init__(self, operator: Operator) -> None:
-        self.operator, self.divergence = operator, operator.mesh.divergence
-        self.gradient = self.divergence.T.tocsr()
-        self._inverse_green = self._stack_inverse()
-        diagonal = operator.loading.astype(complex)
-        for layer, part in operator.parts.items():
-            own = operator.self_terms[layer] if layer.odd else _LOCAL_GREEN * operator.scale(layer)
-            diagonal[part] += own * (_PLATE_DAMPING if layer in operator.mesh.currents else 1)
-        self._mobility, capacity = np.split(1 / diagonal, [operator.mesh.unknowns])
-        # By the Woodbury identity only a five-point problem for the charges needs factoring.
-        coupling = self.divergence @ sparse.diags_array(self._mobility) @ self.gradient
-        matrix = (sparse.diags_array(capacity) + coupling).tocsc()
-        self._factors = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    def __init__(self, operator: Operator, stack: StackInverse) -> None:
+        mesh = operator.mesh
+        self._stack, self._parts, self._metal = stack, operator.parts, slice(mesh.unknowns)
+        self._in_threads = operator.spectra.waves.are_many
+        self._transforms = {a: Transform(a, mesh.grid, stack.waves) for a in mesh.currents[:2]}
 
-    def __call__(self, residuals: Complex) -> Complex:
-        convolution, fields = self.operator.convolution, residuals.copy()
-        for layer in self.operator.mesh.currents[:2]:
-            for part in fields[:, self.operator.parts[layer]]:
-                waves = convolution.forward(layer, part)
-                waves *= self._inverse_green
-                part[:] = convolution.backward(layer, waves)
+        def inverse_diagonal(layers: list[Layer]) -> Complex:
+            return 1 / np.concatenate([_diagonal(operator, layer) for layer in layers])
+
+        self._mobility = inverse_diagonal(mesh.currents).astype(np.complex64)
+        self._divergence = mesh.divergence.astype(np.complex64)
+        self._flow = (sparse.diags_array(self._mobility) @ self._divergence.T).tocsr()
+        # By the Woodbury identity only a five-point problem for the charges needs factoring. It
+        # falls apart by plates, which are dealt out to the threads, and by sum and difference.
+        matrix = sparse.diags_array(inverse_diagonal(mesh.charges)) + self._divergence @ self._flow
+        plates = np.concatenate([np.nonzero(layer.where)[0] for layer in mesh.charges])
+        hands = plates % (2 if self._in_threads else 1)
+        self._cells = [np.flatnonzero(hands == hand) for hand in np.unique(hands)]
+
+        def factored(cells: Real) -> Map:
+            block = (matrix.tocsr()[cells][:, cells] if self._in_threads else matrix).tocsc()
+            options = {"SymmetricMode": True}
+            return splu(block, "MMD_AT_PLUS_A", 0.0, relax=1, panel_size=4, options=options).solve
+
+        self._solvers = spread(factored, self._cells, self._in_threads)
+
+    def __call__(self, residual: Complex) -> Complex:
+        def across(layer: Layer) -> None:
+            part = self._parts[layer]
+            fields[part] = self._stack(self._transforms[layer], fields[part])
+
+        def along(hand: int) -> None:
+            cells = self._cells[hand]
+            potential[cells] = self._solvers[hand](potential[cells])
+
+        fields = residual[self._metal].copy()
+        spread(across, list(self._transforms), self._in_threads)
         currents = self._mobility * fields
-        potential = self._factors.solve(self.divergence @ currents.T)
-        return (currents - self._mobility * (self.gradient @ potential).T).astype(np.complex64)
+        potential = self._divergence @ currents
+        spread(along, range(len(self._cells)), self._in_threads)
+        return np.append(currents - self._flow @ potential, -residual[self._metal.stop :])
 
-    def _stack_inverse(self) -> Complex:
-        grid, waves = self.operator.mesh.grid, self.operator.convolution
-        in_plane = 4 * np.sin(waves.y.waves[:, None] / 2) ** 2 + 4 * np.sin(waves.z_waves / 2) ** 2
-        across = decaying_root((self.operator.kh * _STACK_DAMPING) ** 2 - in_plane)
-        pitch = np.exp(-1j * across * grid.pitch / grid.step)
-        gap = np.exp(-1j * across * grid.plates.gaps[0] / grid.step)
-        floquet = 1 + pitch**2 - 2 * pitch * np.cos(waves.x.waves)[:, None, None]
-        scale = _LOCAL_GREEN * waves.x.scale * waves.y.scale
-        return (floquet * (2j * scale * across / (1 - gap**2))).astype(np.complex64)
+
+def _diagonal(operator: Operator, layer: Layer) -> Complex:
+    own = operator.local_term(layer) if layer.odd else _LOCAL_GREEN * operator.scale(layer)
+    damped = own * (1 + 0j if layer.kind == CHARGE else _PLATE_DAMPING)
+    return damped + operator.loading[operator.parts[layer]].astype(complex)

@@ -1,8 +1,9 @@
 """Between a round lens's currents and the fields outside it: voltages in, and the far field out."""
 
-import math
-from collections.abc import Callable
-from functools import lru_cache, partial
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Protocol
 
 import numpy as np
 
@@ -11,84 +12,157 @@ from ....numerics.arrays import Complex, Real, in_blocks
 from ....numerics.polarization import transverse
 from ...mirrors import mirrored_phases
 from . import kernel
-from .mesh import Grid, Layer, Mesh, X, Y
+from .chebyshev import Chebyshev
+from .mesh import Grid, Layer, Y
+from .profiles import Profile, profile
 
 # Maps the axes x, y and z and a component to that component of E on their grid.
 FieldOnGrid = Callable[[Real, Real, Real, int], Complex]
 
+# The waves along y and z that samples of a beam must follow, as shares of k about a wave along z.
+# The first pair suits a feed at the usual distance, and the second any field from afar.
+_BANDS = ((0.5, 0.2), (1.05, 2.05))
+_SERIES_TAIL = 1e-5
 
-def on_grid(beam: Beam) -> FieldOnGrid:
-    def field(x: Real, y: Real, z: Real, component: int) -> Complex:
+
+class Currents(Protocol):
+    """A mesh, or the layers that a filling adds to one."""
+
+    @property
+    def grid(self) -> Grid: ...
+
+    @property
+    def currents(self) -> Sequence[Layer]: ...
+
+
+def on_grid(beam: Beam, k: float = 0.0) -> FieldOnGrid:
+    """A beam's field. Given its wavenumber, it is interpolated wherever that saves samples."""
+
+    def exact(x: Real, y: Real, z: Real) -> Complex:
         points = np.stack(np.meshgrid(x, y, z, indexing="ij"), axis=-1)
-        return np.stack([beam.field(plate)[0][..., component] for plate in points])
+        return in_blocks(lambda plates: beam.field(plates)[0], points, 16 * y.size * z.size)
+
+    def field(x: Real, y: Real, z: Real, component: int) -> Complex:
+        for along_y, along_z in k * np.array(_BANDS) if k else ():
+            rows = Chebyshev.for_waves(y[0], y[-1], along_y)
+            columns = Chebyshev.for_waves(z[0], z[-1], along_z)
+            if rows.count * columns.count >= y.size * z.size:
+                break
+            samples = exact(x, rows.points, columns.points)
+            envelope = samples[..., component] * np.exp(1j * k * columns.points)
+            tails = rows.to_series[-2:] @ envelope, envelope @ columns.to_series[-2:].T
+            if max(np.abs(tail).max() for tail in tails) <= _SERIES_TAIL * np.abs(samples).max():
+                return rows.weights(y) @ envelope @ (columns.weights(z).T * np.exp(-1j * k * z))
+        return exact(x, y, z)[..., component]
 
     return field
 
 
-def voltages(mesh: Mesh, field: FieldOnGrid) -> Complex:
+def voltages(layers: Currents, field: FieldOnGrid) -> Complex:
     """A field integrated over each basis function."""
-    grid, half = mesh.grid, mesh.grid.plates.thickness / 2
+    grid = layers.grid
     margin = grid.step * np.arange(1, kernel.MARGIN + 1)
 
-    @lru_cache
-    def averaged(kind: int, offset: float) -> Complex:
+    @lru_cache(maxsize=4)
+    def on_sheets(kind: int, offsets: tuple[float, ...]) -> Complex:
         x, *in_plane = grid.axes(kind)
         y, z = (np.concatenate([a[0] - margin[::-1], a, a[-1] + margin]) for a in in_plane)
-        return kernel.smoothed(field(x + offset, y, z, kind), kernel.spline_orders(kind))
+        sheets = field(np.add.outer(offsets, x).ravel(), y, z, kind)
+        return sheets.reshape(len(offsets), x.size, y.size, z.size)
 
     def voltage(layer: Layer) -> Complex:
-        if layer.kind == X:
-            node = half / math.sqrt(3)  # Two-point Gauss across the thickness.
-            return half * (averaged(X, -node) + averaged(X, node))
-        right, left = averaged(layer.kind, half), averaged(layer.kind, -half)
-        return grid.step * (right - left if layer.odd else right + left) / 2
+        across = profile(layer, grid)
+        sheets = on_sheets(layer.kind, tuple(across.centre + across.offsets))
+        summed = np.tensordot(grid.step * across.weights, sheets, 1)
+        return kernel.smoothed(summed, kernel.spline_orders(layer.kind))[layer.where]
 
-    return np.concatenate([voltage(layer)[layer.where] for layer in mesh.currents])
+    return np.concatenate([voltage(layer) for layer in layers.currents])
 
 
-def plane_wave_voltages(mesh: Mesh, k: float, directions: Real, amplitudes: Complex) -> Complex:
+def plane_wave_voltages(
+    layers: Currents, k: float, directions: Real, amplitudes: Complex
+) -> Complex:
     """`voltages` of the waves that arrive from `directions`, averaged with their mirror images."""
     amplitudes = transverse(amplitudes, directions)
 
     def voltage(layer: Layer) -> Complex:
-        along_x, along_y, along_z = _phases(mesh.grid, layer, k * directions)
-        across = (amplitudes[:, layer.kind, None] * along_x)[:, :, None] * along_y[:, None]
-        return np.tensordot(across, along_z, (0, 0))[layer.where]
+        sites = _Sites.of(layer, layers.grid, layers.grid.axes(layer.kind))
+        form, along_x, along_y, along_z = sites.phases(k * directions)
+        across = (amplitudes[:, layer.kind] * form)[:, None] * along_x
+        return np.tensordot(across[:, :, None] * along_y[:, None], along_z, (0, 0))[layer.where]
 
-    return np.concatenate([voltage(layer) for layer in mesh.currents])
+    return np.concatenate([voltage(layer) for layer in layers.currents])
 
 
-def far_field(mesh: Mesh, k: float, currents: Complex) -> Callable[[Real], Complex]:
-    """The far field of the currents and their mirror images."""
-    grid = mesh.grid
-    boxes = np.zeros((len(mesh.currents), *grid.size), dtype=complex)
-    boxes[np.array([layer.where for layer in mesh.currents])] = currents
+class FarField:
+    """The far field of currents on `layers`, and of their mirror images.
 
-    def radiate(directions: Real) -> Complex:
+    Only waves up to k radiate, so the currents are gathered on Chebyshev points that follow those.
+    That is all that is kept, so this is light to store and to send.
+    """
+
+    def __init__(self, grid: Grid, layers: Sequence[Layer], k: float, currents: Complex) -> None:
+        self._k, self._copies = k, 2 ** sum(grid.folds)
+        self._layers = []
+        ends = np.cumsum([layer.sites.size for layer in layers])
+        for layer, current in zip(layers, np.split(currents, ends[:-1]), strict=True):
+            box = np.zeros(grid.size, dtype=complex)
+            box.ravel()[layer.sites] = current
+            x, y, z = grid.axes(layer.kind)
+            (y, to_rows), (z, to_columns) = _gathered(y, k), _gathered(z, k)
+            gathered = (to_rows @ (box @ to_columns.T)).swapaxes(0, 1).astype(np.complex64, "C")
+            self._layers.append((_Sites.of(layer, grid, (x, y, z)), gathered))
+
+    def __call__(self, directions: Real) -> Complex:
+        return in_blocks(self._radiate, directions, self._layers[0][1][0].size // 2)
+
+    def _radiate(self, directions: Real) -> Complex:
         moment = np.zeros(directions.shape, dtype=complex)
-        for layer, box in zip(mesh.currents, boxes, strict=True):
-            along_x, along_y, along_z = _phases(grid, layer, k * directions)
-            summed = np.einsum("xyd,dy->dx", box @ along_z.T, along_y)
-            moment[:, layer.kind] += np.einsum("dx,dx->d", summed, along_x)
-        return -1j * k * 2 ** sum(grid.folds) / (4 * np.pi) * transverse(moment, directions)
+        for sites, box in self._layers:
+            form, along_x, along_y, along_z = sites.phases(self._k * directions)
+            # A mirror leaves one of these parts zero, and each is a real product.
+            rows = box.view(np.float32).reshape(len(box), -1)
+            for unit, part in ((1, along_y.real), (1j, along_y.imag)):
+                if part.any():
+                    planes = (part.astype(np.float32) @ rows).view(np.complex64)
+                    planes = planes.reshape(len(directions), *box.shape[1:])
+                    lines = (planes @ along_z.astype(np.complex64)[..., None])[..., 0]
+                    moment[:, sites.kind] += unit * form * (lines * along_x).sum(axis=1)
+        return -1j * self._k * self._copies / (4 * np.pi) * transverse(moment, directions)
 
-    return partial(in_blocks, radiate, width=grid.x.size * grid.y.size)
+
+def _gathered(positions: Real, k: float) -> tuple[Real, Real]:
+    """Fewer positions that radiate as these do, and the matrix that moves sources to them."""
+    rule = Chebyshev.for_waves(positions[0], positions[-1], k)
+    if rule.count >= positions.size:
+        return positions, np.eye(positions.size)
+    return rule.points, rule.weights(positions).T
 
 
-def _phases(grid: Grid, layer: Layer, wavevectors: Real) -> tuple[Complex, Complex, Complex]:
-    """The factors (wave, site) along x, y and z of exp(j k.r) over a layer's basis functions."""
-    kx, ky, kz = wavevectors.T
-    x, y, z = grid.axes(layer.kind)
-    thickness = grid.plates.thickness
-    if layer.kind == X:
-        form = thickness * np.sinc(kx * thickness / (2 * np.pi))
-    else:
-        sheets = np.exp(0.5j * kx * thickness)
-        form = grid.step * (1j * sheets.imag if layer.odd else sheets.real)
-    for wavenumber, order in zip((ky, kz), kernel.spline_orders(layer.kind), strict=True):
-        form = form * np.sinc(wavenumber * grid.step / (2 * np.pi)) ** order
-    return (
-        form[:, None] * mirrored_phases(kx, x, grid.folds[0], layer.odd),
-        mirrored_phases(ky, y, grid.folds[1], layer.kind != Y),
-        np.exp(1j * np.outer(kz, z)),
-    )
+@dataclass(frozen=True, eq=False)
+class _Sites:
+    """A layer's basis functions, centred on the grid of `axes`."""
+
+    kind: int
+    odd: bool
+    across: Profile
+    axes: tuple[Real, Real, Real]
+    step: float
+    folds: tuple[bool, bool]
+
+    @classmethod
+    def of(cls, layer: Layer, grid: Grid, axes: tuple[Real, Real, Real]) -> "_Sites":
+        return cls(layer.kind, layer.odd, profile(layer, grid), axes, grid.step, grid.folds)
+
+    def phases(self, wavevectors: Real) -> tuple[Complex, Complex, Complex, Complex]:
+        """exp(j k.r) over one basis function (wave,), and along x, y and z (wave, site)."""
+        (kx, ky, kz), (x, y, z) = wavevectors.T, self.axes
+        form = self.step * np.exp(1j * np.outer(kx, self.across.offsets)) @ self.across.weights
+        for wavenumber, order in zip((ky, kz), kernel.spline_orders(self.kind), strict=True):
+            form *= np.sinc(wavenumber * self.step / (2 * np.pi)) ** order
+        return (
+            form,
+            mirrored_phases(kx, x + self.across.centre, self.folds[0], self.odd),
+            mirrored_phases(ky, y, self.folds[1], self.kind != Y),
+            np.exp(1j * np.outer(kz, z)),
+        )

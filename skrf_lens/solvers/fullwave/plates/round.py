@@ -5,14 +5,21 @@ from functools import lru_cache
 
 import numpy as np
 
+from ....feeds.beams import Beam
 from ....lenses.geometry import PlateStack
 from ....numerics.arrays import Complex
 from ....quantities.units import C0
 from ...problem import Problem
 from ...solution import Solution, Tick, radiated
+from ...threads import one_thread
+from ..contract import Response, Scatterer
 from ..ports import RoundPort
+from . import walls
 from .mesh import Grid, Mesh
 from .system import RESTART, System
+
+# The second port's solution serves only S, whose error is the product of two residuals.
+_SECOND_PORT_SLACK = 8
 
 
 class RoundModel:
@@ -24,7 +31,9 @@ class RoundModel:
         shape = problem.shape_as(PlateStack)
         self.problem, self.frequency, self.tolerance = problem, frequency, tolerance
         self.k = problem.wavenumber(frequency)
-        self.grid = _grid(shape, problem.grid_wavelength(frequency) / density, problem.folds())
+        meshed = _meshed(shape, problem.design_frequency)
+        self.padding = meshed.thickness - shape.thickness
+        self.grid = _grid(meshed, problem.grid_wavelength(frequency) / density, problem.folds())
         self.grid_key = self.grid.step
 
     def memory(self) -> float:
@@ -38,13 +47,15 @@ class RoundModel:
         iterations = 4 + 3.1 * self.problem.shape.diameter * self.frequency / C0
         return 0.03 + 1.2e-6 * iterations * self.grid.estimated_unknowns()
 
+    @one_thread()
     def solve(
         self, tick: Tick | None = None, guess: Complex | None = None, ports: int = 2
     ) -> Solution:
-        system = System(_mesh(self.grid), self.k)
+        system = System(_mesh(self.grid), self.k, self.padding)
         beam, port = self.problem.beam(self.frequency), RoundPort(self.problem, self.k)
         voltages = np.array([system.beam_voltages(beam), system.voltages(port.incoming)])
-        outcome = system.solve(voltages[:ports], self.tolerance, guess, tick)
+        tolerances = self.tolerance * np.array([1, _SECOND_PORT_SLACK])
+        outcome = system.solve(voltages[:ports], tolerances[:ports], guess, tick)
         s = np.full((2, 2), np.nan, dtype=complex)
         s[0, 1] = s[1, 0] = system.coupling * voltages[1] @ outcome.solution[0]
         s[:ports, :ports] = system.scattering(voltages[:ports], outcome)
@@ -52,14 +63,27 @@ class RoundModel:
         scattered = system.far_field(outcome.solution[0])
         diagnostics = {
             "cells_per_wavelength": C0 / self.frequency / self.grid.step,
-            "unknowns": system.mesh.unknowns,
+            "unknowns": voltages.shape[1],
             "iterations": outcome.iterations,
             "residual": outcome.residual,
         }
         far_field = radiated(self.problem, self.frequency, scattered)
         return Solution(s, far_field, {}, diagnostics, scattered, outcome.solution)
 
+    def scatterer(self, tick: Tick | None = None) -> Scatterer:
+        with one_thread():
+            system = System(_mesh(self.grid), self.k, self.padding)
+
+        @one_thread()
+        def respond(beam: Beam) -> Response:
+            voltages = system.beam_voltages(beam)[None]
+            solution = system.solve(voltages, self.tolerance, None, tick).solution[0]
+            return Response(system.far_field(solution), system.near_field(solution))
+
+        return respond
+
 
 # The frequencies of a sweep share one grid and one mesh.
+_meshed = lru_cache(maxsize=1)(walls.two_faced)
 _grid = lru_cache(maxsize=1)(Grid)
 _mesh = lru_cache(maxsize=1)(Mesh)

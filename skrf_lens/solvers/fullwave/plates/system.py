@@ -1,6 +1,5 @@
 """The equations of a round lens on one mesh at one frequency."""
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -10,11 +9,13 @@ from ....feeds.beams import Beam
 from ....numerics.arrays import Complex, Real
 from ....quantities.units import C0, ghz
 from ...solution import Tick
-from ..krylov import Outcome, block_gmres
-from . import radiation
+from ...threads import one_thread
+from ..krylov import Outcome, gmres
+from . import radiation, walls
 from .mesh import Mesh
+from .near import NearField
 from .operator import Operator
-from .preconditioner import Preconditioner
+from .preconditioner import Preconditioner, StackInverse
 
 RESTART = 250
 _MOST_ITERATIONS = 2000
@@ -25,61 +26,102 @@ class System:
 
     If a beam has the voltages v and another the solution u, then `coupling * v @ u` is what the
     lens scatters from either into the other, as an S-parameter.
+
+    `padding` is how much thicker the mesh's plates are than the real ones; see `walls.two_faced`.
+    What no outline changes is taken from the system `like`, if that has the same grid and metal.
     """
 
-    def __init__(self, mesh: Mesh, k: float) -> None:
+    def __init__(
+        self, mesh: Mesh, k: float, padding: float = 0.0, like: "System | None" = None
+    ) -> None:
         self.mesh, self.k = mesh, k
-        self.operator = Operator(mesh, k)
+        grid, shape = mesh.grid, mesh.grid.plates
+        self.frequency = k * C0 / (2 * np.pi)
+        recess = padding / 2 + walls.recess(shape.rho, self.frequency)
+        box = grid.size, grid.folds, grid.step, grid.pitch
+        self.key: object = (box, k, shape.thickness, recess, shape.ep_r, shape.tan_d)
+        if like and like.key != self.key:
+            like = None
+        self.operator: Operator = Operator(mesh, k, recess, like.operator.spectra if like else None)
+        self.stack: StackInverse = like.stack if like else StackInverse(grid, k)
+        self._meshes = [part for part in (mesh, self.operator.filling) if part]
         # The matrix is the impedance matrix times -j k step.
-        self._to_currents = -1j * k * mesh.grid.step
-        self.coupling = -(2 ** sum(mesh.grid.folds)) / (8 * np.pi) * self._to_currents
+        self._to_currents = -1j * k * grid.step
+        self.coupling = -(2 ** sum(grid.folds)) / (8 * np.pi) * self._to_currents
 
     def voltages(self, field: radiation.FieldOnGrid) -> Complex:
         """The right-hand side (unknown,) of a field that has the grid's mirror planes."""
-        return radiation.voltages(self.mesh, field)
+        parts = [radiation.voltages(part, field) for part in self._meshes]
+        return self.operator.scales * np.concatenate(parts)
 
     def beam_voltages(self, beam: Beam) -> Complex:
-        return self.voltages(radiation.on_grid(beam))
+        return self.voltages(radiation.on_grid(beam, self.k))
 
     def far_voltages(self, directions: Real, weights: Complex) -> Complex:
         """The v for which `coupling * v @ u` is `sum(weights * far_field(u)(directions))`."""
-        return radiation.plane_wave_voltages(self.mesh, self.k, directions, 2j * self.k * weights)
+        waves = self.k, directions, 2j * self.k * weights
+        parts = [radiation.plane_wave_voltages(part, *waves) for part in self._meshes]
+        return self.operator.scales * np.concatenate(parts)
 
+    @one_thread()
     def solve(
         self,
         voltages: Complex,
-        tolerance: float,
+        tolerance: float | Real,
         guess: Complex | None = None,
         tick: Tick | None = None,
     ) -> Outcome:
-        """The solutions for `voltages` (side, unknown). `guess` holds starts for the first rows."""
+        """The solutions for `voltages` (side, unknown), with the first side's residual.
 
-        def matrix(currents: Complex) -> Complex:
+        There may be a `tolerance` for each side. `guess` holds starts for the first sides.
+        """
+
+        def matrix(unknowns: Complex) -> Complex:
             if tick:
                 tick()
-            return self.operator(currents)
+            return self.operator(unknowns)
 
-        outcome = block_gmres(
-            matrix, self._preconditioner, voltages, tolerance, RESTART, _MOST_ITERATIONS, guess
-        )
-        if not outcome.residual <= tolerance:
-            raise LensError(
-                f"The full-wave solve at {ghz(self.k * C0 / (2 * np.pi))} did not converge: the "
-                f"residual is {outcome.residual:.2g} after {outcome.iterations} iterations, and "
-                f"should be {tolerance:.2g}. Try a nearby frequency, another accuracy or "
-                'method="rays".'
+        found = []
+        for n, goal in enumerate(np.broadcast_to(tolerance, len(voltages)).tolist()):
+            start = guess[n] if guess is not None and n < len(guess) else None
+            outcome = gmres(
+                matrix, self._precondition, voltages[n], goal, RESTART, _MOST_ITERATIONS, start
             )
-        return outcome
+            if not outcome.residual <= goal:
+                raise LensError(
+                    f"The full-wave solve at {ghz(self.frequency)} did not converge: the "
+                    f"residual is {outcome.residual:.2g} after {outcome.iterations} iterations, "
+                    f"and should be {goal:.2g}. Try a nearby frequency, another accuracy or "
+                    'method="rays".'
+                )
+            found.append(outcome)
+        return Outcome(
+            np.array([outcome.solution for outcome in found]),
+            np.array([outcome.misfit for outcome in found]),
+            found[0].residual,
+            max(outcome.iterations for outcome in found),
+        )
 
     def scattering(self, voltages: Complex, outcome: Outcome) -> Complex:
         """What the lens adds to S (side, side) between the beams that were solved for."""
         # Adding each residual's reaction with the other solution leaves an error of second order.
         return self.coupling * (voltages @ outcome.solution.T + outcome.solution @ outcome.misfit.T)
 
-    def far_field(self, solution: Complex) -> Callable[[Real], Complex]:
+    def far_field(self, solution: Complex) -> radiation.FarField:
         """The scattered F (direction, 3) of one solution (unknown,)."""
-        return radiation.far_field(self.mesh, self.k, self._to_currents * solution)
+        currents = self._to_currents * self.operator.scales * solution
+        return radiation.FarField(self.mesh.grid, self.operator.currents, self.k, currents)
+
+    def near_field(self, solution: Complex) -> NearField:
+        """The scattered E (point, 3) of one solution, anywhere."""
+        sources = self.operator.sources(solution)
+        parts = {layer: sources[part] for layer, part in self.operator.parts.items()}
+        return NearField(self.mesh.grid, self.k, parts)
+
+    def _precondition(self, residual: Complex) -> Complex:
+        """A guess that is good enough never gets here, and so saves the factors."""
+        return self._preconditioner(residual)
 
     @cached_property
     def _preconditioner(self) -> Preconditioner:
-        return Preconditioner(self.operator)
+        return Preconditioner(self.operator, self.stack)
