@@ -8,7 +8,6 @@ from ....lenses.geometry import PlateStack
 from ....numerics.arrays import Mask, Real
 from ....quantities.units import C0, mm
 from ...problem import Problem
-from . import walls
 from .cylinder import CylinderModel
 from .filling import permittivity
 from .round import RoundModel
@@ -18,8 +17,6 @@ _THICKEST_PLATE = 0.15
 # How far a filling's complex permittivity may be from 1. Past the first, a round lens's iterations
 # soon stall; past the second, a cylinder's sheets of filling err by over 0.005.
 _DENSEST_ROUND, _DENSEST_CYLINDER = 0.26, 0.51
-# A surface impedance describes a wall whose skin depth is this small beside its gap and thickness.
-_SKIN_IN_GAP, _SKIN_IN_PLATE = 0.01, 0.25
 
 
 def refusal(problem: Problem) -> str:
@@ -41,16 +38,13 @@ def doubts(problem: Problem, frequency: Real) -> dict[str, Mask]:
     reason = f"the plates, {mm(shape.thickness)} thick, exceed {_THICKEST_PLATE} wavelengths"
     contrast = abs(permittivity(shape) - 1)
     second_mode = shape.gaps.max() * frequency * math.sqrt(shape.ep_r) >= C0
-    skin = walls.skin_depth(shape.rho, 1.0) / np.sqrt(frequency)
-    room = min(_SKIN_IN_GAP * shape.gaps.min(), _SKIN_IN_PLATE * shape.thickness or math.inf)
     return {
         reason: thick & (shape.curvature == "both"),
         "a second mode propagates in the filling": second_mode & (contrast > 0),
         "the filling is denser or lossier than a foam (ep_r up to 1.5)": np.full(
             frequency.shape, contrast > _DENSEST_CYLINDER
         ),
-        "the skin depth is too large for the wall-loss formula": skin > room,
-    }
+    } | shape.stack(float(shape.gaps.min())).wall_doubts(2 * np.pi * frequency / C0)
 
 
 def omissions(problem: Problem) -> list[str]:

@@ -15,7 +15,7 @@ from .kernel import overlap
 from .mesh import CHARGE, Grid, Layer, Mesh, X, Y, Z
 from .profiles import ChannelLayer
 
-_SAMPLES_IN_CELL = 4
+SAMPLES_IN_CELL = 4
 
 
 def permittivity(shape: PlateStack) -> complex:
@@ -31,7 +31,7 @@ class Filling:
 
     def __init__(self, mesh: Mesh) -> None:
         self.grid = grid = mesh.grid
-        fills = {kind: _filled_shares(grid, kind) for kind in (X, Y, Z)}
+        fills = {kind: filled_shares(grid, kind) for kind in (X, Y, Z)}
         # A current toward the plates leaves its charge on their cells.
         cells = mesh.charges[0].where
         fills[X] *= cells & np.concatenate([cells[:1], cells[:-1]])
@@ -81,10 +81,10 @@ def _layer(kind: int, odd: bool, where: Real) -> ChannelLayer:
     return ChannelLayer(kind, odd, where, np.ones(np.count_nonzero(where)))
 
 
-def _filled_shares(grid: Grid, kind: int) -> Real:
+def filled_shares(grid: Grid, kind: int) -> Real:
     """The share of the cell about each site (channel, y, z) that holds foam."""
     _, y, z = grid.axes(kind)
-    across = y[:, None] + grid.step * ((np.arange(_SAMPLES_IN_CELL) + 0.5) / _SAMPLES_IN_CELL - 0.5)
+    across = y[:, None] + grid.step * ((np.arange(SAMPLES_IN_CELL) + 0.5) / SAMPLES_IN_CELL - 0.5)
     bounds = np.append(z - grid.step / 2, np.inf)
     # No current leads into the box, and its outermost cells take any foam that lies beyond them.
     bounds[: 2 if kind == Z else 1] = -np.inf
@@ -95,7 +95,7 @@ def _filled_shares(grid: Grid, kind: int) -> Real:
             front = np.maximum(a.front_at(across), b.front_at(across))
             back = np.maximum(np.minimum(a.back_at(across), b.back_at(across)), front)
             rim = np.minimum(min(a.y[-1], b.y[-1]) - across, across - max(a.y[0], b.y[0]))
-            within = np.clip(0.5 + rim * _SAMPLES_IN_CELL / grid.step, 0, 1)
+            within = np.clip(0.5 + rim * SAMPLES_IN_CELL / grid.step, 0, 1)
             depths = np.diff(np.clip(bounds, front[..., None], back[..., None])) / grid.step
             shares[channel] = (within[..., None] * depths).mean(axis=1)
     if kind == Y and not grid.folds[1]:

@@ -127,16 +127,21 @@ class Preconditioner:
             part = self._parts[layer]
             fields[part] = self._stack(self._transforms[layer], fields[part])
 
+        fields = residual.copy()
+        spread(across, list(self._transforms), self._in_threads)
+        return self.local(fields)
+
+    def local(self, fields: Complex) -> Complex:
+        """The second level alone."""
+
         def along(hand: int) -> None:
             cells = self._cells[hand]
             potential[cells] = self._solvers[hand](potential[cells])
 
-        fields = residual[self._metal].copy()
-        spread(across, list(self._transforms), self._in_threads)
-        currents = self._mobility * fields
+        currents = self._mobility * fields[self._metal].astype(np.complex64, copy=False)
         potential = self._divergence @ currents
         spread(along, range(len(self._cells)), self._in_threads)
-        return np.append(currents - self._flow @ potential, -residual[self._metal.stop :])
+        return np.append(currents - self._flow @ potential, -fields[self._metal.stop :])
 
 
 def _diagonal(operator: Operator, layer: Layer) -> Complex:

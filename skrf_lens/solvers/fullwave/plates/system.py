@@ -118,6 +118,10 @@ class System:
         parts = {layer: sources[part] for layer, part in self.operator.parts.items()}
         return NearField(self.mesh.grid, self.k, parts)
 
+    def relaxed(self, residual: Complex) -> Complex:
+        """The change that cancels a residual locally, as a guess from another mesh needs."""
+        return self._preconditioner.local(residual)
+
     def _precondition(self, residual: Complex) -> Complex:
         """A guess that is good enough never gets here, and so saves the factors."""
         return self._preconditioner(residual)
