@@ -3,7 +3,7 @@
 Usage, in tests/: python -m benchmarks.against_openems [CELLS_PER_PITCH ...]
 
 Needs Debian's python3-openems. Both solvers find the gain of a 6-wavelength lens over its dipole
-feed at 21 frequencies, with both mirror planes. A grid's error is its RMS difference from our
+feed over a 10% band, with both mirror planes. A grid's error is its RMS difference from our
 finest grid, toward which openEMS converges too. Each openEMS grid is timed against the coarsest of
 our grids that is at least as accurate.
 """
@@ -71,25 +71,27 @@ class Dipole(Feed):
         self._freeze({}, DipoleSource())
 
 
-def ours(accuracy, hertz):
+def ours(accuracy, hertz, lens=LENS, **options):
     """Gain over the dipole and seconds, from a new lens so that nothing is cached."""
     began = time.perf_counter()
-    antenna = sl.LensAntenna(LENS.replace(), Dipole())
-    result = antenna.sweep(Quantity(hertz, "Hz"), method="fullwave", accuracy=accuracy)
+    antenna = sl.LensAntenna(lens.replace(), Dipole())
+    result = antenna.sweep(Quantity(hertz, "Hz"), method="fullwave", accuracy=accuracy, **options)
     return result.gain.values - 10 * np.log10(1.5), time.perf_counter() - began
 
 
-def fdtd(cells_per_pitch, hertz, with_lens=True):
-    plates, z_back = LENS.plates(), LENS.profile().z_back[0].item()
+def fdtd(cells_per_pitch, hertz, with_lens=True, lens=LENS):
+    """The level on boresight in dB, and seconds. The lens has thin plates and both mirror planes."""
+    shape = lens.model.shape
     job = {
-        "step": LENS.spacing.m_as("m") / cells_per_pitch,
+        "step": (shape.x[1] - shape.x[0]) / cells_per_pitch,
         "frequencies": list(hertz),
-        "radius": LENS.diameter.m_as("m") / 2 if with_lens else 0.02,
-        "z_back": z_back if with_lens else 0.02,
+        "radius": shape.diameter / 2 if with_lens else 0.02,
+        "z_back": shape.z_exit if with_lens else 0.02,
+        "ep_r": shape.ep_r,
         "threads": os.cpu_count(),
         "plates": [
-            {"x": x, "y": list(y), "z": list(z)}
-            for x, y, z in zip(plates.x.values, plates.y.values, plates.z_front.values, strict=True)
+            {"x": x, "y": list(o.y), "z_front": list(o.z_front), "z_back": list(o.z_back)}
+            for x, o in zip(shape.x, shape.outlines, strict=True)
             if x > 0 and with_lens
         ],
     }
@@ -108,22 +110,24 @@ def rms(difference):
 
 def main(ladder):
     converged = ours(32, HERTZ)[0]
+    sweeps = (HERTZ[[10]], HERTZ, np.linspace(HERTZ[0], HERTZ[-1], 201))
     grids = []
-    print("skrf_lens: cells per wavelength, error (dB), one frequency (s), 21 frequencies (s)")
-    for accuracy in (6, 8, 12, 16):
-        gain, sweep = ours(accuracy, HERTZ)
-        single = np.median([ours(accuracy, HERTZ[[10]])[1] for _ in range(5)])
-        grids.append((accuracy, rms(gain - converged), single, sweep))
-        print("{:6d} {:8.3f} {:8.3f} {:8.2f}".format(*grids[-1]), flush=True)
-    print("openEMS: the same, then our matching grid and the two ratios")
+    print("skrf_lens: cells per wavelength, error (dB), seconds for 1, 21 and 201 frequencies")
+    for accuracy in (6, 8, 16):
+        seconds = [np.median([ours(accuracy, f)[1] for _ in range(3)]) for f in sweeps]
+        grids.append((accuracy, rms(ours(accuracy, HERTZ)[0] - converged), *seconds))
+        print("{:6d} {:8.3f} {:8.3f} {:8.3f} {:8.3f}".format(*grids[-1]), flush=True)
+    print("openEMS: the same for 1 and 21 frequencies, then our matching grid and the three ratios")
     for cells in ladder:
         level, sweep = fdtd(cells, HERTZ)
         error = rms(level - fdtd(cells, HERTZ, with_lens=False)[0] - converged)
         single = fdtd(cells, HERTZ[[10]])[1]
         match = next((grid for grid in grids if grid[1] <= error), grids[-1])
+        # One run in time holds every frequency, so openEMS is charged no more for 201 than for 21.
+        ratios = np.array([single, sweep, sweep]) / match[2:]
         print(
-            f"{cells / 0.625:6.1f} {error:8.3f} {single:8.1f} {sweep:8.1f} {match[0]:6d} "
-            f"{single / match[2]:8.0f} {sweep / match[3]:8.1f}",
+            f"{cells / 0.625:6.1f} {error:8.3f} {single:8.1f} {sweep:8.1f} {match[0]:6d}",
+            *(f"{ratio:8.1f}" for ratio in ratios),
             flush=True,
         )
 

@@ -2,11 +2,15 @@
 
 Usage: python3 fdtd_model.py JOB.json
 
+Each of the job's plates has x, and y, z_front and z_back along its edges, in metres.
+
 A quarter of the space is meshed. The magnetic wall lies half a cell in from the first mesh line, so
 lines run at half cells in x, and an odd number of cells per pitch puts the plates exactly on them.
 """
 
 import json
+import os
+import re
 import sys
 import time
 from pathlib import Path
@@ -47,8 +51,10 @@ def simulate(job, folder):
     for plate in job["plates"]:
         line = x[np.argmin(np.abs(x - plate["x"] / step))]
         assert abs(line - plate["x"] / step) < 1e-6
-        for row, first, last in rows_of_cells(plate, job["z_back"], step):
-            metal.AddBox([line, row, first], [line, row + 1, last])
+        for row, first, last in rows_of_cells(plate, job):
+            metal.AddBox([line, row, first], [line, row + 1, last], priority=1)
+    if job.get("ep_r", 1) != 1 and job["plates"]:
+        add_foam(model, job)
 
     low, high = [x[1], 0, -margin], [x[across + 1], y[across], deep]
     faces = [(0, 1), (1, 1), (2, 1), (2, -1)]
@@ -60,24 +66,64 @@ def simulate(job, folder):
             dump.SetFrequency(frequencies)
             dump.AddBox(start, stop)
 
+    decay = model.AddDump("decay", dump_type=0, dump_mode=0, file_type=1)
+    decay.SetSubSampling([max(round(C0 / frequencies.mean() / step / 2.5), 1)] * 3)
+    decay.AddBox(low, high)
+
     began = time.perf_counter()
     fdtd.Run(str(folder), verbose=0, numThreads=job["threads"])
-    seconds = time.perf_counter() - began
+    seconds = time.perf_counter() - began - overrun(folder)
     field = sum(radiate(folder, n, *face, frequencies, step) for n, face in enumerate(faces))
     return field, seconds
 
 
-def rows_of_cells(plate, z_back, step):
-    """A plate as whole cells. FDTD edges act a third of a cell too long, so it is cut that short.
+def edges(plate, job, y):
+    """Both edges of a plate at `y`, all in cells.
 
-    The lens moves along z by under half a cell, to put its flat face just where that rule asks.
+    The lens moves along z by under half a cell, to put its last plane where `rows_of_cells` asks.
     """
-    y, z = np.array(plate["y"]) / step, np.array(plate["z"]) / step
-    last = round(z_back / step - 1 / 3)
-    shift = last + 1 / 3 - z_back / step
-    for row in range(round(y.max() - 1 / 3)):
-        front = np.interp([row, row + 0.5, row + 1], y, z)
-        yield row, round(front[1] + shift + np.hypot(1, front[2] - front[0]) / 3), last
+    last = job["z_back"] / job["step"]
+    shift = round(last - 1 / 3) + 1 / 3 - last
+    table = np.array([plate[name] for name in ("y", "z_front", "z_back")]) / job["step"]
+    return [np.interp(y, table[0], z) + shift for z in table[1:]]
+
+
+def rows_of_cells(plate, job):
+    """A plate as whole cells. FDTD edges act a third of a cell too long, so it is cut that short."""
+    for row in range(round(max(plate["y"]) / job["step"] - 1 / 3)):
+        front, back = edges(plate, job, row + np.array([0, 0.5, 1]))
+        first = round(front[1] + np.hypot(1, front[2] - front[0]) / 3)
+        last = round(back[1] - np.hypot(1, back[2] - back[0]) / 3)
+        if first < last:
+            yield row, first, last
+
+
+def add_foam(model, job):
+    """A filling wherever both of a channel's plates stand."""
+    foam = model.AddMaterial("foam", epsilon=job["ep_r"])
+    plates = job["plates"]
+    for pair in zip([plates[0] | {"x": -plates[0]["x"]}, *plates], plates):  # noqa: B905
+        left, right = (plate["x"] / job["step"] for plate in pair)
+        for row in range(round(min(max(plate["y"]) for plate in pair) / job["step"])):
+            fronts, backs = np.transpose([edges(plate, job, row + 0.5) for plate in pair])
+            foam.AddBox([left, row, fronts.max()], [right, row + 1, backs.min()])
+
+
+def overrun(folder):
+    """The seconds for which openEMS ran on after its energy was 40 dB down.
+
+    It looks only every 4 s. A sparse record of E gives the decay, and its log the last level.
+    """
+    log = (folder.parent / "log").read_text()
+    steps, seconds = map(float, re.search(r"Time for (\d+) .* : +([\d.]+) sec", log).groups())
+    level = -float(re.findall(r"\(- *([\d.]+)dB\)", log)[-1])
+    with h5py.File(folder / "decay.h5") as file:
+        record = sorted((int(n), np.sum(e[()] ** 2.0)) for n, e in file["FieldData/TD"].items())
+    at, energy = np.transpose(record)
+    # E alone beats at twice the frequency, which the mean of eight samples takes out.
+    at, energy = (np.convolve(values, np.ones(8) / 8, "valid") for values in (at, energy))
+    early = at[level + 10 * np.log10(energy / energy[-1]) > -40]
+    return seconds * (1 - early.max() / steps)
 
 
 def radiate(folder, number, axis, side, frequencies, step):
@@ -108,6 +154,8 @@ def radiate(folder, number, axis, side, frequencies, step):
 
 if __name__ == "__main__":
     path = Path(sys.argv[1]).resolve()
+    with (path.parent / "log").open("w") as log:
+        os.dup2(log.fileno(), sys.stdout.fileno())
     field, seconds = simulate(json.loads(path.read_text()), path.parent / "run")
     path.write_text(
         json.dumps({"level": (20 * np.log10(np.abs(field))).tolist(), "seconds": seconds})
