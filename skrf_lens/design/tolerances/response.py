@@ -13,8 +13,9 @@ from .causes import WORST_CASE, Cause
 
 NOTE = (
     "By full wave, each error is solved by itself at a few sizes, and a trial adds up their "
-    "effects. All gaps err alike, and so do the edges of plates that mirror each other."
+    "effects."
 )
+PLATES_NOTE = "All gaps err alike, and so do the edges of plates that mirror each other."
 _SIZES = np.array([1.5, WORST_CASE])
 _OWN_DRAWS = 4
 

@@ -20,7 +20,7 @@ from ...solvers.problem import Problem
 from ...solvers.rays.solver import Rays
 from ...solvers.threads import one_thread
 from .causes import Cause, causes_of
-from .response import NOTE, Response
+from .response import NOTE, PLATES_NOTE, Response
 
 _USUAL_PERMITTIVITY_SPREAD = 0.03
 
@@ -95,7 +95,8 @@ def tolerance_study(
 
     with one_thread():
         if isinstance(solver, FullWave):
-            trial, notes = _by_full_wave(solver, problem, hertz, active, spreads), {"note": NOTE}
+            trial = _by_full_wave(solver, problem, hertz, active, spreads)
+            notes = {"note": f"{NOTE} {PLATES_NOTE}" if causes["spacing"] else NOTE}
         else:
             trial, notes = _by_rays(solver, problem, hertz, active, spreads), {}
         together = nominal.gain.item() + changes(list(active), trial)
