@@ -52,7 +52,7 @@ def optimize_command(
 ) -> None:
     """Shape both faces of the lens for gain. Ctrl-C saves the best shape so far."""
     design = load_design(file)
-    _require_writable(output, force)
+    require_writable(output, force)
     outcome = shape(design.antenna, _frequencies(frequency, band), max_echo, max_sidelobe, limits)
     if outcome.interrupted and outcome.antenna is design.antenna:
         raise click.Abort
@@ -65,7 +65,7 @@ def optimize_command(
         warn_validity(" ".join(outcome.warnings))
 
 
-def _require_writable(output: Path, force: bool) -> None:
+def require_writable(output: Path, force: bool) -> None:
     """Find out before minutes of work that their result could not be kept."""
     if output.is_dir():
         raise LensError(f"{output} is a folder. Give -o the name of a design file.")

@@ -18,7 +18,9 @@ from ...solvers.solution import Tick
 from .sidelobes import sidelobe_field
 
 # Gain and echo err by the square of the residual, and a gradient can bear a few percent.
-RESIDUAL = 8e-3
+_RESIDUAL = 8e-3
+# Sidelobes err by the residual itself.
+_RESIDUAL_FOR_SIDELOBES = 5e-4
 _DB_PER_NEPER = 20 / math.log(10)
 
 
@@ -44,7 +46,8 @@ def probe(
     tick: Tick | None = None,
 ) -> Reading:
     """The figures that shaping follows, and their gradients."""
-    solved, trail = _linearized(problem, frequency, density, trail, tick)
+    residual = _RESIDUAL if max_sidelobe is None else _RESIDUAL_FOR_SIDELOBES
+    solved, trail = _linearized(problem, frequency, density, residual, trail, tick)
 
     def slope(echo: float, directions: Real, weights: Complex) -> Complex:
         return np.hstack(solved.gradient(echo, directions, weights))
@@ -78,12 +81,17 @@ def check(problem: Problem, frequency: float, density: float, tick: Tick | None 
 
 
 def _linearized(
-    problem: Problem, frequency: float, density: float, trail: Trail | None, tick: Tick | None
+    problem: Problem,
+    frequency: float,
+    density: float,
+    residual: float,
+    trail: Trail | None,
+    tick: Tick | None,
 ) -> tuple[Linearized, Trail | None]:
     if problem.shape.kind == "solid":
         model: Any = FullWave(density).model(problem, frequency)
         return model.linearize(tick), None
     if problem.shape.height is not None:
         return CylinderLinearized(problem, frequency, density, tick), None
-    solved = RoundLinearized(problem, frequency, density, RESIDUAL, trail, tick)
+    solved = RoundLinearized(problem, frequency, density, (residual, _RESIDUAL), trail, tick)
     return solved, solved.trail

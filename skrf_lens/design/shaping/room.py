@@ -36,10 +36,10 @@ class Room:
         cls,
         problem: Problem,
         lowest_frequency: float,
-        max_length: object,
-        min_depth: object,
-        max_depth: object,
-        min_radius: object,
+        max_length: object = None,
+        min_depth: object = None,
+        max_depth: object = None,
+        min_radius: object = None,
     ) -> "Room":
         shape, wavelength = problem.shape, C0 / problem.design_frequency
 

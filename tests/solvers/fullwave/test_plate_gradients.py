@@ -55,14 +55,16 @@ def both_slopes(problem, linearize, nudge):
     [
         ({}, 0),
         ({"thickness": "1 mm"}, 0),
+        ({"rho": "1e-5 ohm*m"}, 0),
+        ({"ep_r": 1.2, "tan_d": 0.01}, 0),
         ({}, ("6 mm", "-4 mm", 0)),
     ],
-    ids=["thin", "thick", "no mirrors"],
+    ids=["thin", "thick", "lossy", "foam", "no mirrors"],
 )
 def test_a_round_lens_s_gradient_matches_finite_differences(changes, offset):
     problem = sl.LensAntenna(plate_lens(**SMALL, **changes), feed_offset=offset).model
     adjoint, differenced = both_slopes(
-        problem, lambda p: RoundLinearized(p, 1e10, 8, 3e-5), 2e-4 * WAVELENGTH
+        problem, lambda p: RoundLinearized(p, 1e10, 8, (3e-5, 3e-4)), 2e-4 * WAVELENGTH
     )
     assert adjoint == pytest.approx(differenced, rel=0.01)
 
@@ -73,9 +75,10 @@ def test_a_round_lens_s_gradient_matches_finite_differences(changes, offset):
         (cylinder(**SMALL), 0),
         (cylinder(**SMALL, thickness="2 mm", tilt="15 deg"), 0),
         (cylinder(**SMALL, thickness="1 mm"), ("9 mm", 0, 0)),
+        (cylinder(**SMALL, rho="1e-5 ohm*m", ep_r=1.3), 0),
         (flat_lens(diameter="5 lambda"), 0),
     ],
-    ids=["thin", "thick and tilted", "no mirror", "flat"],
+    ids=["thin", "thick and tilted", "no mirror", "lossy and filled", "flat"],
 )
 def test_a_cylinder_s_gradient_matches_finite_differences(lens, offset):
     problem = sl.LensAntenna(lens, feed_offset=offset).model
@@ -87,16 +90,20 @@ def test_a_cylinder_s_gradient_matches_finite_differences(lens, offset):
 
 def test_the_anchored_grid_agrees_with_the_usual_one():
     problem = sl.LensAntenna(plate_lens(**SMALL, thickness="0.5 mm")).model
-    anchored, usual = RoundLinearized(problem, 1e10, 12, 1e-2), FullWave(12).solve(problem, 1e10)
+    anchored, usual = (
+        RoundLinearized(problem, 1e10, 12, (1e-2, 1e-2)),
+        FullWave(12).solve(problem, 1e10),
+    )
     assert anchored.s11 == pytest.approx(usual.s[0, 0], abs=0.02)
     assert_allclose(anchored.far_field(AXIS), usual.far_field(AXIS), rtol=0.03, atol=1e-9)
 
 
 def test_a_trail_saves_iterations_and_changes_nothing():
     problem = moved(sl.LensAntenna(plate_lens(**SMALL)).model, 0.05 * WAVELENGTH)
-    trail = RoundLinearized(problem, 1e10, 8, 3e-3).trail
+    trail = RoundLinearized(problem, 1e10, 8, (3e-3, 3e-3)).trail
     nearby = moved(problem, 0.004 * WAVELENGTH)
-    cold, warm = (RoundLinearized(nearby, 1e10, 8, 3e-3, given) for given in (None, trail))
+    cold, warm = (RoundLinearized(nearby, 1e10, 8, (3e-3, 3e-3), given) for given in (None, trail))
+    assert warm.iterations < 0.75 * cold.iterations
     assert_allclose(warm.far_field(AXIS), cold.far_field(AXIS), atol=1e-3)
 
 

@@ -9,11 +9,13 @@ from functools import cached_property
 import numpy as np
 from scipy.special import j1, y1
 
+from ....lenses.geometry import PlateStack
 from ....numerics.arrays import Complex, Real
 from ....numerics.polarization import dot
 from ...problem import Problem
 from ...solution import Tick, extruded, radiated
-from .cylinder import CylinderModel, Panel
+from .cylinder import CylinderModel
+from .panels import Panel
 
 _NUDGE = 1e-6
 
@@ -24,7 +26,8 @@ class CylinderLinearized:
     def __init__(
         self, problem: Problem, frequency: float, density: float, tick: Tick | None = None
     ) -> None:
-        self.shape, self.frequency = problem.shape, frequency
+        self.shape, self.frequency = problem.shape_as(PlateStack), frequency
+        self._ends = np.array([(o.front_at(0.0), o.back_at(0.0)) for o in self.shape.outlines])
         self.system = system = CylinderModel(problem, frequency, density).system(tick)
         nodes = system.nodes
         self._feed, _, self._feed_slope = problem.line_beam(frequency).field(nodes.real, nodes.imag)
@@ -44,18 +47,24 @@ class CylinderLinearized:
         b = system.solve((echo * self._feed + in_plane @ rows)[None], transposed=True)[0]
         arriving = echo * self._feed_slope + 1j * system.k * (in_plane * np.cos(angle)) @ rows
         by_node = a * (arriving - self._mutual @ b) + b * (self._feed_slope - self._mutual @ a)
-        edges = [(0j, 0j)] * (len(self.shape.outlines) - len(system.plates))
+        edges = np.zeros((len(self.shape.outlines), 2), dtype=complex)
         for plate, own, stretching in zip(system.plates, self._parts, self._own, strict=True):
-            by_depth = _shares(plate, system.nodes[own]) @ by_node[own]
-            by_depth -= b[own] @ stretching @ a[own]
-            edges.append((by_node[own].sum() - by_depth, by_depth))
-        return [
-            (
-                np.full(outline.y.size, front / outline.y.size),
-                np.full(outline.y.size, back / outline.y.size),
-            )
-            for outline, (front, back) in zip(self.shape.outlines, edges, strict=True)
-        ]
+            by_back = _shares(plate, system.nodes[own]) @ by_node[own]
+            by_back -= b[own] @ stretching @ a[own]
+            edges += self._movers(plate) * [by_node[own].sum() - by_back, by_back]
+        evenly = (np.full(outline.y.size, 1 / outline.y.size) for outline in self.shape.outlines)
+        return [(e * front, e * back) for e, (front, back) in zip(evenly, edges, strict=True)]
+
+    def _movers(self, plate: list[Panel]) -> Real:
+        """The shares (outline, face) in moving these panels' ends.
+
+        A plate moves its own. A sheet of filling ends with the shorter of the plates beside it.
+        """
+        x = np.mean([panel.start.real + panel.stop.real for panel in plate]) / 2
+        place = round(float(np.interp(x, self.shape.x, np.arange(self.shape.x.size))), 6)
+        beside = np.abs(np.arange(self.shape.x.size) - place) < 1
+        holds = beside[:, None] & (self._ends == [plate[0].start.imag, plate[0].stop.imag])
+        return holds / holds.sum(axis=0)
 
     @cached_property
     def _mutual(self) -> Complex:
@@ -85,7 +94,7 @@ class CylinderLinearized:
             ends = np.array([(panel.start, panel.stop) for panel in plate])
             ends += 1j * by * _shares(plate, ends)
             panels = [replace(p, start=a, stop=b) for p, (a, b) in zip(plate, ends, strict=True)]
-            return self.system._own_block(panels, np.concatenate([p.nodes for p in panels]))
+            return self.system.own_block(panels)
 
         by = _NUDGE / self.system.k
         return [(block(p, by) - block(p, -by)) / (2 * by) for p in self.system.plates]

@@ -5,8 +5,7 @@ kept as a sum and a difference. Where a mirror plane is used, only the side past
 """
 
 import math
-from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -53,7 +52,7 @@ class Grid:
     """The box of cells of side `step` around the plates. Cheap to make, unlike the `Mesh` on it.
 
     Its last cells end on the lens's last plane. With an `anchor`, cells are centred on that z
-    instead, so that results are smooth as the edges move. Equal `key`s mean equal sites.
+    instead, so that results are smooth as the edges move.
     """
 
     def __init__(
@@ -70,7 +69,6 @@ class Grid:
         self.y = step * np.arange(1 if folds[1] else -last, last + 1)
         self.z = self._fitted_rows() if anchor is None else self._anchored_rows(anchor)
         self.size = (self.x.size, self.y.size, self.z.size)
-        self.key = (self.size, folds, step, self.pitch, shape.thickness, self.x[0], self.z[0])
 
     def axes(self, kind: int) -> tuple[Real, Real, Real]:
         """Where a layer's sites lie. A current flows into the cell that shares its indices."""
@@ -125,13 +123,6 @@ class Mesh:
             blocks = [[along_plate, None, None], [None, along_plate, across]]
             self.divergence = sparse.block_array(blocks, format="csr")
         self.unknowns = self.divergence.shape[1]
-
-    def filled(self) -> "Mesh":
-        """With a current at every site of the box. It serves for voltages, and not for a solve."""
-        full, everywhere = copy(self), np.ones(self.grid.size, dtype=bool)
-        inset = np.ones(everywhere.size)
-        full.currents = [replace(layer, where=everywhere, inset=inset) for layer in self.currents]
-        return full
 
 
 def _connect(metal: Mask, folded: bool) -> tuple[Mask, Mask, Mask]:
