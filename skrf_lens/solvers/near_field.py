@@ -48,7 +48,7 @@ def grid_of(
 def field_map(
     problem: Problem, method: Method, frequency: Real, axes: Sequence[Real], progress: bool | None
 ) -> tuple[Complex, list[str]]:
-    """E over (frequency, x, y, z, component), and a sentence for each reason that some is NaN."""
+    """E over (frequency, x, y, z, component), and a sentence on each thing that it leaves out."""
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
     points, fields, reasons = grid.reshape(-1, 3), [], []
     with progress_bar(frequency.size, progress) as bar, one_thread():
@@ -62,7 +62,13 @@ def field_map(
             fields.append(field.reshape(grid.shape))
             bar.update()
     notes = [f"There is no field {why}, so it is NaN there." for why in dict.fromkeys(reasons)]
-    return np.array(fields), notes
+    e = np.array(fields)
+    if (
+        not isinstance(method, FullWave)
+        and np.isfinite(e[..., axes[2] <= problem.shape.z_entry, 0]).any()
+    ):
+        notes.append("Before the lens, rays leave out its echo, which can reach half the field.")
+    return e, notes
 
 
 def _first_plane(problem: Problem, frequency: float) -> float:

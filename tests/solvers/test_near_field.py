@@ -48,14 +48,15 @@ def test_both_methods_agree_before_and_beyond_the_lens(lens):
     )
     with quiet():
         rays, full = (antenna.field(**at, method=method).e for method in ("rays", "fullwave"))
-    for z in range(3):
-        assert np.linalg.norm((rays - full).isel(z=z)) < 0.35 * np.linalg.norm(full.isel(z=z))
+    for z, within in enumerate((0.45, 0.2, 0.2)):  # The first is without the echo.
+        assert np.linalg.norm((rays - full).isel(z=z)) < within * np.linalg.norm(full.isel(z=z))
 
 
 def test_a_watt_flows_toward_a_cylinder():
     antenna = sl.LensAntenna(cylinder(focal_length="20 lambda"))
     x = np.linspace(-8, 8, 161)
-    e = antenna.field(x=waves(x), z=waves(8)).e.sel(component="y").values.ravel()
+    with pytest.warns(sl.ValidityWarning, match="leave out its echo"):
+        e = antenna.field(x=waves(x), z=waves(8)).e.sel(component="y").values.ravel()
     assert np.trapezoid(abs(e) ** 2, x * WAVELENGTH) * 8 * WAVELENGTH / (2 * ETA0) == pytest.approx(
         1, abs=0.03
     )
