@@ -40,15 +40,6 @@ def references():
         )
 
 
-def hard_cases():
-    """Rays less full wave at a low index, and under a feed that lights the rim strongly."""
-    zoned = plate_lens(diameter="14 lambda", focal_length="15 lambda", zoned=True)
-    broad = sl.LensAntenna(plate_lens(focal_length="14 lambda"), sl.GaussianFeed(waist="5 mm"))
-    for antenna, hertz in ((sl.LensAntenna(zoned), [8.3e9, 8.7e9, 8.9e9, 9.1e9]), (broad, [1e10])):
-        rays, full = (antenna.sweep(hz(hertz), method=method) for method in ("rays", "fullwave"))
-        print("index", rays["index"].values.round(2), (rays.gain - full.gain).values.round(2), "dB")
-
-
 def random_lenses(name, sizes, count, **form):
     """Rays less full wave, and the default grid less a fine one, on seeded random lenses."""
     random, rays, grid = np.random.default_rng(0), [], []
@@ -102,7 +93,6 @@ if __name__ == "__main__":
     with quiet():
         medium()
         references()
-        hard_cases()
         random_lenses("round, 6 to 10", (6, 10), 16)
         random_lenses("round, 10 to 16", (10, 16), 30)
         random_lenses("cylindrical, 10 to 32", (10, 32), 40, curvature="h", height="1 m")

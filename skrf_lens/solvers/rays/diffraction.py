@@ -29,8 +29,7 @@ def step_shadows(face: Face, tips: Real, source: Real, k: float) -> Complex:
     distance = np.linalg.norm(ray, axis=1)
     clearance = (np.hypot(*passing[:, :2].T) - tip_radius[behind]) * ray[:, 2] / distance
     clearance *= 1 if outward else -1
-    edge_wave = _edge_wave(np.abs(clearance), distance * remaining * (1 - remaining), k) / 2
-    factor[behind] = np.where(clearance > 0, 1 - edge_wave, edge_wave)
+    factor[behind] = _knife_edge(clearance, distance * remaining * (1 - remaining), k)
     return factor
 
 
@@ -45,16 +44,37 @@ def step_walls(face: Face) -> tuple[Real, Real]:
     return rings[step], beside * np.maximum(np.maximum(inner, outer)[step] - face.z, 0)
 
 
-def grazing(aside: Real, length: Real, k: float) -> Complex:
-    """A wave runs `aside` from a wall of this `length`.
+def grazing(
+    aside: Real, length: Real, k: float, away: Real | float, beyond: complex = 0
+) -> Complex:
+    """A wave of wavenumber `k` runs along a wall of this `length`, and ends `aside` from it.
 
-    At grazing incidence any boundary reflects with -1, so the field falls to nothing there.
+    At grazing incidence any boundary reflects with -1, so the wave is less its image in the wall,
+    and the wall's start is a knife edge for both. `away` is the tangent at which the wave leaves
+    the wall. The wall acts as if it stood `beyond` its place.
     """
     factor, beside = np.ones(aside.size, dtype=complex), length > 0
-    factor[beside] -= _edge_wave(aside[beside], length[beside], k)
+    away = np.broadcast_to(away, aside.shape)[beside]
+    aside, length = aside[beside] + beyond, length[beside]
+    if not away.any():
+        factor[beside] -= _edge_wave(aside, length, k)
+        return factor
+    drift, cosine = away * length, 1 / np.hypot(1, away)
+    direct, image = (
+        _knife_edge(c * cosine, length / cosine, k) for c in (aside - drift, -aside - drift)
+    )
+    turn = 2 * k * away * cosine * aside
+    factor[beside] = direct - image * np.exp(1j * turn)
     return factor
+
+
+def _knife_edge(clearance: Complex, behind: Real, k: float) -> Complex:
+    """What is left of a wave that clears an edge by so much, `behind` it."""
+    lit = clearance.real > 0
+    edge_wave = _edge_wave(np.where(lit, clearance, -clearance), behind, k) / 2
+    return np.where(lit, 1 - edge_wave, edge_wave)
 
 
 def _edge_wave(aside: Real, behind: Real, k: float) -> Complex:
     """Fresnel's edge wave, faded out at the wide angles that his approximation does not cover."""
-    return erfc(aside * np.sqrt(0.5j * k / behind)) * np.exp(-((aside / behind) ** 2))
+    return erfc(aside * np.sqrt(0.5j * k / behind)) * np.exp(-((aside.real / behind) ** 2))

@@ -1,4 +1,4 @@
-"""The lit face, cut into patches. A column of patches is a channel, or a slice of a dielectric.
+"""The curved face, cut into patches. A column of them is a channel, or a slice of a dielectric.
 
 A cylinder has one column, or one patch per column, a metre long. Where a mirror plane is used,
 only the side past it is cut.
@@ -21,11 +21,12 @@ class Face:
 
     `width` and `length` are a patch's extent along x and y, `slope_x` and `slope_y` the face's
     dz/dx and dz/dy, and `bottom` and `top` the ends of its column. `starts` indexes each column's
-    first patch.
+    first patch, and `z_flat` is the plane of the lens's other face.
     """
 
     shape: Shape
     folds: tuple[bool, bool]
+    z_flat: float
     starts: Real
     x: Real
     y: Real
@@ -38,11 +39,13 @@ class Face:
     top: Real
 
     @classmethod
-    def of(cls, shape: Shape, folds: tuple[bool, bool], columns: list[tuple]) -> "Face":
+    def of(
+        cls, shape: Shape, folds: tuple[bool, bool], z_flat: float, columns: list[tuple]
+    ) -> "Face":
         """From a tuple for each column, which holds the fields from `x` on."""
         tables = [np.stack(np.broadcast_arrays(*column)) for column in columns]
         starts = np.cumsum([0] + [table.shape[1] for table in tables[:-1]])
-        return cls(shape, folds, starts, *np.hstack(tables))
+        return cls(shape, folds, z_flat, starts, *np.hstack(tables))
 
     @cached_property
     def points(self) -> Real:
@@ -50,12 +53,12 @@ class Face:
 
     @cached_property
     def normals(self) -> Real:
-        """Into the lens, and as long as the patch is larger than its projection."""
+        """Toward +z, and as long as the patch is larger than its projection."""
         return np.column_stack([-self.slope_x, -self.slope_y, np.ones(self.x.size)])
 
     @cached_property
     def depth(self) -> Real:
-        return np.maximum(self.shape.z_exit - self.z, 1e-9 * self.shape.diameter)
+        return np.maximum(self.z_flat - self.z, 1e-9 * self.shape.diameter)
 
     @cached_property
     def area(self) -> Real:
@@ -63,6 +66,11 @@ class Face:
         on_mirror = np.abs(self.x) < 1e-6 * self.width
         copies = np.where(self.folds[0] & ~on_mirror, 2, 1) * (2 if self.folds[1] else 1)
         return self.width * self.length * copies
+
+    def mean_wave(self, along_x: Real | float, along_y: Real) -> Real:
+        """The mean over each patch of a wave with these wavenumbers."""
+        turns = along_x * self.width / (2 * np.pi), along_y * self.length / (2 * np.pi)
+        return np.sinc(turns[0]) * np.sinc(turns[1])
 
 
 def divide(

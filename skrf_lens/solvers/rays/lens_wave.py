@@ -7,7 +7,6 @@ import numpy as np
 from ...numerics.arrays import Complex, Real, in_blocks
 from ...numerics.branch import axial_wavenumber
 from ..mirrors import mirrored_phases
-from .entry import fresnel
 from .face import Face
 from .kind import Kind
 
@@ -48,7 +47,6 @@ class LensWave:
             sums[:, mode] = np.einsum("dc,dc->d", columns[which], across)
         on_axis = 0 if face.folds[0] else self.index.size // 2
         inside, index = inside[which, on_axis], self.index[[on_axis]]
-        vectors = self.kind.polarizations(directions, index, inside)
-        leaving = fresnel(w, inside) / fresnel(1.0, index) * np.sqrt(w)
-        leaving *= np.exp(1j * k * w * face.shape.z_exit)
+        vectors = self.kind.polarizations(directions, index, inside, k)
+        leaving = np.sqrt(w) * np.exp(1j * k * w * face.z_flat)
         return np.einsum("dcm,dm->dc", vectors, sums * leaving[:, None])

@@ -73,14 +73,16 @@ def enter_plates(shape: PlateStack, face: Face, wave: Incidence, k: float) -> En
         head_on = square_face(gap, np.zeros(1), np.ones(gap.size))[1]
         amplitude *= through / head_on * fresnel(1.0, n) / fresnel(1.0, index)
         amplitude *= fresnel(kw, real_beta) / fresnel(kw, beta)
-    travels, cut_off = index.real**2 > ke**2, (index**2).real <= 0
-    amplitude *= lit & (travels | cut_off)
+    travels = index.real**2 > ke**2
+    amplitude *= lit
 
     fields = dot(wave.field, along), dot(np.cross(wave.direction, wave.field), along)
     across_plates = transverse(np.array([1.0, 0, 0]), wave.direction)
     unguided = np.abs(dot(wave.field, across_plates)) ** 2 / np.maximum(power(across_plates), 1e-12)
     return Entry(
         modes=amplitude[:, None] * plate_modes((kx, ke, kw), *fields, n, beta),
+        incident=kw * stretch,
+        inward=real_beta * stretch,
         bend=np.where(travels, (ke - face.slope_y * real_beta.real) / stretch, 0) ** 2,
         usable=1 - unguided / np.maximum(power(wave.field), 1e-300),
         index=index,

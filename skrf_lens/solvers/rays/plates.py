@@ -6,8 +6,9 @@ import numpy as np
 
 from ...lenses.geometry import Outline, PlateStack
 from ...numerics.arrays import Complex, Mask, Real
+from ...quantities.units import C0
 from . import diffraction
-from .entry import Entry
+from .entry import Entry, fresnel
 from .face import Face, divide
 from .incidence import Incidence
 from .kind import Kind
@@ -15,12 +16,18 @@ from .plate_entry import enter_plates, plate_polarizations
 
 # Below this the gain can be off by well over 1 dB; see docs/validation.md.
 _LOWEST_INDEX = 0.35
+# In wavelengths. A sloping face of thick plates is scaled from one of thin plates.
+_THICKEST = 0.15
+# In gaps. Weinstein's end correction: a mode near its cut-off reflects as if from this far past
+# the open end of its guide. The imaginary part is what it radiates.
+_OPEN_END = 0.824 * (1 - 1j) / (2 * np.sqrt(np.pi))
 
 
 @dataclass(frozen=True)
 class Plates(Kind):
     sideways = (0, 1)
     focused = (1,)
+    traps = False
 
     shape: PlateStack
 
@@ -55,8 +62,18 @@ class Plates(Kind):
         rims = (outlines[0], outlines[-1]) if self.shape.curvature == "h" else outlines
         return float(np.mean([outline.z_front[[0, -1]] for outline in rims]))
 
+    def side(self, z: float, outward: Real) -> tuple[float, Real]:
+        """E along a plate is shorted, and E across the plates' edges is not."""
+        return max(self.shape.z_exit - z, 0), outward[:, 1] ** 2 - outward[:, 0] ** 2
+
     def enter(self, face: Face, wave: Incidence, k: float) -> Entry:
         return enter_plates(self.shape, face, wave, k)
+
+    def obliquity(self, entry: Entry, plane: Complex) -> Complex:
+        """The entering wave's transmission is undone, and the plane wave's is put in its place."""
+        feed, plane = entry.incident, np.where(plane.real < 0, 0, plane)
+        outside = np.sqrt(np.maximum((feed**2 - entry.inward**2 + plane**2).real, 1e-12))
+        return (feed + entry.inward) / feed * plane / (outside + plane) * (feed + outside) / 2
 
     def step_shadows(self, face: Face, source: Real, k: float) -> Complex:
         shape = self.shape
@@ -69,20 +86,22 @@ class Plates(Kind):
         clear = np.abs(face.slope_x) * face.width < np.min(outer - inner, initial=np.inf) / 2
         return np.where(clear, diffraction.step_shadows(face, tips, source, k), 1)
 
-    def wall_fringes(self, face: Face, inside: float) -> Complex:
+    def wall_fringes(self, face: Face, inside: float, drift: Real) -> Complex:
         """Within a channel the wave spreads along y alone, and grazes its open ends too."""
         if self.shape.curvature == "h":
             return np.ones(face.x.size, dtype=complex)
+        beyond = _OPEN_END * self.shape.gaps.mean()
         ring, wall = diffraction.step_walls(face)
         aside = np.sqrt(np.maximum(ring**2 - face.x**2, 0)) - np.abs(face.y)
         return (
-            diffraction.grazing(face.top - face.y, face.depth, inside)
-            * diffraction.grazing(face.y - face.bottom, face.depth, inside)
-            * diffraction.grazing(aside, wall, inside)
+            diffraction.grazing(face.top - face.y, face.depth, inside, drift[1], beyond)
+            * diffraction.grazing(face.y - face.bottom, face.depth, inside, -drift[1], beyond)
+            * diffraction.grazing(aside, wall, inside, drift[1] * np.sign(face.y), beyond)
         )
 
-    def polarizations(self, directions: Real, index: Complex, inside: Complex) -> Complex:
-        return plate_polarizations(directions, index, inside)
+    def polarizations(self, directions: Real, index: Complex, inside: Complex, k: float) -> Complex:
+        leaving = fresnel(directions[:, 2], inside) / fresnel(1.0, index)
+        return plate_polarizations(directions, index, inside) * leaving[:, None, None]
 
     def doubts(self, frequency: Real) -> dict[str, Mask]:
         shape, found = self.shape, dict[str, Mask]()
@@ -91,7 +110,9 @@ class Plates(Kind):
                 found[reason] = found.get(reason, False) | where
         index = stack.apparent_index(stack.wavenumber(frequency))
         reason = f"the index is under {_LOWEST_INDEX}, too near cut-off for rays"
-        return found | {reason: (index > 0) & (index < _LOWEST_INDEX)}
+        found[reason] = (index > 0) & (index < _LOWEST_INDEX)
+        reason = f"the plates are over {_THICKEST} wavelengths thick, too thick for rays"
+        return found | {reason: shape.thickness * frequency / C0 > _THICKEST}
 
 
 def _jumps(outline: Outline) -> Real:

@@ -10,6 +10,8 @@ from ...numerics.arrays import Complex, Real, in_blocks
 from ..mirrors import mirrored_phases
 from .face import Face
 
+CELLS_PER_WAVELENGTH = 3.0
+
 
 @dataclass(frozen=True, eq=False)
 class Silhouette:
@@ -41,9 +43,9 @@ class Silhouette:
 
 
 @lru_cache(maxsize=2)
-def silhouette(face: Face, z: float, step: float) -> Silhouette:
-    """The lens's outline in the plane `z` of its rim, in cells no larger than `step`."""
-    shape, starts = face.shape, face.starts
+def silhouette(face: Face, z: float, wavelength: float) -> Silhouette:
+    """The lens's outline in the plane `z` of its rim, in cells sized for `wavelength`."""
+    shape, starts, step = face.shape, face.starts, wavelength / CELLS_PER_WAVELENGTH
     x, width, bottom, top = (a[starts] for a in (face.x, face.width, face.bottom, face.top))
     if shape.curvature != "e":
         parts = math.ceil(width.max() / step - 1e-6)

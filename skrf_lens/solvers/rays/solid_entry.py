@@ -1,38 +1,65 @@
-"""How a wave enters a dielectric: each patch is a Fresnel boundary."""
+"""How a wave enters a dielectric with a flat back, and leaves it."""
 
 import numpy as np
 
 from ...lenses.geometry import DielectricBody
-from ...numerics.polarization import dot
-from .entry import Entry, fresnel
+from ...numerics.arrays import Complex, Real
+from .boundary import Boundary
+from .entry import Entry
 from .face import Face
 from .incidence import Incidence
 
 
-def enter_dielectric(shape: DielectricBody, face: Face, wave: Incidence) -> Entry:
-    stretch = np.linalg.norm(face.normals, axis=1)
-    normal, n = face.normals / stretch[:, None], np.sqrt([shape.ep_r])
-    cosine = dot(wave.direction, normal)
-    lit = cosine > 0
-    cosine = np.maximum(cosine, 1e-9)
-    inside = np.sqrt(n**2 - 1 + cosine**2)
-    refracted = (wave.direction + (inside - cosine)[:, None] * normal) / n
-    # Head on the two polarisations are alike, so the nudge toward x changes nothing.
-    s = np.cross(wave.direction, normal) + np.array([1e-12, 0, 0])
-    s /= np.linalg.norm(s, axis=1)[:, None]
-    across = fresnel(cosine, inside) * dot(wave.field, s)
-    along = fresnel(n**2 * cosine, inside) * dot(wave.field, np.cross(s, wave.direction))
-    field = across[:, None] * s + along[:, None] * np.cross(s, refracted)
+def boundary(shape: DielectricBody, k: float) -> Boundary:
+    """Either face: a lens has the same layer on both, as thick everywhere as on the axis."""
+    index = float(np.sqrt(shape.ep_r))
+    if not shape.coats:
+        return Boundary(index)
+    return Boundary(index, float(np.sqrt(shape.coats[0].ep_r)), k * _layer_thickness(shape))
+
+
+def lossy_index(shape: DielectricBody) -> Complex:
+    return np.sqrt([shape.ep_r * (1 - 1j * shape.tan_d)])
+
+
+def layer_survival(shape: DielectricBody, k: float) -> float:
+    """The amplitude that the layers' loss leaves of a wave that crosses both."""
+    fading = sum(np.sqrt(coat.ep_r * (1 - 1j * coat.tan_d)).imag for coat in shape.coats)
+    return float(np.exp(k * fading * _layer_thickness(shape))) if shape.coats else 1.0
+
+
+def enter_dielectric(shape: DielectricBody, face: Face, wave: Incidence, k: float) -> Entry:
+    stretch, surface = np.linalg.norm(face.normals, axis=1), boundary(shape, k)
+    inner = surface.refract(wave, face.normals / stretch[:, None])
+    field, ray = inner.field, inner.direction
     # Turned onto the axis the shortest way, the field keeps its power.
-    field = field[:, :2] - field[:, 2:] * refracted[:, :2] / (1 + refracted[:, 2:])
-    reflection = (1 - n) / (1 + n)
+    field = field[:, :2] - field[:, 2:] * ray[:, :2] / (1 + ray[:, 2:])
+    outside, through, inside = surface.head_on()
     return Entry(
-        modes=field * (lit * np.sqrt(cosine * stretch))[:, None],
-        bend=n**2 * (refracted[:, 1] ** 2 + (shape.curvature != "e") * refracted[:, 0] ** 2),
+        modes=field * np.sqrt(inner.outside * stretch)[:, None],
+        incident=inner.outside * stretch,
+        inward=inner.inside * stretch,
+        bend=shape.ep_r * ray[:, :2] ** 2 @ shape.sampled_axes[:2],
         usable=1.0,
-        index=n * np.sqrt(1 - 1j * shape.tan_d),
-        outside=reflection,
-        through=fresnel(1.0, n),
-        inside=-reflection,
-        first_inside=-reflection,
+        index=lossy_index(shape),
+        outside=outside,
+        through=through,
+        inside=inside,
+        first_inside=inside,
+        survival=layer_survival(shape, k),
     )
+
+
+def solid_polarizations(shape: DielectricBody, directions: Real, k: float) -> Complex:
+    """The vector (direction, 3, mode) that x and y radiate, over its size along the axis."""
+    surface, (u, v, w) = boundary(shape, k), directions.T
+    across, along = surface.scattering(w)[1] / surface.head_on()[1]
+    around = np.arctan2(v, u)
+    sine, cosine = np.sin(around), np.cos(around)
+    phi = across * np.array([-sine, cosine, 0 * w])
+    theta = along * np.array([w * cosine, w * sine, -np.hypot(u, v)])
+    return np.array([cosine * theta - sine * phi, sine * theta + cosine * phi]).T
+
+
+def _layer_thickness(shape: DielectricBody) -> float:
+    return float(shape.coats[0].outline.depth.min())

@@ -1,16 +1,21 @@
 """The ray method: which jobs it takes, and where it holds."""
 
+import numpy as np
+
 from ...checks import limits
+from ...checks.errors import LensError
 from ...numerics.arrays import Mask, Real
 from ...numerics.polarization import decibels, power
 from ...quantities.units import C0, ghz
 from ..problem import Problem
 from ..solution import Solution, Tick
 from .budget import budget
-from .trace import Trace, kind_of
+from .doubts import FEWEST_WAVELENGTHS, doubts
+from .trace import PASSAGES, Trace
 
-# Below this the gain can be off by well over 1 dB; see docs/validation.md.
-FEWEST_WAVELENGTHS = 6
+__all__ = ["FEWEST_WAVELENGTHS", "Rays"]
+
+_UNMODELLED = {"zone-plate": "a zone plate", "grooved": "grooves", "shaped": "shaped faces"}
 
 
 class Rays:
@@ -21,12 +26,16 @@ class Rays:
     def refusal(self, problem: Problem) -> str:
         """What the problem has that is not modelled, or nothing."""
         shape = problem.shape
-        if shape.form != "textbook" or len(shape.pieces) > len(shape.outlines):
-            return "this form of lens"
+        if shape.form not in PASSAGES:
+            return _UNMODELLED[shape.form]
+        if shape.form == "plano-convex" and not np.diff(shape.outlines[0].y).all():
+            return "a zoned plano-convex lens"
         return ""
 
     def check(self, problem: Problem, frequency: Real) -> None:
-        """Refuse a sweep at whose top the lens is too large."""
+        """Refuse a lens that is not modelled, or too large at the top of the sweep."""
+        if lacking := self.refusal(problem):
+            raise LensError(f'method="rays" does not model {lacking}. Use method="fullwave".')
         limits.at_most(
             problem.shape.diameter * frequency[-1] / C0,
             2 * limits.LENS_WAVELENGTHS,
@@ -35,13 +44,11 @@ class Rays:
         )
 
     def doubts(self, problem: Problem, frequency: Real) -> dict[str, Mask]:
-        shape = problem.shape
-        found = {
-            f"the lens is under {FEWEST_WAVELENGTHS} wavelengths wide, too small for rays": (
-                shape.diameter * frequency / C0 < FEWEST_WAVELENGTHS * (1 - 1e-9)
-            )
+        """Where the peak gain may be over 0.7 dB off. Each reason says where to turn."""
+        return {
+            f'{reason}; use method="fullwave"': where
+            for reason, where in doubts(problem, frequency).items()
         }
-        return found | kind_of(shape).doubts(frequency)
 
     def omissions(self, problem: Problem) -> list[str]:
         return []

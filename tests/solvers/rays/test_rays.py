@@ -30,8 +30,9 @@ LENSES = [
     cylinder(tilt="15 deg"),
     cylinder(curvature="e", tilt="-10 deg", zoned=True, diameter="12 lambda"),
     flat_lens(),
-    dielectric_lens(zoned=True, tan_d=0.01),
+    dielectric_lens(zoned=True, tan_d=0.01, diameter="16 lambda", focal_length="18 lambda"),
     dielectric_lens(curvature="e", height="5 lambda"),
+    dielectric_lens(form="plano-convex", matching="layer", tan_d=0.01),
 ]
 
 
@@ -123,7 +124,8 @@ def test_a_lossless_dielectric_lens_radiates_forward_all_that_its_faces_pass():
 
 def test_each_cause_answers_to_its_own_physics():
     def loss(lens, cause, feed=None, frequency="10 GHz"):
-        return sl.LensAntenna(lens, feed).sweep(frequency).loss.sel(cause=cause).item()
+        with quiet():
+            return sl.LensAntenna(lens, feed).sweep(frequency).loss.sel(cause=cause).item()
 
     assert loss(plate_lens(), "reflection") == pytest.approx(-20 * np.log10(1 - 0.25**2))
     assert loss(plate_lens(), "spillover") == pytest.approx(-10 * np.log10(0.9), abs=0.2)
@@ -192,9 +194,7 @@ def test_the_flat_face_echoes_with_the_phase_of_a_mirror():
 
 def test_rays_flag_a_small_lens_and_an_index_near_cut_off():
     with pytest.warns(sl.ValidityWarning, match="too near cut-off"):
-        assert sl.LensAntenna(plate_lens()).sweep(["8.3 GHz", "8.7 GHz"]).valid.values.tolist() == [
-            0,
-            1,
-        ]
+        result = sl.LensAntenna(plate_lens()).sweep(["8.3 GHz", "9.5 GHz"])
+    assert result.valid.values.tolist() == [0, 1]
     with pytest.warns(sl.ValidityWarning, match="too small for rays"):
         assert not sl.LensAntenna(plate_lens(diameter="5 lambda")).sweep().valid

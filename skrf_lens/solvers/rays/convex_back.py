@@ -1,0 +1,194 @@
+"""Through a round dielectric lens whose flat face is lit and whose back is convex.
+
+Rays carry the feed's wave through the flat face to each patch of the back. There it reacts with
+the plane wave that arrives from the beam, which enters at any slope.
+"""
+
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ...lenses.geometry import DielectricBody
+from ...numerics.arrays import Complex, Real, in_blocks
+from ...numerics.polarization import dot, ludwig3_vectors, power
+from ..mirrors import mirrored_phases
+from .boundary import Refraction
+from .face import Face
+from .incidence import Incidence
+from .kind import Kind
+from .light import Light
+from .passage import PATCHES_PER_WAVELENGTH, Passage
+from .solid import slices
+from .solid_entry import boundary, layer_survival, lossy_index
+
+_Z = np.array([0.0, 0, 1])
+
+
+class ConvexBack(Passage):
+    """`inner` is the field that reaches each patch along `rays`; loss leaves `survival` of it."""
+
+    def __init__(self, kind: Kind, light: Light) -> None:
+        self.light, k = light, light.k
+        self.shape = shape = light.problem.shape_as(DielectricBody)
+        step = light.wavelength / PATCHES_PER_WAVELENGTH
+        self.face = face = _cut_back(shape, step, light.problem.folds())
+        self.surface = surface = boundary(shape, k)
+        self.stretch = np.linalg.norm(face.normals, axis=1)
+        self.thickness = face.z - face.z_flat
+
+        starts, spreading = _entry_points(face, _apparent_source(light, face), surface.index)
+        length = np.linalg.norm(face.points - starts, axis=1)
+        self.rays = (face.points - starts) / length[:, None]
+        entered = surface.refract(light.incidence(starts), _Z)
+        delay = np.exp(-1j * k * surface.index * length)
+        self.inner = entered.density * (delay / np.sqrt(spreading))[:, None]
+        self.index = lossy_index(shape)
+        self.survival = np.exp(k * self.index.imag * length) * layer_survival(shape, k)
+
+        turn, inside = 2 * k * surface.index, surface.head_on()[2]
+        trip = np.exp(-2j * k * self.index * self.thickness)
+        spread = face.mean_wave(turn * face.slope_x, turn * face.slope_y)
+        self.bounces = 1 / (1 - inside**2 * trip * spread)
+
+    def radiation(self, directions: Real) -> Complex:
+        return in_blocks(self._radiation, directions, 2 * self.face.x.size)
+
+    def s_parameters(self) -> Complex:
+        face, k, inside = self.face, self.light.k, self.surface.head_on()[2]
+        s21 = self._on_axis(self.survival * self.bounces)[1]
+        # Each echo is a reaction: the field squared, which counts where its phase is stationary.
+        wave, front = self._on_flat_face
+        s11 = front.echo * face.mean_wave(*(2 * k * wave.direction[:, :2].T))
+        along = 2 * k * self.surface.index * (self.rays - self.rays[:, 2:] * face.normals)[:, :2]
+        strength = inside * self.survival**2 * self.bounces * dot(self.rays, face.normals)
+        s11 = s11 + dot(self.inner, self.inner) * strength * face.mean_wave(*along.T)
+
+        back = self._from_axis[1]
+        s22 = back.echo * self.stretch * face.mean_wave(2 * k * face.slope_x, 2 * k * face.slope_y)
+        trip = np.exp(2j * k * self.index * self.thickness / back.direction[:, 2])
+        along = 2 * k * self.surface.index * back.direction[:, :2]
+        strength = inside * layer_survival(self.shape, k) ** 2 * self.bounces * trip
+        s22 = s22 + dot(back.field, back.field) * strength * face.mean_wave(*along.T)
+        s22 = face.area @ (s22 * self._to_port**2) / self.shape.area
+        return np.array([[face.area @ s11, s21], [s21, s22]])
+
+    def efficiencies(self) -> dict[str, float]:
+        area, wave = self.face.area, self._on_flat_face[0]
+        caught = area @ (power(wave.field) * wave.direction[:, 2])
+        leaving = power(self._toward_axis)
+        arriving = leaving * self.survival**2
+        in_phase = float(power(self._on_axis(self.survival)))
+        return dict.fromkeys(("spillover", "polarization", "zone_steps"), caught) | {
+            "reflection": caught * abs(self.surface.head_on()[1].item()) ** 4,
+            "obliquity": area @ leaving,
+            "absorption": area @ arriving,
+            "taper": (area @ np.sqrt(arriving)) ** 2 / self.shape.area,
+            "phase": in_phase,
+            "diffraction": in_phase,
+            "bounces": float(power(self._on_axis(self.survival * self.bounces))),
+        }
+
+    def _arriving(self, direction: Real) -> list[Refraction]:
+        """The unit plane waves from `direction`, cross- and co-polar, as they enter each patch."""
+        normal = -self.face.normals / self.stretch[:, None]
+        rays = np.broadcast_to(-direction, normal.shape)
+        fields = (np.broadcast_to(e, normal.shape) for e in ludwig3_vectors(direction)[::-1])
+        return [self.surface.refract(Incidence(rays, field), normal) for field in fields]
+
+    def _reactions(self, arriving: list[Refraction]) -> Complex:
+        """(E x H' - E' x H) / 2 through each patch per projected area, as (patch, wave)."""
+        normal, e, ray, columns = self.face.normals, self.inner, self.rays, []
+        for wave in arriving:
+            other, back = wave.density, wave.direction
+            crossed = dot(normal, other) * dot(e, back) - dot(normal, e) * dot(other, ray)
+            columns.append((dot(normal, ray - back) * dot(e, other) + crossed) / 2)
+        return np.column_stack(columns)
+
+    @cached_property
+    def _on_flat_face(self) -> tuple[Incidence, Refraction]:
+        wave = self.light.incidence(self.face.points - self.thickness[:, None] * _Z)
+        return wave, self.surface.refract(wave, _Z)
+
+    @cached_property
+    def _from_axis(self) -> list[Refraction]:
+        return self._arriving(_Z)
+
+    @cached_property
+    def _toward_axis(self) -> Complex:
+        return self._reactions(self._from_axis)
+
+    @cached_property
+    def _to_port(self) -> Complex:
+        return np.exp(-1j * self.light.k * (self.shape.z_exit - self.face.z))
+
+    def _on_axis(self, factor: Complex) -> Complex:
+        """The overlap of the leaving wave, times `factor`, with the uniform beams along x and y."""
+        overlap = (self.face.area * self._to_port * factor) @ self._toward_axis
+        return overlap * [not any(self.face.folds), 1] / math.sqrt(self.shape.area)
+
+    @cached_property
+    def _sources(self) -> Complex:
+        """(patch, polarisation), to be weighted by the mean of the cosines to beam and observer."""
+        face, aim = self.face, self.light.aim
+        reactions = self._toward_axis if all(face.folds) else self._reactions(self._arriving(aim))
+        weights = face.area * self.survival * self.bounces / np.maximum(face.normals @ aim, 1e-3)
+        return reactions * weights[:, None]
+
+    def _radiation(self, directions: Real) -> Complex:
+        face, k, aim = self.face, self.light.k, self.light.aim
+        u, v, w = directions.T
+        delay = np.exp(1j * k * np.outer(w, face.z))
+        x, (in_x, in_y) = face.x[face.starts], face.folds
+        rows = [delay * mirrored_phases(k * v, face.y, in_y, odd) for odd in (False, True)]
+        across = [mirrored_phases(k * u, x, in_x, odd) for odd in (False, True)]
+
+        def integral(sources: Complex, odd_x: bool, odd_y: bool) -> Complex:
+            columns = np.add.reduceat(rows[odd_y] * sources, face.starts, axis=1)
+            return np.einsum("dc,dc->d", columns, across[odd_x])
+
+        field = np.zeros(directions.shape, dtype=complex)
+        vectors = ludwig3_vectors(directions)[::-1]
+        # The cross-polar source is odd in x and in y, and a slope turns that round.
+        for sources, vector, odd in zip(self._sources.T, vectors, (True, False), strict=True):
+            total = (w + aim[2]) * integral(sources, odd, odd)
+            total -= (u + aim[0]) * integral(sources * face.slope_x, not odd, odd)
+            total -= (v + aim[1]) * integral(sources * face.slope_y, odd, not odd)
+            field += total[:, None] / 2 * vector
+        return field
+
+
+@lru_cache(maxsize=2)
+def _cut_back(shape: DielectricBody, step: float, folds: tuple[bool, bool]) -> Face:
+    section = shape.section
+    return Face.of(shape, folds, section.z_front.mean(), slices(shape, section.z_back, step, folds))
+
+
+def _apparent_source(light: Light, face: Face) -> Real:
+    """Where the rays through a small ring on the flat face come from.
+
+    Close to a wide feed that is behind its phase centre.
+    """
+    ring = 0.15 * face.shape.diameter * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+    rays = light.incidence(np.column_stack([ring, np.full(4, face.z_flat)])).direction
+    tangents = rays[:, :2] / np.maximum(rays[:, 2:], 0.1)
+    nominal = face.z_flat - light.problem.phase_center[2]
+    curvature = np.clip(np.sum(tangents * ring) / np.sum(ring**2), 0.01 / nominal, 2 / nominal)
+    aside = -tangents.mean(axis=0) / curvature * np.logical_not(face.folds)
+    return np.append(aside, face.z_flat - 1 / curvature)
+
+
+def _entry_points(face: Face, source: Real, index: float) -> tuple[Real, Real]:
+    """Where the ray from `source` to each patch enters, and by what its tube's area then grows."""
+    offset, depth = face.points[:, :2] - source[:2], face.z - face.z_flat
+    reach, distance = np.linalg.norm(offset, axis=1), face.z_flat - source[2]
+    # The reach is concave in the tangent outside, so Newton's method closes in from below.
+    tangent = np.zeros(reach.size)
+    for _ in range(8):
+        ratio = 1 / np.sqrt(index**2 + (index**2 - 1) * tangent**2)  # Inner over outer tangent.
+        around, radial = distance + depth * ratio, distance + depth * index**2 * ratio**3
+        tangent += (reach - tangent * around) / radial
+    starts = source[:2] + offset * (distance / around)[:, None]
+    return np.column_stack(
+        [starts, np.full(reach.size, face.z_flat)]
+    ), around * radial / distance**2
