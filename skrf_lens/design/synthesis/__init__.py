@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ..antenna import LensAntenna
-from ..checks.errors import LensError, shown
-from ..feeds.base import Feed
-from ..formulas import zone_step
-from ..lenses.dielectric import DielectricLens
-from ..lenses.plate import PlateLens
-from ..quantities import units
-from ..quantities.units import C0, FREQUENCY, LENGTH, FrequencyLike, QuantityLike, mm
-from ..solvers.rays.solver import FEWEST_WAVELENGTHS, Rays
+from ...antenna import LensAntenna
+from ...checks.errors import LensError, shown
+from ...feeds.base import Feed
+from ...formulas import zone_step
+from ...lenses.dielectric import DielectricLens
+from ...lenses.plate import PlateLens
+from ...quantities import units
+from ...quantities.units import C0, FREQUENCY, LENGTH, FrequencyLike, QuantityLike, mm
+from ...solvers.rays.solver import FEWEST_WAVELENGTHS, Rays
 
 _PLATE_INDEX = 0.6
 _SHEETS = (0.02e-3, 0.05e-3, 0.1e-3, 0.2e-3, 0.3e-3, 0.5e-3, 0.8e-3, 1e-3, 1.5e-3)
