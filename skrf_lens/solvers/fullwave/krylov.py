@@ -14,6 +14,8 @@ from scipy.linalg import lstsq
 from ...numerics.arrays import Complex
 
 Map = Callable[[Complex], Complex]
+# The basis grows by this many vectors at a time.
+_ROOM = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,7 @@ def gmres(
 
 def _cycle(matrix: Map, start: Complex, tolerance: float, steps: int) -> tuple[Complex, int]:
     """Arnoldi's process from a `start` of unit length."""
-    basis = np.empty((steps + 1, start.size), dtype=np.complex64)
+    basis = np.empty((_ROOM, start.size), dtype=np.complex64)
     hessenberg = np.zeros((steps + 1, steps), dtype=complex)
     # The residual is the start's part along the Hessenberg matrix's left null vector.
     null = np.zeros(steps + 1, dtype=complex)
@@ -69,6 +71,8 @@ def _cycle(matrix: Map, start: Complex, tolerance: float, steps: int) -> tuple[C
         size = math.hypot(size, abs(null[end]))
         if not size * tolerance < 1:
             break
+        if end == len(basis):  # In place: no view of the basis outlives a step.
+            basis.resize((end + _ROOM, start.size), refcheck=False)
         np.multiply(new, 1 / length, out=basis[end])
     weights = lstsq(hessenberg[: end + 1, :end], np.eye(1, end + 1)[0], lapack_driver="gelsy")[0]
     return weights.astype(np.complex64) @ basis[:end], end

@@ -5,6 +5,8 @@ from support import plate_lens
 
 import skrf_lens as sl
 from skrf_lens.numerics.polarization import unit_vectors
+from skrf_lens.solvers import threads
+from skrf_lens.solvers.fullwave.plates import convolution, preconditioner
 from skrf_lens.solvers.fullwave.plates.mesh import Mesh
 from skrf_lens.solvers.fullwave.plates.system import System
 from skrf_lens.solvers.fullwave.solver import FullWave
@@ -47,3 +49,25 @@ def test_the_matrix_is_symmetric_and_far_voltages_give_the_far_field(changes):
     expected = np.sum(weights * system.far_field(pair[0])(directions))
     received = system.coupling * system.far_voltages(directions, weights) @ pair[0]
     assert received == pytest.approx(expected, rel=1e-4)
+
+
+def test_threads_change_no_bit_of_the_result(monkeypatch):
+    monkeypatch.setattr(convolution, "_WAVES_FOR_THREADS", 0)
+    monkeypatch.setattr(preconditioner, "_LEAST_WITH_FACES", 0)
+    states = []
+    for cores in (1, 3):
+        monkeypatch.setattr(threads, "cores", lambda cores=cores: cores)
+        states.append(small_model().solve(ports=1).state)
+    assert np.array_equal(*states)
+
+
+def test_an_error_in_any_thread_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        threads.spread(lambda n: 1 / n, range(20, -20, -1))
+    assert threads.spread(abs, range(-20, 0)) == list(range(20, 0, -1))
+
+
+def test_a_useless_guess_is_ignored():
+    cold = small_model().solve(ports=1)
+    for guess in (np.nan * cold.state, 1e3 * cold.state):
+        assert np.array_equal(small_model().solve(guess=guess, ports=1).state, cold.state)

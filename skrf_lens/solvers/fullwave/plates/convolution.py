@@ -19,8 +19,8 @@ from .mesh import Grid, Layer, Y
 from .profiles import centre
 
 # Waves in one pass through the processor's cache, and the fewest that repay waking a thread.
-_WAVES_IN_CACHE = 24_000
-_WAVES_FOR_THREADS = 40_000
+_WAVES_IN_CACHE = 50_000
+_WAVES_FOR_THREADS = 120_000
 _ALL = slice(None)
 
 

@@ -7,6 +7,7 @@ which is what keeps the count of iterations the same on every grid.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft, sparse
@@ -21,14 +22,24 @@ from .filling import permittivity
 from .mesh import CHARGE, Grid, Layer
 from .operator import Operator
 
-# Both levels are damped, to stand for what a finite lens radiates. The figures only set the speed.
-_STACK_DAMPING = 1 - 0.04j
-_PLATE_DAMPING = 1 - 0.25j
+
+@dataclass(frozen=True)
+class _Tuning:
+    """Both levels are damped, to stand for what a finite lens radiates. This only sets the speed.
+
+    `reach` is that of the stack's inverse, in wavelengths.
+    """
+
+    stack_damping: complex
+    plate_damping: complex
+    reach: float
+
+
+_WITH_FACES, _WITHOUT_FACES = _Tuning(1 - 0.04j, 1 - 0.25j, 1.5), _Tuning(1 - 0.07j, 1 - 0.4j, 0.7)
+# The least diameter, in wavelengths, at which treating the faces saves more than it costs.
+_LEAST_WITH_FACES = 9
 # Green's function of one cell on itself and its neighbours, against which edge loading counts.
 _LOCAL_GREEN = 0.4
-# In wavelengths: how far the stack's inverse reaches, and the least lens that repays its faces.
-_REACH = 1.5
-_LEAST_WITH_FACES = 9
 # The faces matter only to waves that travel; they fade out between these shares of k along y.
 _FADE = (1.1, 1.5)
 
@@ -42,11 +53,14 @@ class StackInverse:
     """
 
     def __init__(self, grid: Grid, k: float) -> None:
-        self.waves = waves = Waves(grid, _REACH * 2 * np.pi / k)
+        with_faces = grid.plates.diameter * k / (2 * np.pi) >= _LEAST_WITH_FACES
+        self.tuning = tuning = _WITH_FACES if with_faces else _WITHOUT_FACES
+        self.waves = waves = Waves(grid, tuning.reach * 2 * np.pi / k)
         kh, pitch, gap = k * grid.step, grid.pitch / grid.step, grid.plates.gaps[0] / grid.step
         in_plane = 4 * np.sin(waves.y.waves[:, None, None] / 2) ** 2 + 4 * np.sin(waves.z / 2) ** 2
-        free = decaying_root((kh * _STACK_DAMPING) ** 2 - in_plane)
-        guided = decaying_root(permittivity(grid.plates) * (kh * _STACK_DAMPING) ** 2 - in_plane)
+        square = (kh * tuning.stack_damping) ** 2
+        free = decaying_root(square - in_plane)
+        guided = decaying_root(permittivity(grid.plates) * square - in_plane)
         hop, bounce = np.exp(-1j * free * pitch), 1 - np.exp(-2j * guided * gap)
         floquet = 1 + hop**2 - 2 * hop * np.cos(waves.x.waves)[:, None]
         delay = 1j * (free - guided) * gap
@@ -57,7 +71,7 @@ class StackInverse:
 
         self.band = slice(np.searchsorted(waves.y.waves, _FADE[1] * kh))
         self.factors: list[tuple[Complex, Complex]] = []
-        if grid.plates.diameter * k / (2 * np.pi) >= _LEAST_WITH_FACES:
+        if with_faces:
             # No factor here winds around zero, so principal logarithms are continuous.
             channel = (np.log(scale * 1j * guided) - np.log(bounce) + delay)[self.band]
             cepstrum = fft.ifft(_log(floquet[self.band]) + channel.astype(np.complex64))
@@ -103,7 +117,9 @@ class Preconditioner:
         self._transforms = {a: Transform(a, mesh.grid, stack.waves) for a in mesh.currents[:2]}
 
         def inverse_diagonal(layers: list[Layer]) -> Complex:
-            return 1 / np.concatenate([_diagonal(operator, layer) for layer in layers])
+            return 1 / np.concatenate(
+                [_diagonal(operator, layer, stack.tuning) for layer in layers]
+            )
 
         self._mobility = inverse_diagonal(mesh.currents).astype(np.complex64)
         self._divergence = mesh.divergence.astype(np.complex64)
@@ -144,7 +160,7 @@ class Preconditioner:
         return np.append(currents - self._flow @ potential, -fields[self._metal.stop :])
 
 
-def _diagonal(operator: Operator, layer: Layer) -> Complex:
+def _diagonal(operator: Operator, layer: Layer, tuning: _Tuning) -> Complex:
     own = operator.local_term(layer) if layer.odd else _LOCAL_GREEN * operator.scale(layer)
-    damped = own * (1 + 0j if layer.kind == CHARGE else _PLATE_DAMPING)
+    damped = own * (1 + 0j if layer.kind == CHARGE else tuning.plate_damping)
     return damped + operator.loading[operator.parts[layer]].astype(complex)

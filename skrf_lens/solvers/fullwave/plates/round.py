@@ -15,6 +15,7 @@ from ...threads import one_thread
 from ..contract import Response, Scatterer
 from ..ports import RoundPort
 from . import walls
+from .filling import permittivity
 from .mesh import Grid, Mesh
 from .system import RESTART, System
 
@@ -37,15 +38,34 @@ class RoundModel:
         self.grid_key = self.grid.step
 
     def memory(self) -> float:
-        """Bytes at the peak: the Krylov basis, the preconditioner's factors, and the spectra."""
-        thick = bool(self.grid.plates.thickness)
-        per_unknown = 16 * (RESTART + 1) + (6000 if thick else 3000)
-        per_cell = 8 * 8 * (40 if thick else 16)
-        return self.grid.estimated_unknowns() * per_unknown + math.prod(self.grid.size) * per_cell
+        """Bytes at the peak: the Krylov basis, the sparse matrices and factors, and the spectra."""
+        layers, pairs = self._layers()
+        per_unknown = 8 * min(1.5 * self._iterations() + 16, RESTART) + 900
+        return self._unknowns() * per_unknown + math.prod(self.grid.size) * (
+            90 * pairs + 50 * layers + 200
+        )
 
     def seconds(self) -> float:
-        iterations = 4 + 3.1 * self.problem.shape.diameter * self.frequency / C0
-        return 0.03 + 1.2e-6 * iterations * self.grid.estimated_unknowns()
+        layers, pairs = self._layers()
+        step = 1e-3 + 6e-8 * (layers + pairs / 5 + 3) * math.prod(self.grid.size)
+        return 1.6 * self._iterations() * step
+
+    def _layers(self) -> tuple[int, int]:
+        """How many layers there are, and pairs of them that interact."""
+        shape = self.grid.plates
+        thick, filled = bool(shape.thickness), permittivity(shape) != 1
+        of_each_kind = [1 + thick + filled] * 3 + [thick + 2 * filled]
+        return sum(of_each_kind), sum(n * (n + 1) // 2 for n in of_each_kind)
+
+    def _unknowns(self) -> float:
+        shape = self.grid.plates
+        with_filling = 1 + (permittivity(shape) != 1) * 4 / (5 if shape.thickness else 2)
+        return with_filling * self.grid.estimated_unknowns()
+
+    def _iterations(self) -> float:
+        """As they usually are for the first port."""
+        wavelengths = self.problem.shape.diameter * self.frequency / C0
+        return (12 + 1.6 * wavelengths) * (1 + 6 * abs(permittivity(self.grid.plates) - 1))
 
     @one_thread()
     def solve(
