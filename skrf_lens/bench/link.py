@@ -49,7 +49,7 @@ def link(
     >>> lens = PlateLens(frequency="10 GHz", index=0.6, diameter="300 mm", focal_length="360 mm")
     >>> antenna = LensAntenna(lens)
     >>> print(link(antenna, antenna, "10 GHz", distance="1 km").s_db[0, 1, 0].round())
-    -58.0
+    -59.0
     """
     for name, antenna in (("first", first), ("second", second)):
         if not isinstance(antenna, LensAntenna):

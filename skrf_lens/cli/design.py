@@ -1,16 +1,20 @@
 """`skrf-lens design`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from ..checks.errors import LensError
 from ..design.file import save_design
+from ..design.mount import usual_mount
 from ..design.record import Design
 from ..design.synthesis import design_antenna
+from ..design.synthesis.trial import best_method
 from ..feeds.horn import PyramidalHorn
-from ..report.summary import summary
-from .common import show
+from ..io.text import one_line
+from ..report.summary import dimensions, summary
+from .common import require_writable, show
 
 
 @click.command("design")
@@ -18,47 +22,64 @@ from .common import show
 @click.option("--diameter", help='Such as "300 mm" or "12 lambda".')
 @click.option("--gain", help='Instead of a diameter, such as "28 dBi".')
 @click.option(
+    "--feed",
+    multiple=True,
+    metavar="FILE|GUIDE",
+    help="A pattern file (repeat it for more cuts), or an open standard guide such as WR-90.",
+)
+@click.option(
     "--horn",
     nargs=5,
     metavar="A B WIDTH HEIGHT LENGTH",
     help="Your pyramidal horn: its guide, aperture and axial length.",
 )
 @click.option(
-    "--horn-gain", help='Instead of --horn, the optimum horn of this gain, such as "14 dBi".'
+    "--horn-gain",
+    help='The optimum horn of this gain, such as "14 dBi", on the guide that --feed names, if any.',
 )
-@click.option("--ep-r", help="Make a dielectric lens of this permittivity, not a plate lens.")
+@click.option("--focal-length", help="From the focus to the lit face; by default the feed's best.")
+@click.option("--zoned/--no-zoned", default=None, help="By default zoned only if that adds gain.")
+@click.option("--index", help="Of the plates, such as 0.6; by default the best.")
+@click.option("--spacing", help="Instead of --index, the clear gap between the plates.")
 @click.option("--thickness", help="Of the plates; by default a thin stock sheet.")
+@click.option("--filling", help="The permittivity of a foam or plastic between the plates.")
+@click.option("--ep-r", help="Make a dielectric lens of this permittivity, not a plate lens.")
+@click.option("--tan-d", help="The loss tangent of the dielectric lens, or of the filling.")
+@click.option("--form", help="Of a dielectric lens: hyperbolic, plano-convex or zone-plate.")
+@click.option("--matching", help="Of a dielectric lens's faces: layer or grooves.")
+@click.option("--optimize", is_flag=True, help="Then shape both faces for gain; it takes minutes.")
 @click.option("--title", help="A name for reports and drawings.")
 @click.option("-o", "--output", default="lens.toml", type=Path, metavar="FILE", show_default=True)
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
 def design_command(
-    frequency: str,
-    diameter: str | None,
-    gain: str | None,
+    feed: tuple[str, ...],
     horn: tuple[str, ...] | None,
-    horn_gain: str | None,
-    ep_r: float | None,
-    thickness: str | None,
     title: str | None,
     output: Path,
     force: bool,
+    **wishes: Any,
 ) -> None:
     """Write a sound design file, and print its summary."""
-    if output.exists() and not force:
-        raise LensError(f"{output} exists. Choose another file with -o, or pass --force.")
-    if horn and horn_gain:
-        raise LensError("Give either --horn or --horn-gain.")
-    feed = None
+    require_writable(output, force)
+    if horn and (feed or wishes["horn_gain"]):
+        raise LensError(f"Give either --horn or {'--feed' if feed else '--horn-gain'}.")
+    source: Any = feed[0] if len(feed) == 1 else feed or None
     if horn:
-        feed = PyramidalHorn(
+        source = PyramidalHorn(
             **dict(zip(("a", "b", "width", "height", "length"), horn, strict=True))
         )
-    elif horn_gain:
-        feed = PyramidalHorn.optimum(gain=horn_gain, frequency=frequency)
-    antenna = design_antenna(
-        frequency=frequency, diameter=diameter, gain=gain, feed=feed, ep_r=ep_r, thickness=thickness
-    )
-    design = Design(antenna, title=title)
-    text = summary(design)
+    antenna = design_antenna(feed=source, **wishes)
+    design = Design(antenna, title=title, mount=usual_mount(antenna))
+    text = _summary(design)
     save_design(design, output)
     show(text, [output])
+
+
+def _summary(design: Design) -> str:
+    """By the method that confirmed the design; the dimensions alone if none did."""
+    if method := best_method(design.antenna.model):
+        return summary(design, method=method.name)
+    rows = dimensions(design.antenna)
+    width = max(map(len, rows))
+    lines = [f"  {name:<{width}}  {value}" for name, value in rows.items()]
+    return "\n".join([one_line(design.title), *lines])

@@ -1,6 +1,5 @@
 """`skrf-lens optimize`."""
 
-import os
 from pathlib import Path
 
 import click
@@ -15,7 +14,7 @@ from ..numerics.polarization import decibels
 from ..quantities import units
 from ..quantities.units import FREQUENCY, ghz, mm
 from ..solvers.problem import Problem
-from .common import design_file, show
+from .common import design_file, require_writable, show
 
 # Enough to stand for any band: `optimize` keeps as many of them as the band's width needs.
 _BAND_POINTS = 121
@@ -63,18 +62,6 @@ def optimize_command(
         raise click.Abort
     if outcome.warnings:
         warn_validity(" ".join(outcome.warnings))
-
-
-def require_writable(output: Path, force: bool) -> None:
-    """Find out before minutes of work that their result could not be kept."""
-    if output.is_dir():
-        raise LensError(f"{output} is a folder. Give -o the name of a design file.")
-    if output.exists() and not force:
-        raise LensError(f"{output} exists. Choose another file with -o, or pass --force.")
-    folder = next(parent for parent in output.resolve().parents if parent.exists())
-    places = [folder, output] if output.exists() else [folder]
-    if not folder.is_dir() or not all(os.access(place, os.W_OK) for place in places):
-        raise LensError(f"{output}: cannot be written. Choose another file with -o.")
 
 
 def _frequencies(listed: tuple[str, ...], band: tuple[str, str] | None) -> units.Quantity | None:

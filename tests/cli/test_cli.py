@@ -51,7 +51,7 @@ def test_a_wanted_gain_is_reached_by_a_sound_lens(gain, options):
         ([*TEN, "--diameter", "300"], "no unit"),
         ([*TEN, "--gain", "90 dBi"], "more than 300 wavelengths"),
         ([*TEN, "--diameter", "1 mm"], "no room"),
-        ([*TEN, "--diameter", "300 mm", "--horn-gain", "28 dBi"], "by itself"),
+        ([*TEN, "--diameter", "90 mm", "--horn-gain", "20 dBi"], "by itself"),
         ([*TEN, "--diamter", "1 m"], "--diameter"),
         ([*TEN, "--diameter", "300 mm", "-o", "bad.toml"], "--force"),
         (["report", "none.toml", "-o", "out"], "none.toml: cannot be read"),
@@ -68,11 +68,9 @@ def test_a_mistake_gives_one_line_and_no_output(arguments, message, capsys):
 
 
 def test_a_warning_is_one_line_and_no_failure(capsys):
-    assert main([*TEN, "--diameter", "4 lambda"]) == 0
-    assert (
-        capsys.readouterr().err
-        == "warning: At 10 GHz the lens is under 6 wavelengths wide, too small for rays.\n"
-    )
+    assert main([*TEN, "--gain", "15 dBi"]) == 0
+    said = capsys.readouterr().err
+    assert said.startswith("warning: A gain of 15 dBi needs no lens") and said.count("\n") == 1
 
 
 def test_the_command_is_installed():

@@ -1,31 +1,21 @@
-"""A sound first design from a frequency and a size or a gain."""
+"""A sound design from a frequency, a size or a gain, and whatever the user already has."""
 
 import math
-from typing import Any
-
-import numpy as np
+from collections.abc import Sequence
 
 from ...antenna import LensAntenna
-from ...checks.errors import LensError, shown
+from ...checks.errors import LensError, flag, holding_warnings, warn_validity
 from ...feeds.base import Feed
-from ...formulas import zone_step
-from ...lenses.dielectric import DielectricLens
-from ...lenses.plate import PlateLens
+from ...io.text import PathLike
 from ...quantities import units
-from ...quantities.units import C0, FREQUENCY, LENGTH, FrequencyLike, QuantityLike, mm
-from ...solvers.rays.solver import FEWEST_WAVELENGTHS, Rays
-
-_PLATE_INDEX = 0.6
-_SHEETS = (0.02e-3, 0.05e-3, 0.1e-3, 0.2e-3, 0.3e-3, 0.5e-3, 0.8e-3, 1e-3, 1.5e-3)
-_THICKEST_SHEET = 0.02
-# Focal lengths to try, in diameters. Shorter ones make the rim too steep.
-_PLATE_RATIOS = (1.2, 1.35, 1.5, 1.75, 2, 2.5, 3, 4, 5)
-_DIELECTRIC_RATIOS = (0.8, 0.9, 1, *_PLATE_RATIOS)
-# A longer antenna has to earn this many dB.
-_WORTHWHILE = 0.15
-# Zones cost gain, so a lens gets them only when it would be this many zone steps deep.
-_DEEPEST_UNZONED = 2.5
-_LARGEST_WAVELENGTHS = 300
+from ...quantities.units import LENGTH, FrequencyLike, QuantityLike
+from ...solvers.threads import one_thread
+from ..shaping.optimize import shape
+from .critique import LEAST_ADDED, critique, doubts, require_worth_building
+from .request import Request
+from .search import shortlist
+from .sizing import sized
+from .trial import confirmed
 
 
 def design_antenna(
@@ -33,102 +23,95 @@ def design_antenna(
     frequency: FrequencyLike,
     diameter: QuantityLike | None = None,
     gain: QuantityLike | None = None,
-    feed: Feed | None = None,
+    feed: Feed | PathLike | Sequence[PathLike] | None = None,
     ep_r: float | None = None,
     thickness: QuantityLike | None = None,
+    horn_gain: QuantityLike | None = None,
+    index: float | None = None,
+    spacing: QuantityLike | None = None,
+    focal_length: QuantityLike | None = None,
+    zoned: bool | None = None,
+    form: str | None = None,
+    matching: str | None = None,
+    tan_d: float | None = None,
+    filling: float | None = None,
+    optimize: bool = False,
 ) -> LensAntenna:
-    """A round lens of a given `diameter`, or one just large enough for `gain` by the ray model.
+    """A round lens of a given `diameter`, or one just large enough for `gain`.
 
-    The focal length suits the feed, and a lens that would be very deep is zoned.
+    What is not given is chosen for the most gain with this feed: the focal length, the depth, the
+    index or the form, and the zoning. Rays make the search, and full wave has the last word where
+    it takes only seconds. A `ValidityWarning` says when the design is a poor idea, and why.
 
     Parameters
     ----------
     feed
-        By default a Gaussian, 10 dB down at the rim.
+        A feed; the path of a pattern file, or a list of them; or a standard guide such as
+        ``"WR-90"``, whose open end is then the feed. By default a Gaussian, 10 dB down at the rim.
+    horn_gain
+        Makes the feed an optimum horn of this gain, on the guide that `feed` names, if any.
     ep_r
-        Makes a dielectric lens of this permittivity. Without it the lens is of aluminium plates
-        with an index of 0.6.
+        Makes a dielectric lens of this permittivity. Without it the lens is of aluminium plates.
     thickness
         Of the plates; by default a stock sheet no thicker than a fiftieth of a wavelength.
+    index, spacing
+        Of the plates, as for `PlateLens`. Give one at most.
+    focal_length, zoned
+        As for any lens. By default a lens is zoned only if that raises its gain.
+    form, matching
+        As for `DielectricLens`. The form is by default hyperbolic or plano-convex, whichever is
+        better, and the faces are matched only if asked.
+    filling
+        The permittivity of a foam or plastic between the plates.
+    tan_d
+        The loss tangent of the dielectric lens, or of the filling.
+    optimize
+        Then shape both faces with `optimize`, which takes minutes. A wanted `gain` is reached
+        before that, and shaping adds to it.
     """
-    hertz = units.positive(frequency, "frequency", FREQUENCY)
-    wavelength = C0 / hertz
     if (diameter is None) == (gain is None):
         raise LensError("Give either a diameter or a gain; one fixes the other.")
-    if ep_r is not None and thickness is not None:
-        raise LensError("thickness is that of metal plates, and ep_r asks for a dielectric lens.")
-    material: dict[str, Any] = {"frequency": frequency}
-    if ep_r is None:
-        sheet = max((s for s in _SHEETS if s <= _THICKEST_SHEET * wavelength), default=_SHEETS[0])
-        metal = units.text(sheet, LENGTH) if thickness is None else thickness
-        material |= {"index": _PLATE_INDEX, "thickness": metal, "rho": "aluminum"}
-    else:
-        material |= {"ep_r": ep_r, "edge_thickness": units.text(wavelength / 4, LENGTH, 2)}
-    if diameter is not None:
-        size = units.positive(diameter, "diameter", LENGTH, wavelength)
-        return _worth_building(*_best(size, material, feed))
-
-    wanted = units.scalar(gain, "gain", units.LEVEL)
-    smallest, largest = FEWEST_WAVELENGTHS * wavelength, _LARGEST_WAVELENGTHS * wavelength
-    # Start from the best efficiency there could be and grow, since gain is not smooth in size.
-    size = max(wavelength / math.pi * 10 ** (min(wanted, 100) / 20) / math.sqrt(0.8), smallest)
-    while size <= largest:
-        antenna, reached = _best(_rounded_up(size), material, feed)
-        if reached >= wanted:
-            return _worth_building(antenna, reached)
-        size *= max(10 ** (0.7 * (wanted - reached) / 20), 1.01)
-    raise LensError(
-        f"gain={shown(gain)} needs a lens more than {_LARGEST_WAVELENGTHS} wavelengths "
-        f"({mm(largest)}) across. Ask for less, or give a diameter."
-    )
-
-
-def _worth_building(antenna: LensAntenna, gain: float) -> LensAntenna:
-    alone = 10 * math.log10(antenna.feed.model.directivity(antenna.lens.model.frame.frequency))
-    if gain < alone + 1:
-        raise LensError(
-            f"The feed has {alone:.1f} dBi by itself, and this lens would give {gain:.1f} dBi. "
-            "Use a larger lens or a smaller feed."
+    shaping = flag(optimize, "optimize")
+    wanted = None if gain is None else units.scalar(gain, "gain", units.LEVEL)
+    with holding_warnings() as of_the_input:
+        request = Request.parse(
+            frequency,
+            feed,
+            horn_gain,
+            ep_r=ep_r,
+            thickness=thickness,
+            index=index,
+            spacing=spacing,
+            focal_length=focal_length,
+            zoned=zoned,
+            form=form,
+            matching=matching,
+            tan_d=tan_d,
+            filling=filling,
         )
+    with one_thread():
+        if wanted is None:
+            size = units.positive(diameter, "diameter", LENGTH, request.wavelength)
+            best = confirmed(shortlist(request, size))
+        else:
+            best = sized(request, max(wanted, _least_gain(request)))
+    antenna, reached = best.antenna, best.gain
+    require_worth_building(antenna, max(reached, best.by_rays))
+    of_the_result = doubts(antenna)
+    if shaping:
+        outcome = shape(antenna, None, None, None, {})
+        antenna, of_the_result = outcome.antenna, outcome.warnings
+        if outcome.after is not None:
+            reached = outcome.goals.gain(outcome.after)
+    sentences = critique(request, best.antenna, reached, wanted) + of_the_result
+    sentences[:0] = [text for text in of_the_input if text not in " ".join(sentences)]
+    if sentences:
+        warn_validity(" ".join(sentences))
     return antenna
 
 
-def _rounded_up(metres: float) -> float:
-    unit = 10.0 ** (math.floor(math.log10(metres)) - 2)
-    return float(f"{math.ceil(metres / unit) * unit:.3g}")
-
-
-def _best(
-    diameter: float, material: dict[str, Any], feed: Feed | None
-) -> tuple[LensAntenna, float]:
-    """The shortest antenna whose gain is near the highest, and that gain."""
-    ratios = _DIELECTRIC_RATIOS if "ep_r" in material else _PLATE_RATIOS
-    found, refusal = [], None
-    for ratio in ratios[: 1 if feed is None else None]:
-        try:
-            antenna = LensAntenna(_lens(diameter, _rounded_up(ratio * diameter), material), feed)
-        except LensError as error:  # A long horn does not fit behind the nearer lenses.
-            refusal = refusal or error
-            continue
-        found.append((antenna, Rays().gain(antenna.model, antenna.lens.model.frame.frequency)))
-    if not found:
-        raise refusal or LensError("No focal length suits this feed.")
-    highest = max(gain for _, gain in found)
-    return next(entry for entry in found if entry[1] >= highest - _WORTHWHILE)
-
-
-def _lens(
-    diameter: float, focal_length: float, material: dict[str, Any]
-) -> PlateLens | DielectricLens:
-    kind = DielectricLens if "ep_r" in material else PlateLens
-    size: dict[str, Any] = {
-        "diameter": units.text(diameter, LENGTH),
-        "focal_length": units.text(focal_length, LENGTH),
-    }
-    lens = kind(**size, **material)
-    step = zone_step(frequency=lens.frequency, index=lens.index).m_as("m")
-    return (
-        lens.replace(zoned=True)
-        if np.ptp(lens.model.profile.z_front) > _DEEPEST_UNZONED * step
-        else lens
-    )
+def _least_gain(request: Request) -> float:
+    """Of a lens that is worth building for this feed, in dBi."""
+    if request.feed is None:
+        return 0.0
+    return 10 * math.log10(request.feed.model.directivity(request.frequency)) + LEAST_ADDED

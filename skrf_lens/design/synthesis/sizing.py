@@ -1,0 +1,90 @@
+"""The least diameter that has a wanted gain."""
+
+import math
+from collections.abc import Callable
+
+from ...checks.errors import LensError
+from ...quantities.units import mm
+from .recipe import rounded_up
+from .request import Request
+from .search import resized, shortlist
+from .trial import Trial, confirmed
+
+_SMALLEST_WAVELENGTHS, _LARGEST_WAVELENGTHS = 3, 300
+# Aperture efficiencies: of a first guess, and one that a very large lens will not pass.
+_USUAL, _BEST = 0.55, 0.8
+# The gain may be this many dB more than was asked for.
+_SLACK = 0.3
+# The choices hold while the diameter stays within this factor of the one they were made for.
+_NEARBY = 1.12
+
+
+def sized(request: Request, gain: float) -> Trial:
+    """Sized by rays, which are quick, and then corrected by full wave."""
+    return _Sizing(request, gain).run()
+
+
+class _Sizing:
+    def __init__(self, request: Request, gain: float) -> None:
+        self.request, self.gain = request, gain
+        self.smallest = rounded_up(_SMALLEST_WAVELENGTHS * request.wavelength)
+        self.largest = _LARGEST_WAVELENGTHS * request.wavelength
+        self.trials: list[Trial] = []
+        self.chosen_at, self.built_at = math.inf, math.inf
+
+    def run(self) -> Trial:
+        ideal = self.request.wavelength / math.pi * 10 ** (min(self.gain, 100) / 20)
+        if ideal / math.sqrt(_BEST) > self.largest:
+            raise self._too_large()
+        guess = min(ideal / math.sqrt(_USUAL), self.largest)
+        by_rays = self._least(lambda size: self._shortlist(size)[0], guess)
+        return self._least(self._confirmed, by_rays.antenna.model.shape.diameter)
+
+    def _shortlist(self, size: float) -> list[Trial]:
+        if not 1 / _NEARBY < size / self.chosen_at < _NEARBY:
+            self.trials, self.chosen_at = shortlist(self.request, size), size
+        elif size != self.built_at:
+            self.trials = resized(self.request, self.trials, size)
+        self.built_at = size
+        return self.trials
+
+    def _confirmed(self, size: float) -> Trial:
+        self.trials = [confirmed(self._shortlist(size))]
+        return self.trials[0]
+
+    def _least(self, design: Callable[[float], Trial], size: float) -> Trial:
+        """Steps as if gain went with the area, and halves the bracket when that leads out of it."""
+        low, high, enough, reached = 0.0, math.inf, None, -math.inf
+        while True:
+            size = max(rounded_up(size), self.smallest)
+            trial = design(size)
+            excess = trial.assured_gain - self.gain
+            if excess >= 0:
+                high, enough = size, trial
+            else:
+                if enough is None and size > 1.2 * low and trial.assured_gain < reached + 0.2:
+                    raise self._levels_off(max(reached, trial.assured_gain))
+                low, reached = size, trial.assured_gain
+            if enough and (0 <= excess <= _SLACK or high <= max(1.025 * low, self.smallest)):
+                return enough
+            if low >= self.largest:
+                raise self._too_large()
+            size = min(size * min(10 ** ((_SLACK / 2 - excess) / 20), 2), self.largest)
+            if enough and not low < rounded_up(size) < high:
+                size = math.sqrt((low or 0.95 * high) * high)
+
+    def _too_large(self) -> LensError:
+        return LensError(
+            f"A gain of {self.gain:g} dBi needs a lens more than {_LARGEST_WAVELENGTHS} "
+            f"wavelengths ({mm(self.largest)}) across. Ask for less, or give a diameter."
+        )
+
+    def _levels_off(self, reached: float) -> LensError:
+        if self.request.focal_length:
+            cause = "the feed lights only the middle of a larger lens. Use a longer focal length"
+        else:
+            cause = "a larger lens loses what it gathers. Use another material or feed"
+        return LensError(
+            f"A gain of {self.gain:g} dBi is out of reach. It levels off near {reached:.1f} dBi: "
+            f"{cause}, or ask for less."
+        )

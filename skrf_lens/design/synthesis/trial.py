@@ -1,0 +1,121 @@
+"""One antenna that is tried: its gain by rays, by full wave where that is quick, and its merit."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...antenna import LensAntenna
+from ...checks.errors import holding_warnings
+from ...numerics.polarization import decibels, power
+from ...solvers.fullwave.solver import FullWave
+from ...solvers.methods import Method
+from ...solvers.placement import feed_doubts
+from ...solvers.problem import Problem
+from ...solvers.rays.solver import Rays
+from .recipe import Recipe
+from .request import Request
+
+FULL_WAVE = FullWave(8)
+# In the solver's estimated seconds, which are the same on every machine: a solve that is quick,
+# one that is borne for a lens that rays do not model, and all the solves for one choice.
+_QUICK, _BEARABLE, _BUDGET = 8, 60, 6
+# What these have to earn, in dB: twice the length, a wavelength more depth where the lens is
+# thinnest, and each reason to doubt the result.
+_PER_DOUBLING, _PER_WAVELENGTH, _PER_DOUBT = 0.4, 0.03, 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Gains are in dBi. If rays refuse the lens, `by_rays` is that of the nearest that they take.
+
+    `cost` is what bulk and doubts take from its merit, in dB.
+    """
+
+    recipe: Recipe
+    antenna: LensAntenna
+    by_rays: float
+    cost: float
+    by_full_wave: float | None = None
+
+    @classmethod
+    def of(cls, recipe: Recipe, antenna: LensAntenna) -> "Trial":
+        lens, hertz = antenna.lens.model, np.array([antenna.model.design_frequency])
+        problem = _for_rays(antenna)
+        doubts = Rays().doubts(problem, hertz) | feed_doubts(lens, antenna.model, hertz)
+        thinnest = (lens.profile.z_back - lens.profile.z_front).min() / lens.frame.wavelength
+        cost = (
+            _PER_DOUBLING * math.log2(lens.shape.z_exit / lens.frame.diameter)
+            + _PER_WAVELENGTH * thinnest
+            + _PER_DOUBT * sum(where.any() for where in doubts.values())
+        )
+        return cls(recipe, antenna, Rays().gain(problem, hertz.item()), float(cost))
+
+    @property
+    def gain(self) -> float:
+        """By the best method that there was time for."""
+        return self.by_rays if self.by_full_wave is None else self.by_full_wave
+
+    @property
+    def merit(self) -> float:
+        return self.gain - self.cost
+
+    @property
+    def assured_gain(self) -> float:
+        """The lower of the two methods, where both hold."""
+        problem = self.antenna.model
+        if Rays().refusal(problem):
+            return self.gain
+        doubts = Rays().doubts(problem, np.array([problem.design_frequency]))
+        doubted = any(where.any() for where in doubts.values())
+        return self.gain if doubted else min(self.gain, self.by_rays)
+
+    def by_full_wave_too(self) -> "Trial":
+        problem = self.antenna.model
+        solution = FULL_WAVE.fitting_model(problem, problem.design_frequency).solve(ports=1)
+        gain = decibels(power(solution.far_field(problem.shape.beam_axis[None])))
+        return replace(self, by_full_wave=gain.item())
+
+
+def antenna_of(request: Request, recipe: Recipe, diameter: float) -> LensAntenna:
+    """The warnings of lenses that are only tried are nobody's concern."""
+    with holding_warnings():
+        lens = recipe.lens(request, diameter)
+        if request.zoned is None and lens.zoned and not lens.model.profile.zone.any():
+            lens = lens.replace(zoned=False)
+        return LensAntenna(lens, request.feed)
+
+
+def confirmed(shortlist: list[Trial]) -> Trial:
+    """The best by full wave, of as many from the top of the list as there is time for."""
+    if best_method(shortlist[0].antenna.model) is not FULL_WAVE:
+        return shortlist[0]
+    spent = np.cumsum([_seconds(trial.antenna.model) for trial in shortlist])
+    count = max(np.count_nonzero(spent <= _BUDGET), 1)
+    return max((trial.by_full_wave_too() for trial in shortlist[:count]), key=lambda t: t.merit)
+
+
+def best_method(problem: Problem) -> Method | None:
+    """Full wave where it is quick, and else rays; None if only a long solve gives any result."""
+    if Rays().refusal(problem):
+        return FULL_WAVE if _seconds(problem) <= _BEARABLE else None
+    return FULL_WAVE if _seconds(problem) <= _QUICK else Rays()
+
+
+def _seconds(problem: Problem) -> float:
+    if FULL_WAVE.refusal(problem):
+        return math.inf
+    return FULL_WAVE.model(problem, problem.design_frequency).seconds()
+
+
+def _for_rays(antenna: LensAntenna) -> Problem:
+    """The problem itself, or that of the nearest lens which rays model."""
+    lens, problem = antenna.lens, antenna.model
+    if Rays().refusal(problem) and lens.arguments.get("matching") == "grooves":
+        lens = lens.replace(matching="layer")
+        problem = LensAntenna(lens, antenna.feed).model
+    if Rays().refusal(problem):  # Zones keep the lit face as near to flat as a hyperbola can be.
+        zoned = lens.zoned or "form" in lens.arguments
+        lens = lens.replace(form="hyperbolic", zoned=zoned, matching=None)
+        problem = LensAntenna(lens, antenna.feed).model
+    return problem

@@ -1,0 +1,120 @@
+"""Standard rectangular waveguides, and the feeds that are made on them."""
+
+import re
+from dataclasses import dataclass
+
+from ..checks.errors import LensError, shown, warn_validity
+from ..quantities import units
+from ..quantities.units import C0, FREQUENCY, LENGTH, QuantityLike, ghz
+from .horn import PyramidalHorn
+
+# The inside in mils, then the EIA name and any others: shorter ones, the British and the IEC's.
+_TABLE = (
+    (23000, 11500, "WR-2300 R3"),
+    (21000, 10500, "WR-2100 R4"),
+    (18000, 9000, "WR-1800 WG1 R5"),
+    (15000, 7500, "WR-1500 WG2 R6"),
+    (11500, 5750, "WR-1150 WG3 R8"),
+    (9750, 4875, "WR-975 WG4 R9"),
+    (7700, 3850, "WR-770 WG5 R12"),
+    (6500, 3250, "WR-650 WG6 R14"),
+    (5100, 2550, "WR-510 WG7 R18"),
+    (4300, 2150, "WR-430 WG8 R22"),
+    (3400, 1700, "WR-340 WG9A R26"),
+    (2840, 1340, "WR-284 WG10 R32"),
+    (2290, 1145, "WR-229 WG11A R40"),
+    (1872, 872, "WR-187 WG12 R48"),
+    (1590, 795, "WR-159 WG13 R58"),
+    (1372, 622, "WR-137 WG14 R70"),
+    (1122, 497, "WR-112 WG15 R84"),
+    (1020, 510, "WR-102"),
+    (900, 400, "WR-90 WG16 R100"),
+    (750, 375, "WR-75 WG17 R120"),
+    (622, 311, "WR-62 WG18 R140"),
+    (510, 255, "WR-51 WG19 R180"),
+    (420, 170, "WR-42 WG20 R220"),
+    (340, 170, "WR-34 WG21 R260"),
+    (280, 140, "WR-28 WG22 R320"),
+    (224, 112, "WR-22 WR-22.4 WG23 R400"),
+    (188, 94, "WR-19 WR-18.8 WG24 R500"),
+    (148, 74, "WR-15 WR-14.8 WG25 R620"),
+    (122, 61, "WR-12 WR-12.2 WG26 R740"),
+    (100, 50, "WR-10 WG27 R900"),
+    (80, 40, "WR-8 WG28 R1200"),
+    (65, 32.5, "WR-6.5 WR-6 WR-7 WG29 R1400"),
+    (51, 25.5, "WR-5.1 WR-5 WG30 R1800"),
+    (43, 21.5, "WR-4.3 WR-4 WG31 R2200"),
+    (34, 17, "WR-3.4 WR-3 WG32 R2600"),
+    (28, 14, "WR-2.8"),
+    (22, 11, "WR-2.2"),
+    (19, 9.5, "WR-1.9"),
+    (15, 7.5, "WR-1.5"),
+    (12, 6, "WR-1.2"),
+    (10, 5, "WR-1"),
+)
+_NAME = re.compile(r"\s*(WR|WG|R)[\s_\-\u2010-\u2015]*0*(\d+(?:\.\d+)?A?)\s*", re.IGNORECASE)
+# In cut-off frequencies: where a guide is used, up to its second mode, and the middle of that.
+_LOWEST, _HIGHEST, _MIDDLE = 1.2, 2.0, 1.55
+
+
+@dataclass(frozen=True)
+class Guide:
+    """`a` and `b` are the broad and the narrow wall, in metres."""
+
+    name: str
+    a: float
+    b: float
+
+    @property
+    def cutoff(self) -> float:
+        return C0 / (2 * self.a)
+
+    def feed(self, frequency: float, horn_gain: QuantityLike | None = None) -> PyramidalHorn:
+        """The open end, as a horn with no flare, or else the optimum horn of `horn_gain`."""
+        self._check(frequency)
+        a, b = (units.text(wall, LENGTH, 9) for wall in (self.a, self.b))
+        if horn_gain is None:
+            return PyramidalHorn(a=a, b=b, width=a, height=b, length=a)
+        hertz = units.text(frequency, FREQUENCY)
+        return PyramidalHorn.optimum(gain=horn_gain, frequency=hertz, a=a, b=b)
+
+    def _check(self, frequency: float) -> None:
+        ratio, advice = frequency / self.cutoff, _advice(frequency)
+        if ratio <= 1:
+            raise LensError(
+                f"{self.name} carries no wave at {ghz(frequency)}: it is cut off below "
+                f"{ghz(self.cutoff)}.{advice}"
+            )
+        if not _LOWEST <= ratio < _HIGHEST:
+            fault = "is close to its cut-off" if ratio < _LOWEST else "carries more than one mode"
+            warn_validity(f"At {ghz(frequency)} {self.name} {fault}.{advice}")
+
+
+def _key(name: str) -> str | None:
+    found = _NAME.fullmatch(name)
+    return (found[1] + found[2].removesuffix(".0")).upper() if found else None
+
+
+_GUIDES = {
+    _key(name): Guide(names.split()[0], a * 25.4e-6, b * 25.4e-6)
+    for a, b, names in _TABLE
+    for name in names.split()
+}
+
+
+def names_a_guide(text: str) -> bool:
+    """Whether a text has the form of a guide's name, known or not."""
+    return _key(text) is not None
+
+
+def standard_guide(name: str, frequency: float) -> Guide:
+    """The guide of this name, as "WR-90", "wr90", "WG16" or "R100". `frequency` is for advice."""
+    if (guide := _GUIDES.get(_key(name))) is None:
+        raise LensError(f"{shown(name)} is not a standard waveguide.{_advice(frequency)}")
+    return guide
+
+
+def _advice(frequency: float) -> str:
+    best = min(_GUIDES.values(), key=lambda guide: abs(frequency / guide.cutoff - _MIDDLE))
+    suits = _LOWEST <= frequency / best.cutoff < _HIGHEST
+    return f" {best.name} suits {ghz(frequency)}." if suits else " Check the frequency."
