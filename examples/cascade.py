@@ -21,7 +21,7 @@ antenna = sl.LensAntenna(lens)
 print(sl.summary(antenna))
 
 # The file gives the feed's reflection only; the default Gaussian stands in for its pattern.
-measured = skrf.data.ring_slot_meas
+measured = skrf.data.ring_slot_meas["79-110ghz"]  # Lower down, these plates near their cut-off.
 link = sl.feed_two_port(measured) ** antenna.network(measured.frequency)
 result = antenna.sweep(feed_network=measured)
 best = result.sel(frequency=result.realized_gain.idxmax())

@@ -16,8 +16,8 @@ folder.mkdir(parents=True, exist_ok=True)
 
 lens = sl.PlateLens(frequency="10 GHz", index=0.6, diameter="300 mm", focal_length="360 mm")
 antenna = sl.LensAntenna(lens)
-rays = antenna.sweep(rf.Frequency(9, 11, 81, unit="GHz"))
-full = antenna.sweep(rf.Frequency(9, 11, 9, unit="GHz"), method="fullwave")
+rays = antenna.sweep(rf.Frequency(9.25, 11, 71, unit="GHz"))
+full = antenna.sweep(rf.Frequency(9.25, 11, 8, unit="GHz"), method="fullwave")
 difference = rays.gain.interp(frequency=full.frequency) - full.gain
 print(f"Rays differ from full wave by {difference.min():+.2f} to {difference.max():+.2f} dB.")
 

@@ -53,7 +53,7 @@ def test_frequencies_must_be_among_the_feed_networks_own():
 
 
 def test_two_frequencies_do_not_confuse_the_port_impedances():
-    feed = sl.feed_two_port(rf.Network(f=[9e9, 10e9], f_unit="Hz", s=[0.1, 0.2], z0=50))
+    feed = sl.feed_two_port(rf.Network(f=[9.5e9, 10e9], f_unit="Hz", s=[0.1, 0.2], z0=50))
     assert_allclose((feed ** ANTENNA.network(feed.frequency)).z0, [[50, ETA0]] * 2)
 
 

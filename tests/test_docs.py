@@ -55,7 +55,7 @@ def test_examples_run(script, tmp_path, monkeypatch):
     assert (tmp_path / "out" / f"{script.stem}.png").stat().st_size > 10_000
     if script.stem == "cascade":
         link, result = rf.Network("out/cascade.s2p"), sl.load("out/cascade.nc")
-        assert abs(link.s[:, 0, 0] - result.input_reflection).max() < 1e-9 and len(link) == 101
+        assert abs(link.s[:, 0, 0] - result.input_reflection).max() < 1e-9 and len(link) == 90
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -46,7 +46,7 @@ EXPECTED = [
     "limit of 100.",
     "2 to 100,000",
     "limit of 268,435,456",
-    "limit of 1,048,576",
+    "limit of 33,554,432",
     "cut short",
     "100 characters",
     "GB of memory",

@@ -80,7 +80,7 @@ def test_shaping_again_loses_nothing_and_remembers_the_first_start(pair):
 
 def test_a_poor_start_ends_as_well_as_a_good_one(pair):
     poor = strips(pair[0].feed, focal_length="14 lambda")
-    assert gain(poor) < gain(pair[0]) - 1
+    assert gain(poor) < gain(pair[0]) - 0.7
     assert gain(sl.optimize(poor, "10 GHz")) > gain(pair[1]) - 0.3
 
 

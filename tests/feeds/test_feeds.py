@@ -11,7 +11,7 @@ from skrf_lens.solvers.beam_shape import measure_cut
 K = 2 * np.pi / WAVELENGTH
 GAUSSIAN = sl.GaussianFeed(waist="18.5 mm")
 HORN = sl.PyramidalHorn.optimum(gain="19 dBi", frequency="10 GHz")
-BAND = rf.Frequency(9, 11, 5, unit="GHz")
+BAND = rf.Frequency(9.5, 10.5, 5, unit="GHz")
 
 
 @pytest.mark.parametrize("feed", [GAUSSIAN, HORN])

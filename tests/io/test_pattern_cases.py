@@ -7,7 +7,7 @@ import numpy as np
 import pattern_files as files
 import pytest
 from numpy.testing import assert_allclose
-from support import ROOT, plate_lens
+from support import ROOT, plate_lens, quiet
 
 import skrf_lens as sl
 from skrf_lens.numerics.polarization import unit_vectors
@@ -150,7 +150,8 @@ def test_feko_requests_share_one_level_and_need_no_header(tmp_path):
 def test_a_stated_level_stands_however_little_of_the_sphere_there_is():
     lens = plate_lens(focal_length="16 lambda")
     part, whole = case("dbi_to_30deg.ffe"), case("dbi_whole_sphere.ffe")
-    gains = [sl.LensAntenna(lens, feed).sweep().gain.item() for feed in (part, whole)]
+    with quiet():  # So broad a feed spills too much for rays.
+        gains = [sl.LensAntenna(lens, feed).sweep().gain.item() for feed in (part, whole)]
     assert part.directivity("10 GHz") == pytest.approx(6.99, abs=0.005)
     assert gains[0] == pytest.approx(gains[1], abs=0.005) == pytest.approx(16.38, abs=0.1)
 

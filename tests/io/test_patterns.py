@@ -151,7 +151,8 @@ def test_a_plate_lens_loses_half_of_a_circular_feed(tmp_path):
         return (y + 1j * x) / np.sqrt(2)
 
     feed = read(tmp_path, "a.cut", files.cut(circular, basis=2))
-    loss = sl.LensAntenna(plate_lens(), feed).sweep().loss
+    with pytest.warns(sl.ValidityWarning, match="turn too much of the wave aside"):
+        loss = sl.LensAntenna(plate_lens(), feed).sweep().loss
     assert feed.roll.m == 0 and loss.sel(cause="polarization").item() == pytest.approx(
         3.01, abs=0.02
     )
