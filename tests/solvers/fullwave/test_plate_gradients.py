@@ -107,6 +107,18 @@ def test_a_trail_saves_iterations_and_changes_nothing():
     assert_allclose(warm.far_field(AXIS), cold.far_field(AXIS), atol=1e-3)
 
 
+@pytest.mark.parametrize("shift", [-0.4, 0.3, 5])
+def test_a_trail_holds_the_feed_for_a_lens_that_has_moved_along_z(shift):
+    horn = sl.PyramidalHorn.optimum(gain="11 dBi", frequency="10 GHz")
+    problem = sl.LensAntenna(plate_lens(**SMALL, thickness="1 mm"), horn).model
+    trail = RoundLinearized(problem, 1e10, 8, (1e-3, 1e-3)).trail
+    outlines = tuple(one.moved(*[shift * WAVELENGTH] * 2) for one in problem.shape.outlines)
+    there = replace(problem, shape=replace(problem.shape, outlines=outlines))
+    cold, warm = (RoundLinearized(there, 1e10, 8, (1e-3, 1e-3), given) for given in (None, trail))
+    assert_allclose(warm.far_field(AXIS), cold.far_field(AXIS), atol=1e-3)
+    assert warm.s11 == pytest.approx(cold.s11, abs=1e-4)
+
+
 def test_insets_are_the_distances_to_a_circle():
     angle = np.linspace(np.pi, 0, 400)
     circle = Outline(3.3 * np.cos(angle), -3.3 * np.sin(angle), 3.3 * np.sin(angle))

@@ -16,6 +16,7 @@ from ...solution import Tick, radiated
 from . import walls
 from .gradient_filling import filling_gradient
 from .mesh import CHARGE, Grid, Mesh, X
+from .sampled import SampledBeam, Samples
 from .system import System
 
 _AXIS, _CO_POLAR = np.array([[0, 0, 1.0]]), np.array([[0, 1.0, 0]])
@@ -25,10 +26,14 @@ _NUDGE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Trail:
-    """Solutions (side, layer, plate, y, z), from the cell `first_row` on, to start from."""
+    """Solutions (side, layer, plate, y, z), from the cell `first_row` on, to start from.
+
+    `feed` is the feed's field on the same grid.
+    """
 
     first_row: int
     solutions: Complex
+    feed: Samples
 
 
 class RoundLinearized:
@@ -58,11 +63,13 @@ class RoundLinearized:
         first_row = round(self.mesh.grid.z[0] / step)
 
         self._on_axis = system.far_voltages(_AXIS, _CO_POLAR)
-        voltages = np.array([system.beam_voltages(problem.beam(frequency)), self._on_axis])
+        feed = SampledBeam(problem.beam(frequency), k, step, trail.feed if trail else {})
+        voltages = np.array([system.voltages(feed), self._on_axis])
         guess = trail and self._guess(trail, first_row, voltages)
         outcome = system.solve(voltages, np.array(tolerances), guess, tick)
         self.iterations = outcome.iterations
-        self.trail = Trail(first_row, np.zeros((2, *self._used.shape), dtype=np.complex64))
+        solutions = np.zeros((2, *self._used.shape), dtype=np.complex64)
+        self.trail = Trail(first_row, solutions, feed.samples)
         self.trail.solutions[:, self._used] = outcome.solution
         self._from_feed, self._from_axis = outcome.solution
         reactions = system.scattering(voltages, outcome)
