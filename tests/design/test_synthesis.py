@@ -26,7 +26,7 @@ def test_the_depth_suits_the_feed():
 
 
 def test_a_design_with_a_horn_is_efficient_by_full_wave():
-    assert full_wave(designed(8, horn_gain="18 dBi")).aperture_efficiency > 0.47
+    assert full_wave(designed(8, horn_gain="17 dBi")).aperture_efficiency > 0.47
 
 
 def test_a_larger_lens_of_ptfe_has_more_gain_and_zones_only_if_asked():
@@ -77,7 +77,7 @@ def test_a_guide_is_a_feed_or_carries_a_horn():
     assert horn.directivity("10 GHz") == pytest.approx(14, abs=0.05)
 
 
-@pytest.mark.parametrize("name", ["WR-28", "wr 28", "WG22", "R320", "WR–28"])  # noqa: RUF001
+@pytest.mark.parametrize("name", ["WR-28", "wr 28", "WG22", "R320", "WR–28"])
 def test_a_guide_goes_by_any_of_its_names(name):
     guide = standard_guide(name, 33e9)
     assert (guide.a, guide.b) == pytest.approx((7.112e-3, 3.556e-3))

@@ -1,7 +1,7 @@
 """A lens in the terms in which it is chosen, which hold for any diameter."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -63,6 +63,17 @@ class Recipe:
     # The wave that passes the rim adds to the beam or takes from it, by 1 dB or more in a small
     # lens. A focused wave leads the feed's own by a quarter cycle, so the two are in step when the
     # lens at its rim delays by a quarter of a wavelength, or advances by three quarters.
+
+    def where_thinnest(self, radius: float) -> list["Recipe"]:
+        """This lens at each distance at which its least depth suits the rim wave.
+
+        Gain is a sawtooth over distance, and these are its teeth. `radius` is in wavelengths.
+        """
+        if self.form != "plates" or self.zoned:
+            return []
+        first = 0.75 - (1 - self.index) * _LEAST_METAL + _NEARLY_IN_STEP / 2
+        detours = np.arange(first, radius, 1)
+        return [replace(self, distance=(radius / d - d / radius) / 2) for d in detours.tolist()]
 
     def _center_depth(self, face: ConicFace) -> float:
         """In wavelengths."""

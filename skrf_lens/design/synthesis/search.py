@@ -93,6 +93,7 @@ class _Search:
         moves = request.focal_length is None and request.feed is not None
         if moves:
             best = self._along_the_axis(best, _STRIDE)
+            best = self._best_of(best, self._teeth(best.recipe))
         if request.index is None:
             best = self._best_of(best, [replace(best.recipe, index=index) for index in _INDICES])
         if moves:
@@ -113,6 +114,14 @@ class _Search:
                     break
                 best = step
         return best
+
+    def _teeth(self, recipe: Recipe) -> list[Recipe]:
+        """The thinnest lenses next to the distance that suits the feed, on either side."""
+        teeth = recipe.where_thinnest(self.diameter / 2 / self.request.wavelength)
+        suited = self._first_distance()
+        farther = [tooth for tooth in teeth if suited <= tooth.distance <= _FARTHEST]
+        nearer = [tooth for tooth in teeth if _NEAREST <= tooth.distance < suited]
+        return farther[-1:] + nearer[:1]
 
     def _best_of(self, best: Trial, recipes: list[Recipe]) -> Trial:
         for recipe in recipes:
