@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import xarray as xr
 
 from ..antenna import LensAntenna
@@ -63,6 +64,8 @@ def dimensions(antenna: LensAntenna) -> Rows:
     form = {"both": "round", "h": "H-plane cylinder", "e": "E-plane cylinder"}[frame.curvature]
     zones = int(profile.zone.max()) + 1
     depth = profile.z_back - profile.z_front
+    if shape.form == "shaped":  # No one section holds a shaped lens's extremes.
+        depth = np.concatenate([outline.depth for outline in shape.outlines])
     rows = {
         "Lens": f"{lens.model.noun}, {form}" + (f", {zones} zones" if zones > 1 else ""),
         "Design frequency": text(frame.frequency, FREQUENCY, 7),

@@ -1,5 +1,6 @@
 """Far-field files that are ordinary but easy to get wrong, each with others of its kind."""
 
+import html
 import re
 from functools import partial
 
@@ -166,6 +167,18 @@ def test_a_normalised_sector_is_no_level_and_its_warning_stays_with_the_feed(tmp
     with pytest.warns(sl.ValidityWarning, match="directivity is uncertain"):
         result = sl.LensAntenna(plate_lens(), feed).sweep()
     assert feed.model.warnings[0] in result.attrs["warnings"] and not result.valid
+
+
+def test_a_warning_from_reading_reaches_the_summary_and_the_report(tmp_path):
+    text = files.cut(field, planes=[0])
+    with pytest.warns(sl.ValidityWarning) as said:
+        feed = read(tmp_path, "a.cut", text)
+    sentence, antenna = str(said[0].message), sl.LensAntenna(plate_lens(), feed)
+    with quiet():
+        summary = sl.summary(antenna)
+        sl.write_report(sl.Design(antenna, points=3), tmp_path / "out", fullwave=0, trials=0)
+    assert sentence in " ".join(summary.split())
+    assert sentence in html.unescape((tmp_path / "out/report.html").read_text("utf-8"))
 
 
 def test_a_level_that_does_not_fit_its_cuts_is_reported(tmp_path):

@@ -15,7 +15,7 @@ Samples = dict[tuple[int, bytes, bytes], tuple[int, Complex]]
 
 
 class SampledBeam:
-    """A `FieldOnGrid` for rows that are `step` apart. `samples` holds what it was last asked for."""
+    """A `FieldOnGrid` for rows that are `step` apart. `samples` holds what it has given."""
 
     def __init__(self, beam: Beam, k: float, step: float, known: Samples) -> None:
         self._beam, self._k, self._step, self._known = beam, k, step, known
