@@ -62,7 +62,7 @@ def random_lenses(name, sizes, count, **form):
             lens, sl.GaussianFeed(edge_taper=taper, angle=angle, frequency="10 GHz")
         )
         frequency = hz(random.uniform(9.5e9, 10.5e9))
-        full = antenna.sweep(frequency, method="fullwave").drop_vars("valid")
+        full = antenna.sweep(frequency, method="fullwave").drop_vars(["valid", "solved"])
         rays.append(antenna.sweep(frequency).drop_vars("valid") - full)
         if diameter < 10:
             grid.append(
