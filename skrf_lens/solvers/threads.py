@@ -14,6 +14,8 @@ from threadpoolctl import threadpool_limits
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
+HELPER = "skrf_lens"
+
 
 class _OneThread:
     """BLAS threads slow these small products down, and badly so beside an executor's workers.
@@ -62,6 +64,11 @@ def cores() -> int:
     return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
+def in_helper() -> bool:
+    """Whether this is a thread that a solve has started."""
+    return threading.current_thread().name.startswith(HELPER)
+
+
 def spread(
     function: Callable[[_Item], _Result], items: Sequence[_Item], worthwhile: bool = True
 ) -> list[_Result]:
@@ -104,4 +111,4 @@ def _next(waiting: deque[_Item]) -> _Item | None:
 @lru_cache(maxsize=1)
 def _helpers(process: int) -> ThreadPoolExecutor:
     """One pool for each `process`, since a fork leaves the threads behind."""
-    return ThreadPoolExecutor(thread_name_prefix="skrf_lens")
+    return ThreadPoolExecutor(thread_name_prefix=HELPER)

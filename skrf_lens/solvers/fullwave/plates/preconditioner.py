@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft, sparse
-from scipy.sparse.linalg import splu
 
 from ....numerics.arrays import Complex, Real
 from ....numerics.branch import decaying_root
 from ...threads import spread
+from ..factors import factorised
 from ..krylov import Map
 from .convolution import Transform, Waves
 from .filling import permittivity
@@ -133,8 +133,7 @@ class Preconditioner:
 
         def factored(cells: Real) -> Map:
             block = (matrix.tocsr()[cells][:, cells] if self._in_threads else matrix).tocsc()
-            options = {"SymmetricMode": True}
-            return splu(block, "MMD_AT_PLUS_A", 0.0, relax=1, panel_size=4, options=options).solve
+            return factorised(block, "MMD_AT_PLUS_A", relax=1, panel_size=4)
 
         self._solvers = spread(factored, self._cells, self._in_threads)
 

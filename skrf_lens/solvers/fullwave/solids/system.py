@@ -11,13 +11,13 @@ from typing import TypeVar
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ....checks.errors import LensError
 from ....numerics.arrays import Complex, Real
 from ....quantities.units import C0, ghz
 from ...solution import Tick
-from ...threads import cores
+from ...threads import HELPER, cores
+from ..factors import factorised
 from .basis import sides_and_interior
 from .space import Space
 
@@ -65,9 +65,7 @@ class System:
         matrix += sparse.csc_array((np.ones(held.size), (held, held)), shape=matrix.shape)
         self._matrix, self._scale = matrix, scale[:, None]
         # The space's numbering keeps the factors sparse, and pivoting would undo that.
-        self._factors = splu(
-            matrix, "NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True}
-        )
+        self._inverse = factorised(matrix, "NATURAL")
 
     def answer(self, incoming: Complex) -> Answer:
         """For the traces (wave, 2, 2, point) of waves that have no source in the box."""
@@ -89,7 +87,7 @@ class System:
         wanted = sources * self._scale
         solution, misfit, solves, residual = np.zeros_like(wanted), wanted, 0, 1.0
         while residual > _RESIDUAL and solves < _MOST_SOLVES:
-            solution += self._factors.solve(misfit)
+            solution += self._inverse(misfit)
             misfit, solves = wanted - self._matrix @ solution, solves + 1
             residual = float(np.linalg.norm(misfit) / (np.linalg.norm(wanted) or 1))
         if not residual <= _WORST_RESIDUAL:
@@ -122,7 +120,7 @@ def each_order(
     """The orders are independent, so they share the cores."""
     orders, results = list(orders), {}
     threads = threads_for(len(orders))
-    pool = ThreadPoolExecutor(threads) if threads > 1 else None
+    pool = ThreadPoolExecutor(threads, HELPER) if threads > 1 else None
     try:
         done = pool.map(work, orders) if pool else map(work, orders)
         for order, result in zip(orders, done, strict=True):

@@ -1,0 +1,45 @@
+"""Sparse factors that may be made in one thread and dropped in another.
+
+scipy frees a SuperLU's memory only in the thread that took it, and leaks it in any other. So the
+factors that a helper thread asks for get a thread of their own, which waits to free them.
+"""
+
+import threading
+import weakref
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+from queue import SimpleQueue
+from typing import Any
+
+from scipy.sparse.linalg import splu
+
+from ...numerics.arrays import Complex
+from ..threads import in_helper
+
+
+def factorised(matrix: Any, ordering: str, **options: Any) -> Callable[[Complex], Complex]:
+    """The solver of a complex symmetric matrix, without pivoting."""
+    factor = partial(splu, matrix, ordering, 0.0, options={"SymmetricMode": True}, **options)
+    if not in_helper():
+        return factor().solve
+    held: list[Any] = []
+    made, dropped = Future[None](), SimpleQueue[None]()
+
+    def keep(jobs: list[Callable[[], Any]]) -> None:
+        try:
+            held.append(jobs.pop()())
+        except Exception as error:
+            made.set_exception(error)
+            return
+        made.set_result(None)
+        dropped.get()
+        held.clear()
+
+    def solve(side: Complex) -> Complex:
+        return held[0].solve(side)
+
+    threading.Thread(target=keep, args=([factor],), daemon=True).start()
+    weakref.finalize(solve, dropped.put, None).atexit = False
+    made.result()
+    return solve

@@ -1,0 +1,40 @@
+"""Factors are freed by the thread that made them, since scipy leaks them otherwise."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from skrf_lens.solvers.fullwave import factors
+from skrf_lens.solvers.threads import HELPER
+
+
+def by_a_helper(matrix):
+    with ThreadPoolExecutor(1, HELPER) as pool:
+        return pool.submit(factors.factorised, matrix, "NATURAL").result()
+
+
+def test_a_helpers_factors_outlive_it_and_are_freed_where_they_were_made(monkeypatch):
+    threads, freed, splu = [], threading.Event(), factors.splu
+
+    class Watched:
+        def __init__(self, *arguments, **options):
+            self.solve = splu(*arguments, **options).solve
+            threads.append(threading.current_thread())
+
+        def __del__(self):
+            threads.append(threading.current_thread())
+            freed.set()
+
+    monkeypatch.setattr(factors, "splu", Watched)
+    solve = by_a_helper(sparse.csc_array([[2, 1j], [1j, 1]]))
+    assert solve(np.array([3, 0j])) == pytest.approx([1, -1j]) and not freed.is_set()
+    del solve
+    assert freed.wait(30) and threads[0] is threads[1]
+
+
+def test_a_failure_reaches_the_caller():
+    with pytest.raises(RuntimeError, match="singular"):
+        by_a_helper(sparse.csc_array([[1, 1j], [1j, -1]]))
