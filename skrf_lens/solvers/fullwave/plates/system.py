@@ -9,7 +9,7 @@ from ....feeds.beams import Beam
 from ....numerics.arrays import Complex, Real
 from ....quantities.units import C0, ghz
 from ...solution import Tick
-from ...threads import one_thread
+from ...threads import one_thread, spread
 from ..krylov import Outcome, gmres
 from . import radiation, walls
 from .mesh import Mesh
@@ -81,11 +81,11 @@ class System:
                 tick()
             return self.operator(unknowns)
 
-        found = []
-        for n, goal in enumerate(np.broadcast_to(tolerance, len(voltages)).tolist()):
-            start = guess[n] if guess is not None and n < len(guess) else None
+        def solved(side: int) -> Outcome:
+            goal = float(np.broadcast_to(tolerance, len(voltages))[side])
+            start = guess[side] if guess is not None and side < len(guess) else None
             outcome = gmres(
-                matrix, self._precondition, voltages[n], goal, RESTART, _MOST_ITERATIONS, start
+                matrix, self._precondition, voltages[side], goal, RESTART, _MOST_ITERATIONS, start
             )
             if not outcome.residual <= goal:
                 raise LensError(
@@ -94,7 +94,10 @@ class System:
                     f"and should be {goal:.2g}. Try a nearby frequency, another accuracy or "
                     'method="rays".'
                 )
-            found.append(outcome)
+            return outcome
+
+        # A large grid spreads each product over the cores, and a small one its sides.
+        found = spread(solved, range(len(voltages)), not self.operator.spectra.waves.are_many)
         return Outcome(
             np.array([outcome.solution for outcome in found]),
             np.array([outcome.misfit for outcome in found]),
