@@ -38,7 +38,9 @@ def simulate(job, folder):
     deep = int(np.ceil(job["z_back"] / step)) + margin
     z = np.arange(-margin - ABSORBER - 2, deep + ABSORBER + 3.0)
 
-    fdtd = openEMS(NrTS=100000, EndCriteria=1e-4)
+    # With no lens the pulse is soon gone, but a static field stays and the energy never falls.
+    steps = 100000 if job["plates"] else round(100 * C0 / frequencies.mean() / step)
+    fdtd = openEMS(NrTS=steps, EndCriteria=1e-4)
     fdtd.SetGaussExcite(frequencies.mean(), 0.25 * frequencies.mean())
     fdtd.SetBoundaryCond(["PMC", "PML_8", "PEC", "PML_8", "PML_8", "PML_8"])
     model = ContinuousStructure()
@@ -72,7 +74,7 @@ def simulate(job, folder):
 
     began = time.perf_counter()
     fdtd.Run(str(folder), verbose=0, numThreads=job["threads"])
-    seconds = time.perf_counter() - began - overrun(folder)
+    seconds = time.perf_counter() - began - (overrun(folder) if job["plates"] else 0)
     field = sum(radiate(folder, n, *face, frequencies, step) for n, face in enumerate(faces))
     return field, seconds
 
