@@ -8,6 +8,7 @@ import numpy as np
 from ...antenna import LensAntenna
 from ...checks.errors import LensError
 from ...feeds.horn import PyramidalHorn
+from ...lenses.geometry import PlateStack
 from ...quantities import units
 from ...quantities.units import LENGTH
 from ...solvers.methods import judged
@@ -142,7 +143,7 @@ def _of_plates(request: Request, antenna: LensAntenna) -> Iterator[str]:
         if not lens.zoned:
             advice = "zoned=True widens it and makes the lens thin, at some cost in gain."
         yield f"The lens stays in focus over a band of only {band:.1%}. {advice}"
-    if (gap := lens.model.shape.gaps.min()) < _NARROWEST_GAP:
+    if (gap := antenna.model.shape_as(PlateStack).gaps.min()) < _NARROWEST_GAP:
         yield (
             f"The gaps of {_mm(gap)} must hold to about {_mm(gap / 100, 1)}. "
             "A dielectric lens (ep_r) is far easier to make at this frequency."

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class Recipe:
 
     def lens(self, request: Request, diameter: float) -> PlateLens | DielectricLens:
         focal_length = request.focal_length or rounded_up(self._focal_length(diameter / 2))
-        arguments = request.fixed | {
+        arguments: dict[str, Any] = request.fixed | {
             "diameter": units.text(diameter, LENGTH),
             "focal_length": units.text(focal_length, LENGTH),
             "zoned": self.zoned,

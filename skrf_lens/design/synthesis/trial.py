@@ -91,7 +91,7 @@ def confirmed(shortlist: list[Trial]) -> Trial:
     if best_method(shortlist[0].antenna.model) is not FULL_WAVE:
         return shortlist[0]
     spent = np.cumsum([_seconds(trial.antenna.model) for trial in shortlist])
-    count = max(np.count_nonzero(spent <= _BUDGET), 1)
+    count = max(int(np.sum(spent <= _BUDGET)), 1)
     return max((trial.by_full_wave_too() for trial in shortlist[:count]), key=lambda t: t.merit)
 
 

@@ -65,7 +65,7 @@ class RoundLinearized:
         self._on_axis = system.far_voltages(_AXIS, _CO_POLAR)
         feed = SampledBeam(problem.beam(frequency), k, step, trail.feed if trail else {})
         voltages = np.array([system.voltages(feed), self._on_axis])
-        guess = trail and self._guess(trail, first_row, voltages)
+        guess = self._guess(trail, first_row, voltages) if trail else None
         outcome = system.solve(voltages, np.array(tolerances), guess, tick)
         self.iterations = outcome.iterations
         solutions = np.zeros((2, *self._used.shape), dtype=np.complex64)
