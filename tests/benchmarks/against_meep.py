@@ -101,4 +101,4 @@ def main(ladder):
 
 
 if __name__ == "__main__":
-    main([int(cells) for cells in sys.argv[1:]] or [20, 40, 60])
+    main([int(cells) for cells in sys.argv[1:]] or [20, 30, 40, 60])

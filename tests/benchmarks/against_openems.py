@@ -114,7 +114,7 @@ def main(ladder):
     grids = []
     print("skrf_lens: cells per wavelength, error (dB), seconds for 1, 21 and 201 frequencies")
     for accuracy in (6, 8, 16):
-        seconds = [np.median([ours(accuracy, f)[1] for _ in range(3)]) for f in sweeps]
+        seconds = [np.median([ours(accuracy, f)[1] for _ in range(7)]) for f in sweeps]
         grids.append((accuracy, rms(ours(accuracy, HERTZ)[0] - converged), *seconds))
         print("{:6d} {:8.3f} {:8.3f} {:8.3f} {:8.3f}".format(*grids[-1]), flush=True)
     print("openEMS: the same for 1 and 21 frequencies, then our matching grid and the three ratios")

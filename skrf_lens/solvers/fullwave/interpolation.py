@@ -19,8 +19,6 @@ _FEWEST_SOLVES = 6
 _MOST_SOLVES = 28
 # In tolerances: the change that the last solve but one may have made.
 _EARLIER_CHANGE = 4
-# In tolerances: a function that still changes by more than this gives no useful guess.
-_USEFUL_GUESS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +96,7 @@ class Span(Generic[_Sample]):
 
     def guess(self, place: int) -> Complex | None:
         states = [sample.state for sample in self.samples if sample.state is not None]
-        if not states or self.unrest > _USEFUL_GUESS:
+        if len(states) < 3:
             return None
         return np.tensordot(self.weights[place].astype(states[0].dtype), states, axes=1)
 

@@ -78,7 +78,9 @@ def room_in_cgroups(resident: int, root: Path = Path("/")) -> Iterator[int]:
                 yield limit - max(_held(folder, version), resident)
 
 
+@cache
 def _groups(root: Path, kind: str) -> set[Path]:
+    """A process stays in its groups, and finding them takes as long as a few iterations."""
     own = PurePosixPath("/")
     for line in _lines(root / "proc/self/cgroup"):
         controllers, _, path = line.partition(":")[2].partition(":")

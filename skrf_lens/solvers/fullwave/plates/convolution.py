@@ -8,7 +8,7 @@ be taken a band at a time.
 
 import math
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import pairwise
 
 import numpy as np
@@ -21,6 +21,8 @@ from .profiles import centre
 # Waves in one pass through the processor's cache, and the fewest that repay waking a thread.
 _WAVES_IN_CACHE = 50_000
 _WAVES_FOR_THREADS = 120_000
+# Up to this length, a transform along z is quicker as a matrix product too.
+_SHORT_TRANSFORM = 64
 _ALL = slice(None)
 
 
@@ -81,6 +83,8 @@ class Transform:
         self._along_y = waves.y.transform(y / grid.step, layer.kind != Y)
         plate, row, column = np.nonzero(layer.where)
         self._sites = np.ravel_multi_index((row, plate, column), self._box)
+        short = waves.z.size <= _SHORT_TRANSFORM
+        self._along_z = _fourier_matrices(grid.z.size, waves.z.size) if short else None
 
     def forward(self, sources: Complex, band: slice = _ALL) -> Complex:
         return self.to_waves(self.to_lines(sources, band))
@@ -94,10 +98,15 @@ class Transform:
         return _first_axis(self._along_y[band], box)
 
     def to_waves(self, lines: Complex) -> Complex:
+        if self._along_z:
+            return _middle_axis(self._along_x, _last_axis(self._along_z[0], lines))
         return _middle_axis(self._along_x, fft.fft(lines, self.size[2]))
 
     def from_waves(self, waves: Complex) -> Complex:
-        return fft.ifft(_middle_axis(self._along_x.T, waves), overwrite_x=True)[..., : self._box[2]]
+        lines = _middle_axis(self._along_x.T, waves)
+        if self._along_z:
+            return _last_axis(self._along_z[1], lines)
+        return fft.ifft(lines, overwrite_x=True)[..., : self._box[2]]
 
     def from_lines(self, lines: Complex, band: slice) -> Complex:
         return _first_axis(self._along_y[band].T, lines).take(self._sites)
@@ -126,6 +135,13 @@ def split(count: int, parts: int) -> list[slice]:
     return [slice(*pair) for pair in pairwise(ends)]
 
 
+@lru_cache(maxsize=4)
+def _fourier_matrices(sites: int, waves: int) -> tuple[Complex, Complex]:
+    """From sites to waves, and back."""
+    forward = fft.fft(np.eye(sites), waves)
+    return forward.astype(np.complex64), (forward.conj().T / waves).astype(np.complex64, "C")
+
+
 def _first_axis(matrix: Real, box: Complex) -> Complex:
     product = matrix @ box.view(np.float32).reshape(len(box), -1)
     return product.view(np.complex64).reshape(-1, *box.shape[1:])
@@ -133,3 +149,7 @@ def _first_axis(matrix: Real, box: Complex) -> Complex:
 
 def _middle_axis(matrix: Real, box: Complex) -> Complex:
     return (matrix @ box.view(np.float32)).view(np.complex64)
+
+
+def _last_axis(matrix: Complex, box: Complex) -> Complex:
+    return (box.reshape(-1, len(matrix)) @ matrix).reshape(*box.shape[:2], -1)

@@ -20,7 +20,7 @@ from .mesh import Grid, Mesh
 from .system import RESTART, System
 
 # The second port's solution serves only S, whose error is the product of two residuals.
-_SECOND_PORT_SLACK = 8
+_SECOND_PORT_SLACK = 14
 
 
 class RoundModel:
