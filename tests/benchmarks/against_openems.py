@@ -5,7 +5,8 @@ Usage, in tests/: python -m benchmarks.against_openems [CELLS_PER_PITCH ...]
 Needs Debian's python3-openems. Both solvers find the gain of a 6-wavelength lens over its dipole
 feed over a 10% band, with both mirror planes. A grid's error is its RMS difference from our
 finest grid, toward which openEMS converges too. Each openEMS grid is timed against the coarsest of
-our grids that is at least as accurate.
+our grids that is at least as accurate. The two take turns three times, since a shared machine's
+speed drifts.
 """
 
 import json
@@ -33,6 +34,7 @@ LENS = sl.PlateLens(
     center_depth="0.75 lambda",
 )
 HERTZ = np.linspace(9.5e9, 10.5e9, 21)
+SWEEPS = (HERTZ[[10]], HERTZ, np.linspace(HERTZ[0], HERTZ[-1], 201))
 
 
 @dataclass
@@ -79,6 +81,14 @@ def ours(accuracy, hertz, lens=LENS, **options):
     return result.gain.values - 10 * np.log10(1.5), time.perf_counter() - began
 
 
+def gain_alone(accuracy):
+    """Seconds for just what openEMS finds. A sweep adds S22 and the beam's figures."""
+    began = time.perf_counter()
+    antenna = sl.LensAntenna(LENS.replace(), Dipole())
+    antenna.pattern(Quantity(HERTZ, "Hz"), theta=0, phi=0, method="fullwave", accuracy=accuracy)
+    return time.perf_counter() - began
+
+
 def fdtd(cells_per_pitch, hertz, with_lens=True, lens=LENS):
     """The level on boresight in dB, and seconds. The lens has thin plates and both mirror planes."""
     shape = lens.model.shape
@@ -108,28 +118,32 @@ def rms(difference):
     return np.sqrt(np.mean(difference**2))
 
 
+def ratios(cells, accuracy):
+    """openEMS's seconds for 21 frequencies, and its time over ours for 1, 21 and 201.
+
+    The last ratio is for the gain alone at 21.
+    One run in time holds every frequency, so openEMS is charged no more for 201 than for 21.
+    """
+    single, sweep = (fdtd(cells, hertz)[1] for hertz in SWEEPS[:2])
+    seconds = [np.median([ours(accuracy, hertz)[1] for _ in range(5)]) for hertz in SWEEPS]
+    seconds.append(np.median([gain_alone(accuracy) for _ in range(5)]))
+    return sweep, *np.array([single, sweep, sweep, sweep]) / seconds
+
+
 def main(ladder):
-    converged = ours(32, HERTZ)[0]
-    sweeps = (HERTZ[[10]], HERTZ, np.linspace(HERTZ[0], HERTZ[-1], 201))
-    grids = []
+    converged, errors = ours(32, HERTZ)[0], {}
     print("skrf_lens: cells per wavelength, error (dB), seconds for 1, 21 and 201 frequencies")
-    for accuracy in (6, 8, 16):
-        seconds = [np.median([ours(accuracy, f)[1] for _ in range(7)]) for f in sweeps]
-        grids.append((accuracy, rms(ours(accuracy, HERTZ)[0] - converged), *seconds))
-        print("{:6d} {:8.3f} {:8.3f} {:8.3f} {:8.3f}".format(*grids[-1]), flush=True)
-    print("openEMS: the same for 1 and 21 frequencies, then our matching grid and the three ratios")
+    for accuracy in (6, 7, 8, 16):
+        seconds = [np.median([ours(accuracy, hertz)[1] for _ in range(5)]) for hertz in SWEEPS]
+        errors[accuracy] = rms(ours(accuracy, HERTZ)[0] - converged)
+        print(f"{accuracy:6d} {errors[accuracy]:8.3f}", *(f"{s:8.3f}" for s in seconds), flush=True)
+    print("openEMS: cells, error, our grid; median (least to most) of its seconds and the ratios")
     for cells in ladder:
-        level, sweep = fdtd(cells, HERTZ)
-        error = rms(level - fdtd(cells, HERTZ, with_lens=False)[0] - converged)
-        single = fdtd(cells, HERTZ[[10]])[1]
-        match = next((grid for grid in grids if grid[1] <= error), grids[-1])
-        # One run in time holds every frequency, so openEMS is charged no more for 201 than for 21.
-        ratios = np.array([single, sweep, sweep]) / match[2:]
-        print(
-            f"{cells / 0.625:6.1f} {error:8.3f} {single:8.1f} {sweep:8.1f} {match[0]:6d}",
-            *(f"{ratio:8.1f}" for ratio in ratios),
-            flush=True,
-        )
+        error = rms(fdtd(cells, HERTZ)[0] - fdtd(cells, HERTZ, with_lens=False)[0] - converged)
+        match = next((accuracy for accuracy in errors if errors[accuracy] <= error), 16)
+        rounds = np.sort([ratios(cells, match) for _ in range(3)], axis=0).T
+        figures = (f"{middle:7.1f} ({least:.1f} to {most:.1f})" for least, middle, most in rounds)
+        print(f"{cells / 0.625:6.1f} {error:8.3f} {match:3d}", *figures, flush=True)
 
 
 if __name__ == "__main__":
