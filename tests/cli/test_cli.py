@@ -24,7 +24,8 @@ def test_design_report_and_export(capsys):
     )
     printed = capsys.readouterr()
     assert printed.out.startswith("Mine\n") and "dBi" in printed.out and not printed.err
-    assert len(list(Path("out").iterdir())) == 7
+    names = {path.name for path in Path("out").iterdir()}
+    assert {"report.html", "lens.s2p", "sweep.nc", "plates.dxf", "assembly.pdf"} < names
 
 
 @pytest.mark.parametrize(

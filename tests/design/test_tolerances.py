@@ -21,7 +21,7 @@ def study(lens, **options):
         (plate_lens(ep_r=1.1, zoned=True, diameter="12 lambda"), []),
         (cylinder(curvature="e"), ["ep_r"]),
         (flat_lens(), ["ep_r"]),
-        (dielectric_lens(zoned=True, focal_length="16 lambda"), ["spacing"]),
+        (dielectric_lens(zoned=True, diameter="16 lambda", focal_length="18 lambda"), ["spacing"]),
     ],
     ids=range(5),
 )

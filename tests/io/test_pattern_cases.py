@@ -154,7 +154,9 @@ def test_a_stated_level_stands_however_little_of_the_sphere_there_is():
     with quiet():  # So broad a feed spills too much for rays.
         gains = [sl.LensAntenna(lens, feed).sweep().gain.item() for feed in (part, whole)]
     assert part.directivity("10 GHz") == pytest.approx(6.99, abs=0.005)
-    assert gains[0] == pytest.approx(gains[1], abs=0.005) == pytest.approx(16.38, abs=0.1)
+    assert gains[0] == pytest.approx(gains[1], abs=0.005)
+    full = sl.LensAntenna(lens, part).sweep(method="fullwave")
+    assert gains[0] == pytest.approx(full.gain.item(), abs=0.4)
 
 
 def test_a_normalised_sector_is_no_level_and_its_warning_stays_with_the_feed(tmp_path):

@@ -39,7 +39,7 @@ MACHINES = {
 
 @pytest.mark.parametrize("machine", MACHINES)
 def test_the_tightest_group_around_the_process_counts(tmp_path, machine):
-    assert not list(room_in_cgroups(100, tmp_path))
+    assert not list(room_in_cgroups(100, tmp_path / "no groups"))
     for name, text in MACHINES[machine].items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
