@@ -14,9 +14,9 @@ import numpy as np
 from scipy import fft, sparse
 
 from ....numerics.arrays import Complex, Real, in_blocks
+from ....numerics.chebyshev import Chebyshev
 from ...threads import one_thread, spread
 from . import kernel
-from .chebyshev import Chebyshev
 from .mesh import CHARGE, Grid, Layer, X, Y, Z
 from .profiles import profile
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from ....feeds.beams import Beam
 from ....numerics.arrays import Complex, Real, in_blocks
+from ....numerics.chebyshev import Chebyshev
 from ....numerics.polarization import transverse
 from ...mirrors import mirrored_phases
 from . import kernel
-from .chebyshev import Chebyshev
 from .mesh import Grid, Layer, Y
 from .profiles import Profile, profile
 

@@ -6,9 +6,9 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from ....numerics.arrays import Complex, Real
+from ....numerics.chebyshev import Chebyshev
 from ...threads import spread
 from . import kernel, walls
-from .chebyshev import Chebyshev
 from .convolution import Waves
 from .mesh import CHARGE, Grid, Layer, X, Y, Z
 from .profiles import centre, profile

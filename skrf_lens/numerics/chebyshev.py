@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.polynomial.chebyshev import chebder, chebvander
 
-from ....numerics.arrays import Real
+from .arrays import Real
 
 
 @dataclass(frozen=True)
