@@ -18,6 +18,7 @@ from ..quantities.spec import quantity_attribute
 from ..quantities.units import C0, FREQUENCY, LENGTH, FrequencyLike, QuantityLike, ghz, mm
 from .base import Feed
 from .beams import huygens_far_field, huygens_source
+from .distant import distant_field
 from .phase_center import fit_phase_center
 from .source import Source
 
@@ -208,8 +209,12 @@ class _Aperture:
             e, h = huygens_source(self.k, at[:, :1] - source_x, at[:, 1:2] - source_y, at[:, 2:])
             return np.column_stack([component @ weights for component in e + h])
 
-        # Blocks that fit the processor's cache run twice as fast.
-        both = in_blocks(block, points.reshape(-1, 3), 16 * weights.size)
+        def exact(at: Real) -> Complex:
+            # Blocks that fit the processor's cache run twice as fast.
+            return in_blocks(block, at, 16 * weights.size)
+
+        half = np.array([self.x[-1], self.y[-1]])
+        both = distant_field(exact, points.reshape(-1, 3), self.k, half)
         return both[:, :3].reshape(points.shape), both[:, 3:].reshape(points.shape)
 
 

@@ -79,3 +79,12 @@ def test_a_lens_that_rays_do_not_model_has_tolerances():
         result.cause.values[result.share > 0].tolist() == ["depth", "ep_r"]
         and result.gain_std < 0.3
     )
+
+
+def test_a_large_solid_takes_a_short_cut_to_the_same_spread(monkeypatch):
+    lens = dielectric_lens(diameter="31 lambda", focal_length="40 lambda", form="plano-convex")
+    quick = study(lens)
+    monkeypatch.setattr("skrf_lens.design.tolerances.study._LARGE_SOLID", 99)
+    every = study(lens)
+    assert "note" in quick.attrs and "note" not in every.attrs
+    assert abs(quick.gain - every.gain).max() < 0.1

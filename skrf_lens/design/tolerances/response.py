@@ -1,4 +1,4 @@
-"""The gain of any number of trials from a few dozen full-wave solves."""
+"""The gain of any number of trials from a few dozen solves."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,10 +11,7 @@ from ...numerics.arrays import Real
 from ...solvers.problem import Problem
 from .causes import WORST_CASE, Cause
 
-NOTE = (
-    "By full wave, each error is solved by itself at a few sizes, and a trial adds up their "
-    "effects."
-)
+NOTE = "Each error is solved by itself at a few sizes, and a trial adds up their effects."
 PLATES_NOTE = "All gaps err alike, and so do the edges of plates that mirror each other."
 _SIZES = np.array([1.5, WORST_CASE])
 _OWN_DRAWS = 4

@@ -23,6 +23,8 @@ from .causes import Cause, causes_of
 from .response import NOTE, PLATES_NOTE, Response
 
 _USUAL_PERMITTIVITY_SPREAD = 0.03
+# In wavelengths.
+_LARGE_SOLID = 30
 
 # From each cause's errors in deviations, and the trial's number, to the change in gain.
 _Trial = Callable[[Mapping[str, Real], int], float]
@@ -59,7 +61,8 @@ def tolerance_study(
     trials, seed
         The same seed gives the same lenses.
     method
-        Rays solve every trial. Full wave solves each error at a few sizes and adds their effects.
+        Rays solve every trial. Full wave solves each error at a few sizes and adds their effects,
+        as rays do for a round dielectric lens of over 30 wavelengths.
 
     Returns
     -------
@@ -94,8 +97,8 @@ def tolerance_study(
         return result
 
     with one_thread():
-        if isinstance(solver, FullWave):
-            trial = _by_full_wave(solver, problem, hertz, active, spreads)
+        if isinstance(solver, FullWave) or _is_a_large_solid(problem, hertz):
+            trial = _by_responses(solver, problem, hertz, active, spreads)
             notes = {"note": f"{NOTE} {PLATES_NOTE}" if causes["spacing"] else NOTE}
         else:
             trial, notes = _by_rays(solver, problem, hertz, active, spreads), {}
@@ -132,6 +135,13 @@ def _spread(value: object, name: str, cause: Cause | None, problem: Problem) -> 
     return spread * bool(cause)
 
 
+def _is_a_large_solid(problem: Problem, hertz: float) -> bool:
+    """Its traces are slow, and its few errors are each one number."""
+    shape = problem.shape
+    large = shape.diameter * hertz / units.C0 > _LARGE_SOLID
+    return shape.kind == "solid" and shape.curvature == "both" and large
+
+
 def _by_rays(
     rays: Rays, problem: Problem, hertz: float, causes: dict[str, Cause], spreads: dict[str, float]
 ) -> _Trial:
@@ -146,14 +156,16 @@ def _by_rays(
     return trial
 
 
-def _by_full_wave(
-    solver: FullWave,
+def _by_responses(
+    solver: FullWave | Rays,
     problem: Problem,
     hertz: float,
     causes: dict[str, Cause],
     spreads: dict[str, float],
 ) -> _Trial:
     def gain(built: Problem) -> float:
+        if isinstance(solver, Rays):
+            return solver.gain(built, hertz)
         far_field = solver.fitting_model(built, hertz).solve(ports=1).far_field
         return float(decibels(power(far_field(built.shape.beam_axis[None])))[0])
 
