@@ -59,10 +59,10 @@ def cut_out(path, kerf=0.0):
 
     assert all(line.closed for line in space.query("LWPOLYLINE[layer=='CUT']"))
     loops = np.array([shapely.Polygon(line) for line in lines("CUT")])
-    inside = shapely.contains_properly(loops[:, None], loops)
+    inside = shapely.contains_properly(loops[:, None].copy(), loops)
     outer = loops[~inside.any(axis=0)]
     assert shapely.is_valid(loops).all()
-    assert shapely.intersects(outer[:, None], outer).sum() == len(outer)
+    assert shapely.intersects(outer[:, None].copy(), outer).sum() == len(outer)
     if sheets := [shapely.Polygon(line) for line in lines("STOCK")]:
         on_a_sheet = shapely.contains(np.array(sheets)[:, None], outer).any(axis=0)
         assert on_a_sheet.all() or path.name != "plates.dxf"
@@ -268,7 +268,9 @@ def check_solid_lens(folder, antenna, bare, setback=0.0):
     assert mesh.is_volume and unmounted.is_volume
     (solid,), (body,) = solids_in(folder / "lens.stl"), solids_in(bare / "lens.stl")
     # The flange adds nothing within the aperture, and takes nothing away.
-    aperture = body.project().offset(-0.02).extrude(1e5).translate((0, 0, -5e4))
+    aperture = (
+        body.project().offset(-0.02, manifold3d.JoinType.Round).extrude(1e5).translate((0, 0, -5e4))
+    )
     within, bare_within = solid ^ aperture, body ^ aperture
     assert within.volume() == pytest.approx(bare_within.volume(), abs=0.002 * body.surface_area())
     assert_allclose(within.bounding_box(), bare_within.bounding_box(), atol=0.002)
