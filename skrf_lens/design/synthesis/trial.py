@@ -7,7 +7,6 @@ import numpy as np
 
 from ...antenna import LensAntenna
 from ...checks.errors import holding_warnings
-from ...numerics.polarization import decibels, power
 from ...solvers.fullwave.solver import FullWave
 from ...solvers.methods import Method
 from ...solvers.placement import feed_doubts
@@ -72,9 +71,7 @@ class Trial:
 
     def by_full_wave_too(self) -> "Trial":
         problem = self.antenna.model
-        solution = FULL_WAVE.fitting_model(problem, problem.design_frequency).solve(ports=1)
-        gain = decibels(power(solution.far_field(problem.shape.beam_axis[None])))
-        return replace(self, by_full_wave=gain.item())
+        return replace(self, by_full_wave=FULL_WAVE.gain(problem, problem.design_frequency))
 
 
 def antenna_of(request: Request, recipe: Recipe, diameter: float) -> LensAntenna:

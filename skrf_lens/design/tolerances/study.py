@@ -10,7 +10,6 @@ from ...antenna import LensAntenna
 from ...checks import limits
 from ...checks.errors import LensError, shown
 from ...numerics.arrays import Real
-from ...numerics.polarization import decibels, power
 from ...quantities import units
 from ...quantities.datasets import dataset
 from ...quantities.units import LENGTH, FrequencyLike, QuantityLike, mm
@@ -163,15 +162,13 @@ def _by_responses(
     causes: dict[str, Cause],
     spreads: dict[str, float],
 ) -> _Trial:
-    def gain(built: Problem) -> float:
-        if isinstance(solver, Rays):
-            return solver.gain(built, hertz)
-        far_field = solver.fitting_model(built, hertz).solve(ports=1).far_field
-        return float(decibels(power(far_field(built.shape.beam_axis[None])))[0])
+    nominal = solver.gain(problem, hertz)
 
-    nominal = gain(problem)
+    def change(built: Problem) -> float:
+        return solver.gain(built, hertz) - nominal
+
     responses = {
-        name: Response.solved(problem, cause, spreads[name], lambda built: gain(built) - nominal)
+        name: Response.solved(problem, cause, spreads[name], change)
         for name, cause in causes.items()
     }
     return lambda errors, number: sum(responses[name](e, number) for name, e in errors.items())

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...checks.errors import LensError, choice
 from ...numerics.arrays import Mask, Real
+from ...numerics.polarization import decibels, power
 from ...quantities import units
 from ...quantities.units import ghz
 from ..problem import Problem
@@ -75,6 +76,11 @@ class FullWave:
 
     def solve(self, problem: Problem, frequency: float, tick: Tick | None = None) -> Solution:
         return self.fitting_model(problem, frequency).solve(tick)
+
+    def gain(self, problem: Problem, frequency: float) -> float:
+        """The gain in dB and nothing else, for searches and trials."""
+        far_field = self.fitting_model(problem, frequency).solve(ports=1).far_field
+        return float(decibels(power(far_field(problem.shape.beam_axis[None])))[0])
 
 
 def _or_rays(problem: Problem, before: str, after: str = "") -> str:
