@@ -134,7 +134,10 @@ def test_a_bad_feed_network_is_named():
         sl.feed_two_port(rf.Network(frequency=BAND, s=np.zeros((5, 3, 3))))
 
 
-@pytest.mark.parametrize(("gain", "near", "far"), [(25, 2.7, 2.9), (15, 0.6, 0.6), (15, 0.2, 0.5)])
+@pytest.mark.parametrize(
+    ("gain", "near", "far"),
+    [(25, 2.7, 2.9), (25, 2.7, 2.7), (25, 0.5, 0.5), (15, 0.6, 0.6), (15, 0.2, 0.5)],
+)
 def test_a_horns_field_at_many_points_is_that_at_each(gain, near, far):
     beam = sl.PyramidalHorn.optimum(gain=f"{gain} dBi", frequency="10 GHz").model.beam(10e9)
     points = np.random.default_rng(0).uniform([0, 0, near], [near / 4, near / 4, far], (3000, 3))
