@@ -21,6 +21,19 @@ def in_blocks(function: Callable[[Any], Complex], points: Complex, width: int) -
     return np.concatenate([function(points[i : i + size]) for i in range(0, len(points), size)])
 
 
+def single(values: Complex) -> Complex:
+    """In single precision, real or complex as they are."""
+    return values.astype(np.complex64 if np.iscomplexobj(values) else np.float32, copy=False)
+
+
+def unit_phasors(phase: Real) -> Complex:
+    """exp(j phase) in single precision, which is many times as fast as the complex exponential."""
+    phase = single(phase)
+    result = np.empty(phase.shape, dtype=np.complex64)
+    result.real, result.imag = np.cos(phase), np.sin(phase)
+    return result
+
+
 def passive(s: Complex) -> Complex:
     """Symmetric S-matrices (..., port, port), with any slight gain of an approximation clipped."""
     left, values, right = np.linalg.svd(s)

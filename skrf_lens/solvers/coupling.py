@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..numerics.arrays import Complex, Real
+from ..numerics.arrays import Complex, Real, unit_phasors
 from ..numerics.polarization import unit_vectors
 from ..quantities.units import C0
 from .fullwave.contract import Scatterer
@@ -19,7 +19,7 @@ from .fullwave.solver import FullWave
 from .methods import Method
 from .problem import Problem
 from .solution import FarField, Solution, Tick
-from .spectrum import Cone, PlaneWaves, unit_phasors
+from .spectrum import Cone, PlaneWaves
 
 # Each round trip adds two bounces. They end when one adds less than this share of the direct wave.
 _MOST_TRIPS, _DIED_OUT = 16, 2e-3

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import erfc, roots_legendre
 
 from ..checks import limits
-from ..numerics.arrays import Complex, Real, in_blocks
+from ..numerics.arrays import Complex, Real, in_blocks, single, unit_phasors
 from ..numerics.polarization import unit_vectors
 from .solution import FarField
 
@@ -97,26 +97,17 @@ class PlaneWaves:
         """Points in a line along z share the sum over each ring, which is most of the work."""
         lines, line = np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)
         planes, plane = np.unique(points[:, 2], return_inverse=True)
-        across = (-self.k * self.directions[..., :2].mT).astype(np.float32)
-        single = amplitudes.astype(np.complex64)
+        across, amplitudes = single(-self.k * self.directions[..., :2].mT), single(amplitudes)
 
         def rings(at: Complex) -> Complex:
-            phase = np.column_stack([at.real, at.imag]).astype(np.float32) @ across
-            return (unit_phasors(phase) @ single).swapaxes(0, 1)
+            phase = single(np.column_stack([at.real, at.imag])) @ across
+            return (unit_phasors(phase) @ amplitudes).swapaxes(0, 1)
 
         sums = in_blocks(rings, lines, amplitudes[..., 0].size // 8)
         along = np.exp(-1j * self.k * np.outer(planes - self.z, self.directions[:, 0, 2]))
-        along = along.astype(np.complex64)[:, None]
+        along = single(along)[:, None]
 
         def total(rows: Real) -> Complex:
             return (along[plane[rows]] @ sums[line[rows]])[:, 0]
 
         return in_blocks(total, np.arange(len(points)), sums[0].size).astype(complex)
-
-
-def unit_phasors(phase: Real) -> Complex:
-    """exp(j phase) in single precision, which is many times as fast as the complex exponential."""
-    single = phase.astype(np.float32, copy=False)
-    result = np.empty(phase.shape, dtype=np.complex64)
-    result.real, result.imag = np.cos(single), np.sin(single)
-    return result

@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ...lenses.geometry import DielectricBody
-from ...numerics.arrays import Complex, Real, in_blocks
+from ...numerics.arrays import Complex, Real, in_blocks, single, unit_phasors
 from ...numerics.polarization import dot, ludwig3_vectors, power
 from ..mirrors import mirrored_phases
 from .boundary import Refraction
@@ -129,18 +129,22 @@ class ConvexBack(Passage):
 
     @cached_property
     def _sources(self) -> Complex:
-        """(patch, polarisation), to be weighted by the mean of the cosines to beam and observer."""
+        """(polarisation, 3, patch): plain, and times each slope.
+
+        Together they give the weight, which is the mean of the cosines to beam and observer.
+        """
         face, aim = self.face, self.light.aim
         reactions = self._toward_axis if all(face.folds) else self._reactions(self._arriving(aim))
         weights = face.area * self.survival * self.bounces / np.maximum(face.normals @ aim, 1e-3)
-        return reactions * weights[:, None]
+        slopes = np.array([np.ones(face.x.size), face.slope_x, face.slope_y])
+        return single((reactions.T * weights)[:, None] * slopes)
 
     def _radiation(self, directions: Real) -> Complex:
         face, k, aim = self.face, self.light.k, self.light.aim
         u, v, w = directions.T
-        delay = np.exp(1j * k * np.outer(w, face.z))
-        x, (in_x, in_y) = face.x[face.starts], face.folds
-        rows = [delay * mirrored_phases(k * v, face.y, in_y, odd) for odd in (False, True)]
+        delay = unit_phasors(np.outer(single(k * w), single(self.thickness)))
+        x, y, (in_x, in_y) = face.x[face.starts], single(face.y), face.folds
+        rows = [delay * mirrored_phases(single(k * v), y, in_y, odd) for odd in (False, True)]
         across = [mirrored_phases(k * u, x, in_x, odd) for odd in (False, True)]
 
         def integral(sources: Complex, odd_x: bool, odd_y: bool) -> Complex:
@@ -150,12 +154,12 @@ class ConvexBack(Passage):
         field = np.zeros(directions.shape, dtype=complex)
         vectors = ludwig3_vectors(directions)[::-1]
         # The cross-polar source is odd in x and in y, and a slope turns that round.
-        for sources, vector, odd in zip(self._sources.T, vectors, (True, False), strict=True):
-            total = (w + aim[2]) * integral(sources, odd, odd)
-            total -= (u + aim[0]) * integral(sources * face.slope_x, not odd, odd)
-            total -= (v + aim[1]) * integral(sources * face.slope_y, odd, not odd)
+        for sources, vector, odd in zip(self._sources, vectors, (True, False), strict=True):
+            total = (w + aim[2]) * integral(sources[0], odd, odd)
+            total -= (u + aim[0]) * integral(sources[1], not odd, odd)
+            total -= (v + aim[1]) * integral(sources[2], odd, not odd)
             field += total[:, None] / 2 * vector
-        return field
+        return field * np.exp(1j * k * w * face.z_flat)[:, None]
 
 
 @lru_cache(maxsize=2)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...numerics.arrays import Complex, Real, in_blocks
+from ...numerics.arrays import Complex, Real, in_blocks, single, unit_phasors
 from ...numerics.branch import axial_wavenumber
 from ..mirrors import mirrored_phases
 from .face import Face
@@ -37,12 +37,15 @@ class LensWave:
         along, which = (v, slice(None)) if free else np.unique(v, return_inverse=True)
         sideways = u**2 + v**2 if free else along**2
         inside = axial_wavenumber(self.index**2 - sideways[:, None], 1.0)
-        delay = np.exp(-1j * k * inside * face.depth)
+        depth, y = single(face.depth), single(face.y)
+        delay = unit_phasors(single(-k * inside.real) * depth)
+        if inside.imag.any():
+            delay *= np.exp(single(k * inside.imag) * depth)
         sums = np.empty((u.size, 2), dtype=complex)
         # The first mode is odd in y, and in a dielectric also in x.
         for mode, odd in enumerate((True, False)):
-            rows = delay * mirrored_phases(k * along, face.y, face.folds[1], odd)
-            columns = np.add.reduceat(rows * self.sources[:, mode], face.starts, axis=1)
+            rows = delay * mirrored_phases(single(k * along), y, face.folds[1], odd)
+            columns = np.add.reduceat(rows * single(self.sources[:, mode]), face.starts, axis=1)
             across = mirrored_phases(k * u, face.x[face.starts], face.folds[0], odd and free > 0)
             sums[:, mode] = np.einsum("dc,dc->d", columns[which], across)
         on_axis = 0 if face.folds[0] else self.index.size // 2
