@@ -12,7 +12,7 @@ from ..checks.errors import LensError, holding_warnings
 from ..design.record import Design
 from ..numerics.arrays import Real
 from ..quantities import units
-from ..solvers.fullwave.solver import FullWave
+from ..solvers.fullwave.solver import FullWave, KeptFullWave
 from ..solvers.rays.solver import Rays
 
 # Full wave is used where it is expected to take no more seconds than this.
@@ -70,7 +70,7 @@ def _quickly(design: Design) -> Results:
     solver = FullWave.of_accuracy("normal")
     if lacking := solver.refusal(problem):
         return replace(rays, notes=[f"Full wave does not model {lacking}."])
-    at_design = 2 * solver.model(problem, problem.design_frequency).seconds()
+    at_design = solver.model(problem, problem.design_frequency).seconds()
     # Solves grow with the cycles of phase that the band spans across the lens.
     solves = min(hertz.size, 8 + 4 * np.ptp(hertz) * problem.shape.diameter / units.C0)
     over_band = solves * solver.model(problem, hertz[-1]).seconds()
@@ -113,8 +113,9 @@ def _checks(design: Design, points: int) -> xr.Dataset:
     return design.antenna.sweep(chosen, feed_network=design.model.network, method="fullwave")
 
 
-def _at_design(antenna: LensAntenna, method: str) -> tuple[xr.Dataset, xr.Dataset]:
-    """The figures, and the pattern out to five beamwidths."""
+def _at_design(antenna: LensAntenna, name: str) -> tuple[xr.Dataset, xr.Dataset]:
+    """The figures, and the pattern out to five beamwidths, from one solve."""
+    method: Any = KeptFullWave.of_accuracy("normal") if name == FullWave.name else name
     at_design = antenna.sweep(method=method)
     point = at_design.isel(frequency=0)
     aim = max(abs(point.beam_angle_h.item()), abs(point.beam_angle_e.item()))

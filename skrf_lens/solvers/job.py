@@ -83,7 +83,7 @@ class Job:
     def _solve(self, frequency: float, guess: Complex | None, tick: Tick | None) -> Solution:
         assert isinstance(self.method, FullWave)
         start = None if guess is None else Travel(self.problem).guess(frequency, guess)
-        return self.method.fitting_model(self.problem, frequency).solve(tick, start, self.ports)
+        return self.method.solve(self.problem, frequency, tick, start, self.ports)
 
 
 def _extrapolated(recent: Sequence[Snapshot], frequency: float) -> Complex | None:

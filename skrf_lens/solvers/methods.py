@@ -14,8 +14,12 @@ Method = Rays | FullWave
 METHODS = ("auto", Rays.name, FullWave.name)
 
 
-def choose_method(problem: Problem, method: str, accuracy: str | float = "normal") -> Method:
-    """The method of that name; for "auto", rays if they model the lens."""
+def choose_method(
+    problem: Problem, method: str | Method, accuracy: str | float = "normal"
+) -> Method:
+    """The method itself, or that of this name; for "auto", rays if they model the lens."""
+    if isinstance(method, Method):
+        return method
     rays, full_wave = Rays(), FullWave.of_accuracy(accuracy)
     name = choice(method, "method", METHODS)
     if name == rays.name or (name == "auto" and not rays.refusal(problem)):

@@ -43,7 +43,7 @@ def test_full_wave_is_used_where_it_is_quick_and_the_budget_stays_with_rays(tmp_
     ("lens", "patience", "expected", "note"),
     [
         (cylinder(), 3, ("fullwave", "rays"), "so the curves are rays"),
-        (cylinder(), 1, ("rays", "rays"), "--fullwave 3"),
+        (cylinder(), 0.5, ("rays", "rays"), "--fullwave 3"),
         (cylinder(curvature="e"), 100, ("rays", "rays"), "does not model"),
     ],
 )
@@ -54,6 +54,21 @@ def test_what_full_wave_cannot_do_in_time_is_left_to_rays(
     monkeypatch.setattr(results, "_PATIENCE", patience * one_solve)
     found = solve(design(lens), None, 0)
     assert (found.at_design.method, found.sweep.method) == expected and note in found.notes[0]
+
+
+def test_the_figures_and_the_pattern_at_the_design_frequency_share_one_solve(monkeypatch):
+    subject, solves, fitting_model = design(cylinder()), [], results.FullWave.fitting_model
+    one_solve = results.FullWave(8).model(subject.antenna.model, 1e10).seconds()
+    monkeypatch.setattr(results, "_PATIENCE", 3 * one_solve)
+    monkeypatch.setattr(
+        results.FullWave, "fitting_model", lambda *given: solves.append(1) or fitting_model(*given)
+    )
+    found = solve(subject, None, 0)
+    assert len(solves) == 1
+    angles = results._angles(found.pattern.theta.values, found.pattern.phi.values)
+    assert_allclose(
+        found.pattern.co, subject.antenna.pattern("10 GHz", **angles, method="fullwave").co
+    )
 
 
 def test_rays_alone_say_that_their_sidelobes_are_rough(tmp_path):

@@ -72,7 +72,7 @@ def probe(
 
 def check(problem: Problem, frequency: float, density: float, tick: Tick | None = None) -> Complex:
     """The figures of a `Reading`, as a sweep gives them."""
-    solution = FullWave(density).fitting_model(problem, frequency).solve(tick, ports=1)
+    solution = FullWave(density).solve(problem, frequency, tick, ports=1)
     gain = power(solution.far_field(problem.shape.beam_axis[None]))[0]
     beam = beam_shape(problem, frequency, solution.far_field)
     planes = ("h", "e") if problem.shape.height is None else (problem.shape.curvature,)

@@ -1,10 +1,10 @@
 """The full-wave method: which lenses it takes, how finely, and at what cost in memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ...checks.errors import LensError, choice
-from ...numerics.arrays import Mask, Real
+from ...numerics.arrays import Complex, Mask, Real
 from ...numerics.polarization import decibels, power
 from ...quantities import units
 from ...quantities.units import ghz
@@ -74,13 +74,40 @@ class FullWave:
             )
         return model
 
-    def solve(self, problem: Problem, frequency: float, tick: Tick | None = None) -> Solution:
-        return self.fitting_model(problem, frequency).solve(tick)
+    def solve(
+        self,
+        problem: Problem,
+        frequency: float,
+        tick: Tick | None = None,
+        guess: Complex | None = None,
+        ports: int = 2,
+    ) -> Solution:
+        """`guess` and `ports` are as a `Model` takes them."""
+        return self.fitting_model(problem, frequency).solve(tick, guess, ports)
 
     def gain(self, problem: Problem, frequency: float) -> float:
         """The gain in dB and nothing else, for searches and trials."""
-        far_field = self.fitting_model(problem, frequency).solve(ports=1).far_field
+        far_field = self.solve(problem, frequency, ports=1).far_field
         return float(decibels(power(far_field(problem.shape.beam_axis[None])))[0])
+
+
+@dataclass(frozen=True)
+class KeptFullWave(FullWave):
+    """Keeps its solutions for as long as it lives, so that several results share one solve."""
+
+    _kept: dict[tuple[Problem, float], Solution] = field(default_factory=dict, compare=False)
+
+    def solve(
+        self,
+        problem: Problem,
+        frequency: float,
+        tick: Tick | None = None,
+        guess: Complex | None = None,
+        ports: int = 2,
+    ) -> Solution:
+        if (problem, frequency) not in self._kept:
+            self._kept[problem, frequency] = super().solve(problem, frequency, tick, guess)
+        return self._kept[problem, frequency]
 
 
 def _or_rays(problem: Problem, before: str, after: str = "") -> str:
