@@ -11,7 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..numerics.arrays import Complex, Real, in_blocks
+from ..numerics.arrays import Complex, Real, in_blocks, single, unit_phasors
 from ..numerics.polarization import ludwig3, power, unit_vectors
 
 # A line source's plane waves fade out over this angle before they would graze its own plane.
@@ -111,6 +111,37 @@ def huygens_source(
         mixed,
         x * tail,
     ]
+
+
+def huygens_sheet(k: float, x: Real, y: Real, weights: Complex, points: Real) -> Complex:
+    """E and H (point, 6) of a `huygens_source` at each (x, y, 0), with `weights` (x, y).
+
+    Each component is a polynomial in the source's place, so three sums over the sources' moments
+    give all six. They are in single precision, and hold only the phase that the sources add.
+    """
+    x, y, (at_x, at_y, at_z) = k * x, k * y, k * points.T
+    reach = np.maximum(np.sqrt(at_x**2 + at_y**2 + at_z**2), 1e-9)
+
+    def over_sheet(along_x: Real, along_y: Real) -> Real:
+        return (single(along_x)[:, :, None] + single(along_y)[:, None]).reshape(reach.size, -1)
+
+    off_x, off_y = at_x[:, None] - x, at_y[:, None] - y
+    distance = np.sqrt(over_sheet(off_x**2 + at_z[:, None] ** 2, off_y**2))
+    lead = over_sheet(x * (off_x + at_x[:, None]), y * (off_y + at_y[:, None]))
+    inverse = 1 / distance
+    wave, square = unit_phasors(lead / (distance + single(reach)[:, None])) * inverse, inverse**2
+    curl = wave * (1 - 1j * inverse)
+    along = curl - wave * square
+    x, y = (place.ravel() for place in np.meshgrid(x, y, indexing="ij"))
+    moments = single(weights.reshape(-1, 1) * np.column_stack([x**0, x, y, x * x, x * y, y * y]))
+    r, rx, ry, rxx, rxy, ryy = ((3 * along - 2 * wave) * square @ moments).T
+    c, cx, cy = (curl * inverse @ moments[:, :3]).T
+
+    forward = along @ moments[:, 0] + c * at_z
+    mixed = at_x * (at_y * r - ry) - at_y * rx + rxy
+    e = [-mixed, forward - at_y * (at_y * r - 2 * ry) - ryy, at_z * ry + cy - at_y * (at_z * r + c)]
+    h = [at_x * (at_x * r - 2 * rx) + rxx - forward, mixed, at_x * (at_z * r + c) - at_z * rx - cx]
+    return np.column_stack(e + h) * (k / 2 * np.exp(-1j * reach))[:, None]
 
 
 def huygens_far_field(directions: Real, amplitude: Complex) -> Complex:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any, Self
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..quantities import units
 from ..quantities.spec import quantity_attribute
 from ..quantities.units import C0, FREQUENCY, LENGTH, FrequencyLike, QuantityLike, ghz, mm
 from .base import Feed
-from .beams import huygens_far_field, huygens_source
+from .beams import huygens_far_field, huygens_sheet
 from .distant import distant_field
 from .phase_center import fit_phase_center
 from .source import Source
@@ -202,16 +202,13 @@ class _Aperture:
         return huygens_far_field(directions, self._scale * self._spectrum(directions))
 
     def field(self, points: Real) -> tuple[Complex, Complex]:
-        source_x, source_y = (a.ravel() for a in np.meshgrid(self.x, self.y, indexing="ij"))
-        weights = self._scale * np.outer(self.along_x, self.along_y).ravel()
-
-        def block(at: Real) -> Complex:
-            e, h = huygens_source(self.k, at[:, :1] - source_x, at[:, 1:2] - source_y, at[:, 2:])
-            return np.column_stack([component @ weights for component in e + h])
+        weights = self._scale * np.outer(self.along_x, self.along_y)
 
         def exact(at: Real) -> Complex:
             # Blocks that fit the processor's cache run twice as fast.
-            return in_blocks(block, at, 16 * weights.size)
+            return in_blocks(
+                partial(huygens_sheet, self.k, self.x, self.y, weights), at, 4 * weights.size
+            )
 
         half = np.array([self.x[-1], self.y[-1]])
         both = distant_field(exact, points.reshape(-1, 3), self.k, half)

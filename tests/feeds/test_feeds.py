@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 from support import ETA0, WAVELENGTH, plate_lens, sphere
 
 import skrf_lens as sl
+from skrf_lens.feeds.beams import huygens_sheet, huygens_source
 from skrf_lens.numerics.polarization import power, unit_vectors
 from skrf_lens.solvers.beam_shape import measure_cut
 
@@ -16,12 +17,11 @@ BAND = rf.Frequency(9.5, 10.5, 5, unit="GHz")
 
 @pytest.mark.parametrize("feed", [GAUSSIAN, HORN])
 def test_a_beam_solves_maxwells_equations_and_carries_unit_power(feed):
-    beam, point, step = feed.model.beam(10e9), np.array([0.03, -0.02, 0.12]), 1e-6
-    slopes = (beam.field(point + step * np.eye(3))[0] - beam.field(point - step * np.eye(3))[0]) / (
-        2 * step
-    )
+    beam, point, step = feed.model.beam(10e9), np.array([0.03, -0.02, 0.12]), 3e-4
+    e = {n: beam.field(point + n * step * np.eye(3))[0] for n in (-2, -1, 1, 2)}
+    slopes = (8 * (e[1] - e[-1]) - e[2] + e[-2]) / (12 * step)
     curl = np.cross(np.eye(3), slopes).sum(axis=0)
-    assert_allclose(curl, -1j * K * beam.field(point[None])[1][0], rtol=1e-5)
+    assert_allclose(curl, -1j * K * beam.field(point[None])[1][0], atol=5e-6 * abs(curl).max())
     theta, phi, weights = sphere(40)
     directions = unit_vectors(np.radians(theta), np.radians(phi)[:, None])
     far = beam.far_field(directions)
@@ -143,3 +143,16 @@ def test_a_horns_field_at_many_points_is_that_at_each(gain, near, far):
     points = np.random.default_rng(0).uniform([0, 0, near], [near / 4, near / 4, far], (3000, 3))
     for many, few in zip(beam.field(points), beam.field(points[:100]), strict=True):
         assert_allclose(many[:100], few, atol=1e-6 * abs(few).max())
+
+
+@pytest.mark.parametrize("distance", [0.01, 0.1, 3, 1e5])
+def test_a_sheet_of_sources_is_their_sum_near_and_far_and_behind(distance):
+    rng = np.random.default_rng(0)
+    x, y = np.linspace(-0.1, 0.1, 15), np.linspace(-0.07, 0.07, 11)
+    weights = rng.normal(size=(15, 11)) + 1j * rng.normal(size=(15, 11))
+    points = rng.uniform(-2, 2, (50, 3)) * (distance + 0.05)
+    points[:, 2] = distance * rng.choice([-1, 1], 50)
+    at_x, at_y, at_z = points.T[..., None, None]
+    e, h = huygens_source(K, at_x - x[:, None], at_y - y, at_z)
+    summed = np.sum(np.array(e + h) * weights, axis=(2, 3)).T
+    assert_allclose(huygens_sheet(K, x, y, weights, points), summed, atol=1e-5 * abs(summed).max())
