@@ -22,7 +22,7 @@ def test_the_depth_suits_the_feed():
     depths = [f"{chosen + added} lambda" for added in (0.6, 1.25, 1.9)]
     others = [antenna.replace(lens=antenna.lens.replace(center_depth=depth)) for depth in depths]
     gains = [full_wave(one).gain.item() for one in (antenna, *others)]
-    assert gains[0] > max(gains) - 0.2 and gains[0] > min(gains) + 1
+    assert gains[0] > max(gains[1:]) + 0.5
 
 
 def test_a_design_with_a_horn_is_efficient_by_full_wave():
@@ -37,6 +37,11 @@ def test_a_larger_lens_of_ptfe_has_more_gain_and_zones_only_if_asked():
     )
     assert larger.sweep().gain > smaller.sweep().gain + 0.5
     assert zoned.lens.zoned and not larger.lens.zoned
+
+
+def test_a_slightly_larger_plate_lens_has_more_gain():
+    smaller, larger = (full_wave(designed(size, horn_gain="15 dBi")).gain for size in (7.8, 8))
+    assert larger > smaller
 
 
 def test_a_lossy_lens_is_zoned_and_keeps_its_loss():

@@ -1,7 +1,7 @@
-"""The best lenses of one diameter by rays: a climb along each choice in turn."""
+"""The best lenses of one diameter by rays: a climb along each choice, and a look around the top."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ...checks.errors import LensError
@@ -13,16 +13,19 @@ from .trial import Trial, antenna_of
 # Higher indices reflect less, but make the lens deep and bring grating lobes near.
 _INDICES = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75)
 _FIRST_INDICES = (0.65, 0.6, 0.55, 0.5, 0.45, 0.4)
+_LOWEST_INDEX, _INDEX_STEP = 0.45, 0.025
 _NEAREST, _FARTHEST = 0.4, 10.0
 _STRIDE = 1.2
 _TRIMS = (None, -0.2, 0.2, 0.4)
 # In dB of merit: a form this near to the best is climbed too, and a lens this near is shortlisted.
 _PROMISING, _CLOSE = 0.8, 0.4
-_SHORTLIST = 4
+# Rays miss a ripple of some tenths of a dB, so full wave gets many lenses, and unlike ones: of one
+# form and index, their distances are about this factor apart, or else their depths differ.
+_SHORTLIST, _APART = 16, 1.1
 
 
 def shortlist(request: Request, diameter: float) -> list[Trial]:
-    """The best lens first, and then the best of each other form or index that comes close."""
+    """The best lens first, and then the best of each other form, index or length that is close."""
     search = _Search(request, diameter)
     starts = [start for kind in _kinds(request) if (start := search.start(*kind))]
     if not starts:
@@ -32,7 +35,8 @@ def shortlist(request: Request, diameter: float) -> list[Trial]:
         repeated = any(start.antenna is other.antenna for other in starts[:number])
         if not repeated and start.merit > starts[0].merit - _PROMISING:
             search.climb(start)
-    return _distinct(search.trials.values())
+    search.explore()
+    return search.distinct()
 
 
 def resized(request: Request, trials: list[Trial], diameter: float) -> list[Trial]:
@@ -40,7 +44,7 @@ def resized(request: Request, trials: list[Trial], diameter: float) -> list[Tria
     search = _Search(request, diameter)
     for trial in trials:
         search.attempt(trial.recipe)
-    return _distinct(search.trials.values()) if search.trials else shortlist(request, diameter)
+    return search.distinct() if search.trials else shortlist(request, diameter)
 
 
 def _kinds(request: Request) -> list[tuple[str, bool]]:
@@ -56,19 +60,13 @@ def _merit(trial: Trial) -> float:
     return trial.merit
 
 
-def _distinct(trials: Iterable[Trial]) -> list[Trial]:
-    best: dict[tuple, Trial] = {}
-    for trial in sorted(trials, key=_merit, reverse=True):
-        best.setdefault((trial.recipe.form, trial.antenna.lens.zoned, trial.recipe.index), trial)
-    ranked = list(best.values())
-    return [trial for trial in ranked if trial.merit > ranked[0].merit - _CLOSE][:_SHORTLIST]
-
-
 class _Search:
     def __init__(self, request: Request, diameter: float) -> None:
         self.request, self.diameter = request, diameter
         self.trials: dict[Lens, Trial] = {}
         self.refusals: list[LensError] = []
+        # The feed that stands in for none is made to suit the lens, so it would never stop.
+        self._moves = request.focal_length is None and request.feed is not None
         # A trace of a large lens is slow, and the finer choices mean little to it.
         self._allowed = max(1000 * request.wavelength / diameter, 10)
 
@@ -88,23 +86,56 @@ class _Search:
         return next(filter(None, map(self.attempt, self._first_recipes(form, zoned))), None)
 
     def climb(self, best: Trial) -> None:
-        request = self.request
-        # The feed that stands in for none is made to suit the lens, so it would never stop.
-        moves = request.focal_length is None and request.feed is not None
-        if moves:
+        if self._moves:
             best = self._along_the_axis(best, _STRIDE)
             best = self._best_of(best, self._teeth(best.recipe))
-        if request.index is None:
+        if self.request.index is None:
             best = self._best_of(best, [replace(best.recipe, index=index) for index in _INDICES])
-        if moves:
+        if self._moves:
             best = self._along_the_axis(best, _STRIDE**0.5)
         best = self._best_of(best, [replace(best.recipe, trim=trim) for trim in _TRIMS])
-        if request.index is None:
-            indices = (round(best.recipe.index + step, 3) for step in (-0.025, 0.025))
-            near = [replace(best.recipe, index=n) for n in indices if n <= _INDICES[-1]]
-            best = self._best_of(best, near)
-        if moves:
+        best = self._best_of(best, self._next_indices(best.recipe))
+        if self._moves:
             self._along_the_axis(best, _STRIDE**0.25)
+
+    def explore(self) -> None:
+        """Tries what lies beside each lens that is close to the best, from the best down.
+
+        Index, distance and depth all set the phase at the rim, so a climb stops on a ridge.
+        """
+        explored: set[Lens] = set()
+        while len(self.trials) < self._allowed:
+            ranked = sorted(self.trials.values(), key=_merit, reverse=True)
+            trial = next((trial for trial in ranked if trial.antenna.lens not in explored), None)
+            if trial is None or trial.merit < ranked[0].merit - _CLOSE:
+                return
+            explored.add(trial.antenna.lens)
+            self._best_of(trial, self._beside(trial.recipe))
+
+    def distinct(self) -> list[Trial]:
+        """The best lenses, less those that are much like a better one."""
+        best: dict[tuple, Trial] = {}
+        for trial in sorted(self.trials.values(), key=_merit, reverse=True):
+            recipe = trial.recipe
+            place = round(math.log(recipe.distance, _APART)) if self._moves else recipe.trim
+            best.setdefault((recipe.form, trial.antenna.lens.zoned, recipe.index, place), trial)
+        ranked = list(best.values())
+        return [trial for trial in ranked if trial.merit > ranked[0].merit - _CLOSE][:_SHORTLIST]
+
+    def _beside(self, recipe: Recipe) -> list[Recipe]:
+        distances = [recipe.distance * _STRIDE**step for step in (-0.5, 0.5) if self._moves]
+        return [
+            *self._next_indices(recipe),
+            *(replace(recipe, distance=d) for d in distances if _NEAREST <= d <= _FARTHEST),
+            *(replace(recipe, trim=trim) for trim in (None, 0.0, 0.2)),
+        ]
+
+    def _next_indices(self, recipe: Recipe) -> list[Recipe]:
+        if self.request.index is not None:
+            return []
+        indices = (round(recipe.index + step, 3) for step in (-_INDEX_STEP, _INDEX_STEP))
+        lowest = min(_LOWEST_INDEX, recipe.index)
+        return [replace(recipe, index=n) for n in indices if lowest <= n <= _INDICES[-1]]
 
     def _along_the_axis(self, best: Trial, stride: float) -> Trial:
         for factor in (stride, 1 / stride):

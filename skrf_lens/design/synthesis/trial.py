@@ -12,6 +12,7 @@ from ...solvers.methods import Method
 from ...solvers.placement import feed_doubts
 from ...solvers.problem import Problem
 from ...solvers.rays.solver import Rays
+from ...solvers.threads import spread
 from .recipe import Recipe
 from .request import Request
 
@@ -20,8 +21,9 @@ FULL_WAVE = FullWave(8)
 # one that is borne for a lens that rays do not model, and all the solves for one choice.
 _QUICK, _BEARABLE, _BUDGET = 8, 60, 6
 # What these have to earn, in dB: twice the length, a wavelength more depth where the lens is
-# thinnest, and each reason to doubt the result.
-_PER_DOUBLING, _PER_WAVELENGTH, _PER_DOUBT = 0.4, 0.03, 1.0
+# thinnest, and a doubt of the rays or of the feed. Bulk only breaks ties: where a shorter kind of
+# lens takes over from a longer one as the diameter grows, the gain falls by the difference in cost.
+_PER_DOUBLING, _PER_WAVELENGTH, _PER_DOUBT = 0.1, 0.01, 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +43,12 @@ class Trial:
     def of(cls, recipe: Recipe, antenna: LensAntenna) -> "Trial":
         lens, hertz = antenna.lens.model, np.array([antenna.model.design_frequency])
         problem = _for_rays(antenna)
-        doubts = Rays().doubts(problem, hertz) | feed_doubts(lens, antenna.model, hertz)
+        of_the_feed = sum(where.any() for where in feed_doubts(lens, antenna.model, hertz).values())
         thinnest = (lens.profile.z_back - lens.profile.z_front).min() / lens.frame.wavelength
         cost = (
             _PER_DOUBLING * math.log2(lens.shape.z_exit / lens.frame.diameter)
             + _PER_WAVELENGTH * thinnest
-            + _PER_DOUBT * sum(where.any() for where in doubts.values())
+            + _PER_DOUBT * (_rays_doubt(problem) + of_the_feed)
         )
         return cls(recipe, antenna, Rays().gain(problem, hertz.item()), float(cost))
 
@@ -63,11 +65,9 @@ class Trial:
     def assured_gain(self) -> float:
         """The lower of the two methods, where both hold."""
         problem = self.antenna.model
-        if Rays().refusal(problem):
+        if Rays().refusal(problem) or _rays_doubt(problem):
             return self.gain
-        doubts = Rays().doubts(problem, np.array([problem.design_frequency]))
-        doubted = any(where.any() for where in doubts.values())
-        return self.gain if doubted else min(self.gain, self.by_rays)
+        return min(self.gain, self.by_rays)
 
     def by_full_wave_too(self) -> "Trial":
         problem = self.antenna.model
@@ -89,7 +89,7 @@ def confirmed(shortlist: list[Trial]) -> Trial:
         return shortlist[0]
     spent = np.cumsum([_seconds(trial.antenna.model) for trial in shortlist])
     count = max(int(np.sum(spent <= _BUDGET)), 1)
-    return max((trial.by_full_wave_too() for trial in shortlist[:count]), key=lambda t: t.merit)
+    return max(spread(Trial.by_full_wave_too, shortlist[:count]), key=lambda t: t.merit)
 
 
 def best_method(problem: Problem) -> Method | None:
@@ -97,6 +97,11 @@ def best_method(problem: Problem) -> Method | None:
     if Rays().refusal(problem):
         return FULL_WAVE if _seconds(problem) <= _BEARABLE else None
     return FULL_WAVE if _seconds(problem) <= _QUICK else Rays()
+
+
+def _rays_doubt(problem: Problem) -> bool:
+    doubts = Rays().doubts(problem, np.array([problem.design_frequency]))
+    return any(where.any() for where in doubts.values())
 
 
 def _seconds(problem: Problem) -> float:
