@@ -138,10 +138,9 @@ def test_the_ordinates_mark_out_every_plate_and_hole(tmp_path):
         points = np.array([(float(row["along_mm"]), float(row["up_mm"])) for row in own])
         is_hole = np.array([row["feature"] == "hole" for row in own])
         part = parts[str(number)].moved(-np.array(parts[str(number)].region.bounds[:2]))
-        assert (
-            shapely.hausdorff_distance(shapely.LinearRing(points[~is_hole]), part.region.exterior)
-            < 231 / 500
-        )
+        # As lines, since GEOS 3.11 gets the distance between rings wrong.
+        rings = shapely.LinearRing(points[~is_hole]), part.region.exterior
+        assert shapely.hausdorff_distance(*map(shapely.LineString, rings)) < 231 / 500
         assert_allclose(points[is_hole], part.holes[:, :2], atol=0.001)
         assert len(points) < 130 and np.mean(points[:, 0] % 5 == 0) > 0.5
 
