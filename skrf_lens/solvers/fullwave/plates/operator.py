@@ -15,12 +15,10 @@ class Operator:
     """The matrix at the wavenumber `k` in rad/m, with the walls recessed by `recess` metres.
 
     The unknowns are the mesh's, then a filling's. `sources` are their currents and then their
-    charges, laid out by `parts`. `spectra` may come from another mesh on the same grid.
+    charges, laid out by `parts`.
     """
 
-    def __init__(
-        self, mesh: Mesh, k: float, recess: complex = 0, spectra: Spectra | None = None
-    ) -> None:
+    def __init__(self, mesh: Mesh, k: float, recess: complex = 0) -> None:
         self.mesh, self.kh = mesh, k * mesh.grid.step
         self.filling = Filling(mesh) if permittivity(mesh.grid.plates) != 1 else None
         self.currents: list[Layer] = [
@@ -36,7 +34,7 @@ class Operator:
         self.scales, self._to_sources = self._source_matrix()
         self._from_sources = self._to_sources.T.tocsr()
 
-        self.spectra = spectra or Spectra(mesh.grid, self.layers, k, recess)
+        self.spectra = Spectra(mesh.grid, self.layers, k, recess)
         self.scale = self.spectra.scale
         self.self_terms = {self.layers[n]: term for n, term in self.spectra.self_terms.items()}
         loading = np.concatenate([self.loading_at(layer, layer.inset) for layer in self.layers])

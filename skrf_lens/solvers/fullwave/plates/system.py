@@ -28,22 +28,15 @@ class System:
     lens scatters from either into the other, as an S-parameter.
 
     `padding` is how much thicker the mesh's plates are than the real ones; see `walls.two_faced`.
-    What no outline changes is taken from the system `like`, if that has the same grid and metal.
     """
 
-    def __init__(
-        self, mesh: Mesh, k: float, padding: float = 0.0, like: "System | None" = None
-    ) -> None:
+    def __init__(self, mesh: Mesh, k: float, padding: float = 0.0) -> None:
         self.mesh, self.k = mesh, k
         grid, shape = mesh.grid, mesh.grid.plates
         self.frequency = k * C0 / (2 * np.pi)
         recess = padding / 2 + walls.recess(shape.rho, self.frequency)
-        box = grid.size, grid.folds, grid.step, grid.pitch
-        self.key: object = (box, k, shape.thickness, recess, shape.ep_r, shape.tan_d)
-        if like and like.key != self.key:
-            like = None
-        self.operator: Operator = Operator(mesh, k, recess, like.operator.spectra if like else None)
-        self.stack: StackInverse = like.stack if like else StackInverse(grid, k)
+        self.operator = Operator(mesh, k, recess)
+        self.stack = StackInverse(grid, k)
         self._meshes = [part for part in (mesh, self.operator.filling) if part]
         # The matrix is the impedance matrix times -j k step.
         self._to_currents = -1j * k * grid.step
