@@ -12,8 +12,7 @@ from ..design.record import Design
 from ..design.synthesis import design_antenna
 from ..design.synthesis.trial import best_method
 from ..feeds.horn import PyramidalHorn
-from ..io.text import one_line
-from ..report.summary import dimensions, summary
+from ..report.summary import dimensions, laid_out, summary
 from .common import require_writable, show
 
 
@@ -79,7 +78,4 @@ def _summary(design: Design) -> str:
     """By the method that confirmed the design; the dimensions alone if none did."""
     if method := best_method(design.antenna.model):
         return summary(design, method=method.name)
-    rows = dimensions(design.antenna)
-    width = max(map(len, rows))
-    lines = [f"  {name:<{width}}  {value}" for name, value in rows.items()]
-    return "\n".join([one_line(design.title), *lines])
+    return laid_out(design.title, dimensions(design.antenna))

@@ -17,7 +17,7 @@ class Feed(Spec):
 
     def directivity(self, frequency: FrequencyLike) -> Real:
         """Peak directivity in dB over isotropic, one value per frequency."""
-        return 10 * np.log10([self.model.directivity(f) for f in self._sweep(frequency)])
+        return np.array([self.model.dbi(f) for f in self._sweep(frequency)])
 
     def phase_center(self, frequency: FrequencyLike) -> Quantity:
         """The z of the phase centre, per frequency; negative behind the reference plane."""

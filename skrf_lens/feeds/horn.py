@@ -101,7 +101,7 @@ class PyramidalHorn(Feed):
             return cls(**{name: units.text(size, LENGTH, 9) for name, size in sizes.items()})
 
         def level(length: float) -> float:
-            return 10 * math.log10(horn(length).model.directivity(hertz))
+            return horn(length).model.dbi(hertz)
 
         shortest, longest = 0.1 * wavelength, 100 * wavelength
         if not level(shortest) <= wanted <= level(longest):

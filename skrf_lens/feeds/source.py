@@ -51,6 +51,10 @@ class Source(ABC):
     def directivity(self, frequency: float) -> float:
         """Peak directivity, as a ratio."""
 
+    def dbi(self, frequency: float) -> float:
+        """Peak directivity, in dB over isotropic."""
+        return float(10 * np.log10(self.directivity(frequency)))
+
     @abstractmethod
     def phase_center(self, frequency: float) -> Real:
         """The phase centre (x, y, z) in metres, in the feed's frame."""

@@ -29,10 +29,14 @@ def summary_of(design: Design, at_design: xr.Dataset) -> str:
     rows |= performance(antenna, at_design)
     if at_design.method == "rays":
         rows["Sidelobes, H / E"] += " (by rays, good only to several dB)"
+    warnings = [f"  Warning: {text}" for text in at_design.attrs.get("warnings", "").splitlines()]
+    return "\n".join([laid_out(design.title, rows), *warnings])
+
+
+def laid_out(title: str, rows: Rows) -> str:
     width = max(map(len, rows))
     lines = [f"  {name:<{width}}  {value}" for name, value in rows.items()]
-    warnings = [f"  Warning: {text}" for text in at_design.attrs.get("warnings", "").splitlines()]
-    return "\n".join([one_line(design.title), *lines, *warnings])
+    return "\n".join([one_line(title), *lines])
 
 
 def performance(antenna: LensAntenna, at_design: xr.Dataset) -> Rows:
@@ -87,7 +91,7 @@ def dimensions(antenna: LensAntenna) -> Rows:
 def _feed(antenna: LensAntenna) -> Rows:
     problem = antenna.model
     feed = problem.feed
-    level = 10 * math.log10(feed.directivity(problem.design_frequency))
+    level = feed.dbi(problem.design_frequency)
     shape = problem.shape
     flat_back = shape.form == "textbook" and shape.pieces == shape.outlines
     face, z = ("flat face", shape.z_exit) if flat_back else ("nearest point", shape.z_entry)

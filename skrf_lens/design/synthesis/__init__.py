@@ -1,6 +1,5 @@
 """A sound design from a frequency, a size or a gain, and whatever the user already has."""
 
-import math
 from collections.abc import Sequence
 
 from ...antenna import LensAntenna
@@ -114,4 +113,4 @@ def _least_gain(request: Request) -> float:
     """Of a lens that is worth building for this feed, in dBi."""
     if request.feed is None:
         return 0.0
-    return 10 * math.log10(request.feed.model.directivity(request.frequency)) + LEAST_ADDED
+    return request.feed.model.dbi(request.frequency) + LEAST_ADDED

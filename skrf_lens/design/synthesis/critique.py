@@ -44,7 +44,7 @@ _CAUSES = {
 
 def feed_gain(antenna: LensAntenna) -> float:
     """Of the feed by itself, in dBi."""
-    return 10 * math.log10(antenna.model.feed.directivity(antenna.model.design_frequency))
+    return antenna.model.feed.dbi(antenna.model.design_frequency)
 
 
 def require_worth_building(antenna: LensAntenna, gain: float) -> None:
