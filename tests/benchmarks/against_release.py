@@ -1,6 +1,9 @@
-"""One full-wave frequency of the 20-wavelength lens, beside an earlier commit.
+"""Two jobs, each beside the first release.
 
-Usage, in tests/ of a git checkout: python -m benchmarks.against_release [COMMIT]
+Usage, in tests/ of a git checkout: python -m benchmarks.against_release [solve | report ...]
+
+`solve` is one full-wave frequency of a 20-wavelength lens. `report` designs a 50-wavelength
+dielectric lens and writes its report, both by the command.
 """
 
 import io
@@ -9,9 +12,13 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+RELEASE = "8bcc4c8"
+COMMAND = "import sys, skrf_lens.cli; sys.exit(skrf_lens.cli.main())"
+WISHES = ["--frequency=300 GHz", "--diameter=50 mm", "--ep-r=2.33", "--horn-gain=25 dBi"]
 JOB = """
 import os, sys, time
 if sys.argv[1] == "one":
@@ -25,11 +32,16 @@ print(time.perf_counter() - began, result.iterations.item(), result.gain.item())
 """
 
 
-def timed(folder, cores="all"):
-    """Seconds, iterations and gain, from a fresh process that imports the package in `folder`."""
+def run(folder, code, *arguments):
+    """What a fresh process prints that imports the package in `folder`."""
     environment = os.environ | {"PYTHONPATH": str(folder)}
-    command = [sys.executable, "-c", JOB, cores]
-    return [float(n) for n in subprocess.check_output(command, cwd=folder, env=environment).split()]
+    command = [sys.executable, "-c", code, *arguments]
+    return subprocess.check_output(command, cwd=folder, env=environment)
+
+
+def timed(folder, cores="all"):
+    """Seconds, iterations and gain."""
+    return [float(n) for n in run(folder, JOB, cores).split()]
 
 
 def beside_a_busy_core():
@@ -40,19 +52,42 @@ def beside_a_busy_core():
             other.kill()
 
 
-def main(commit="8bcc4c8"):
-    archive = subprocess.check_output(["git", "archive", commit, "skrf_lens"], cwd=ROOT)
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-        tar.extractall(folder, filter="data")
-        rows = {commit: min(timed(folder) for _ in range(2))}
+def solve(released):
+    rows = {RELEASE: min(timed(released) for _ in range(2))}
     rows["all cores"] = min(timed(ROOT) for _ in range(2))
     rows["one core"], rows["beside a busy core"] = timed(ROOT, "one"), beside_a_busy_core()
     for name, (seconds, iterations, gain) in rows.items():
-        ratio = rows[commit][0] / seconds
+        ratio = rows[RELEASE][0] / seconds
         print(
             f"{name:20} {seconds:6.2f} s {ratio:5.1f} x {iterations:4.0f} iterations {gain:7.3f} dBi"
         )
 
 
+def design_and_report(folder):
+    """The seconds of each."""
+    with tempfile.TemporaryDirectory() as out:
+        design, marks = str(Path(out, "lens.toml")), [time.perf_counter()]
+        for arguments in (["design", *WISHES, "-o", design], ["report", design, "-o", out]):
+            run(folder, COMMAND, *arguments)
+            marks.append(time.perf_counter())
+    return marks[1] - marks[0], marks[2] - marks[1]
+
+
+def report(released):
+    then, now = design_and_report(released), design_and_report(ROOT)
+    rows = zip(("design", "report", "both"), (*then, sum(then)), (*now, sum(now)), strict=True)
+    for name, before, after in rows:
+        print(f"{name:8} {RELEASE} {before:6.1f} s, now {after:5.1f} s {before / after:5.1f} x")
+
+
+def main(names):
+    parts = {"solve": solve, "report": report}
+    archive = subprocess.check_output(["git", "archive", RELEASE, "skrf_lens"], cwd=ROOT)
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        tar.extractall(folder, filter="data")
+        for name in names or parts:
+            parts[name](folder)
+
+
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(sys.argv[1:])
