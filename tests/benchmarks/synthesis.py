@@ -20,13 +20,16 @@ WITH_A_HORN = {
     "broad": [(8, 13), (10, 15), (11, 13)],
     "narrow": [(8, 18), (9, 17), (10, 20), (11, 18), (12, 17)],
 }
+QUARTERS = np.arange(5, 12.1, 0.25)
 LADDERS = {
-    "plates, horn": ({"horn_gain": "15 dBi"}, [*np.arange(6, 13, 0.5), *range(13, 31, 2)]),
-    "plates": ({}, [*range(5, 13), *range(14, 42, 4)]),
-    "PTFE": ({"ep_r": 2.1, "tan_d": 3e-4}, [*range(4, 18), *range(18, 42, 2)]),
+    "plates, 15 dBi horn": ({"horn_gain": "15 dBi"}, [*QUARTERS[4:], *range(13, 31, 2)]),
+    "plates, 19 dBi horn": ({"horn_gain": "19 dBi"}, QUARTERS[12:]),
+    "plates, open guide": ({"feed": "WR-90"}, QUARTERS[4:21]),
+    "plates": ({}, [*QUARTERS, *range(14, 42, 4)]),
+    "PTFE": ({"ep_r": 2.1, "tan_d": 3e-4}, [*QUARTERS, *range(13, 18), *range(18, 42, 2)]),
     "PLA, horn": (
         {"ep_r": 2.7, "tan_d": 0.01, "horn_gain": "14 dBi"},
-        [*range(5, 18), *range(18, 42, 4)],
+        [*QUARTERS[:17], *range(10, 18), *range(18, 42, 4)],
     ),
 }
 
@@ -52,7 +55,8 @@ def ladder():
         gains = [a.sweep(method=best_method(a.model).name).gain.item() for a in antennas]
         print(name, *(f"{d:g}: {g:.2f}" for d, g in zip(diameters, gains, strict=True)), sep="; ")
         falls = [f"{diameters[n + 1]:g}" for n in np.flatnonzero(np.diff(gains) < 0)]
-        print(f"  least step {np.diff(gains).min():+.2f} dB; falls at {falls}", flush=True)
+        least = np.diff(gains).min()
+        print(f"  {len(gains) - 1} steps, least {least:+.2f} dB; falls at {falls}", flush=True)
 
 
 if __name__ == "__main__":
