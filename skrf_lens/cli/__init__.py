@@ -28,6 +28,7 @@ def commands() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status. A mistake costs one line, not a traceback."""
+    stopped = False
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ValidityWarning)
         try:
@@ -42,12 +43,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except MemoryError:
             return _fail("There is not enough memory. Use fewer points or a smaller lens.", 1)
         except click.Abort:
-            return _fail("Stopped.", 130)
+            stopped = True
     texts = list(dict.fromkeys(str(warning.message) for warning in caught))
     for text in texts:
         if not any(text in other for other in texts if other != text):
             click.echo(f"warning: {text}", err=True)
-    return 0
+    return _fail("Stopped.", 130) if stopped else 0
 
 
 def _fail(message: str, status: int) -> int:

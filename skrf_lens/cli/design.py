@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ..checks.errors import LensError
+from ..checks.errors import LensError, holding_warnings, warn_validity
 from .common import require_writable, show
 
 
@@ -73,6 +73,7 @@ def design_command(
     from ..design.file import save_design
     from ..design.mount import usual_mount
     from ..design.record import Design
+    from ..design.shaping.optimize import INTERRUPTED
     from ..design.synthesis import MOUNT_IF_POSSIBLE, design_antenna
     from ..design.synthesis.request import pattern_feed
     from ..design.synthesis.trial import best_method
@@ -97,13 +98,21 @@ def design_command(
     if tube and mount is False:
         raise LensError("Give either --tube or --no-mount.")
     asked = {"tube": True} if tube else MOUNT_IF_POSSIBLE if mount is None else mount
-    antenna = design_antenna(feed=source, mount=asked, **wishes)
+    with holding_warnings() as doubts:
+        antenna = design_antenna(feed=source, mount=asked, **wishes)
+    for doubt in doubts:
+        warn_validity(doubt)
+    stopped = any(INTERRUPTED in doubt for doubt in doubts)
     table = None if mount is False else usual_mount(antenna)
     design = Design(antenna, title=title, mount=table and table | ({"tube": True} if tube else {}))
     # By the method that confirmed the design; the dimensions alone if none did.
-    if method := best_method(antenna.model):
-        text = summary(design, method=method.name)
-    else:
-        text = laid_out(design.title, dimensions(antenna))
+    text = laid_out(design.title, dimensions(antenna))
+    try:
+        if not stopped and (method := best_method(antenna.model)):
+            text = summary(design, method=method.name)
+    except KeyboardInterrupt:  # The design may have taken minutes, and is whole.
+        stopped = True
     save_design(design, output)
     show(text, [output])
+    if stopped:
+        raise click.Abort

@@ -54,7 +54,7 @@ def optimize_command(
     import numpy as np
 
     from ..design.file import load_design, save_design
-    from ..design.shaping.optimize import shape
+    from ..design.shaping.optimize import INTERRUPTED, shape
     from ..quantities import units
     from ..report.shaping import before_and_after
 
@@ -72,12 +72,12 @@ def optimize_command(
     limits |= {"max_echo": max_echo, "max_sidelobe": max_sidelobe}
     table = None if mount is False else design.mount
     shaped = shape(design.antenna, sweep, mount=table, **limits)
-    if shaped.after is None and shaped.antenna is design.antenna:
-        raise click.Abort
-    save_design(design.replace(antenna=shaped.antenna), output)
-    show(before_and_after(design.antenna.model, shaped, table is not None), [output])
-    if shaped.after is None:
-        click.echo(f"warning: {' '.join(shaped.warnings)}", err=True)
-        raise click.Abort
+    if shaped.after is not None or shaped.antenna is not design.antenna:
+        save_design(design.replace(antenna=shaped.antenna), output)
+        show(before_and_after(design.antenna.model, shaped, table is not None), [output])
     if shaped.warnings:
         warn_validity(" ".join(shaped.warnings))
+    if INTERRUPTED in shaped.warnings:
+        raise click.Abort
+    if shaped.after is None:
+        raise LensError(" ".join(shaped.warnings))

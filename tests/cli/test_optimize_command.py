@@ -5,7 +5,7 @@ from support import cylinder
 
 import skrf_lens as sl
 from skrf_lens.cli import main
-from skrf_lens.design.shaping import multistart
+from skrf_lens.design.shaping import multistart, quadratic
 from skrf_lens.design.shaping.objective import Objective
 
 COMMAND = ["optimize", "lens.toml", "-o", "shaped.toml"]
@@ -100,3 +100,48 @@ def test_it_takes_a_focus_or_a_direction(capsys, goal, unit):
     assert main([*COMMAND, *TEN, *goal]) == 0
     before, named, after, _ = capsys.readouterr().out.splitlines()[2].split()[-4:]
     assert named == unit and float(after) > float(before)
+
+
+DESIGN = ["design", *TEN, "--diameter", "4 lambda", "--ep-r", "2.6", "--no-mount", "-o", "new.toml"]
+
+
+@pytest.mark.parametrize(
+    ("during", "flags"),
+    [
+        ("skrf_lens.design.shaping.multistart.Multistart.run", ["--optimize"]),
+        ("skrf_lens.report.summary.summary", []),
+    ],
+)
+def test_ctrl_c_in_design_keeps_the_design_and_exits_with_130(during, flags, monkeypatch, capsys):
+    def interrupted(*arguments, **keywords):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(during, interrupted)
+    assert main([*DESIGN, "--form", "hyperbolic", "--focal-length", "4 lambda", *flags]) == 130
+    assert sl.load_design("new.toml").antenna.lens.ep_r == 2.6
+    assert ("Shaping was interrupted" in capsys.readouterr().err) == bool(flags)
+
+
+@pytest.mark.parametrize("failing", ["every call", "later calls", "one call"])
+def test_the_search_keeps_its_best_lens_when_nnls_gives_up(failing, design, monkeypatch, capsys):
+    solves, failures, linearize, nnls = [], [], Objective.linearize, quadratic.nnls
+
+    def counted(*arguments, **keywords):
+        solves.append(1)
+        return linearize(*arguments, **keywords)
+
+    def giving_up(*arguments, **keywords):
+        late = failing == "every call" or len(solves) >= 16
+        if late and not (failing == "one call" and failures):
+            failures.append(1)
+            raise RuntimeError("Maximum number of iterations reached.")
+        return nnls(*arguments, **keywords)
+
+    monkeypatch.setattr(Objective, "linearize", counted)
+    monkeypatch.setattr(quadratic, "nnls", giving_up)
+    limits = ["--flat", "back", "--min-radius", "3 lambda", "--max-echo", "-45 dB"]
+    assert main([*COMMAND, *TEN, *limits]) == (failing != "one call") and failures
+    assert ("did not converge" in capsys.readouterr().err) == (failing != "one call")
+    assert Path("shaped.toml").exists() == (failing != "every call")
+    if failing != "every call":  # A step that was not finished would break the limits of shape.
+        assert sl.load_design("shaped.toml").antenna.lens.profile().z_back.std() < 1e-9

@@ -24,6 +24,7 @@ from .local_search import LocalSearch
 from .mounting import Mounting
 from .multistart import Checked, Multistart
 from .objective import CHECKING, ECHO, SHAPING, SIDELOBE, Objective
+from .quadratic import NoStep
 from .shape_limits import ShapeLimits
 from .starts import starts
 
@@ -32,6 +33,7 @@ _GRID_ERROR = 0.3
 # A beam whose peak is this many dB over its gain in the wanted direction points elsewhere.
 _ASTRAY = 1.0
 _BAR = "Shaping: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
+INTERRUPTED = "Shaping was interrupted."
 _STEERED = (
     "{} moves the feed sideways, but the lens is shaped for gain on boresight, which undoes any "
     "steering. To keep the beam steered, give its direction=."
@@ -188,9 +190,9 @@ def shape(
         try:
             multistart.run(_searches(antenna, built, objective, limits))
         except KeyboardInterrupt:
-            return _cut_short(multistart, limits, "Shaping was interrupted.")
+            return _cut_short(multistart, limits, INTERRUPTED)
         except LensError as error:
-            if not multistart.searches:
+            if not multistart.searches and not isinstance(error, NoStep):
                 raise
             return _cut_short(multistart, limits, f"Shaping stopped early. {error}")
     given, best = multistart.checked[0], _best(multistart.checked, objective, limits)

@@ -11,11 +11,16 @@ from scipy import sparse
 from scipy.linalg import cho_solve, cholesky, solve_triangular
 from scipy.optimize import nnls
 
+from ...checks.errors import LensError
 from ...numerics.arrays import Real
 
 _SLACK = 1e-7
 # The dual's squared misfit is 1 / (1 + |u|^2), and zero if no u keeps the rows.
 _CONTRADICTION = 1e-12
+
+
+class NoStep(LensError):
+    """The quadratic programme could not be solved."""
 
 
 def solve_qp(
@@ -43,7 +48,10 @@ def solve_qp(
         dual = np.vstack([columns, lacking[held]])
         norms = np.linalg.norm(dual, axis=0)
         target = np.append(np.zeros(gradient.size), 1)
-        weights = nnls(dual / norms, target, maxiter=50 * held.size)[0] / norms
+        try:
+            weights = nnls(dual / norms, target, maxiter=50 * held.size)[0] / norms
+        except RuntimeError as error:  # It ran out of iterations.
+            raise NoStep("The search for a step within the limits did not converge.") from error
         if (misfit := 1 - lacking[held] @ weights) < _CONTRADICTION:
             break
         weights /= misfit

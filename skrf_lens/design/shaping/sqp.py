@@ -17,6 +17,7 @@ actual to the predicted decrease sets the length of the next step, here through 
 the fixed metric M.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,11 +25,12 @@ from scipy import sparse
 from scipy.linalg import block_diag
 
 from ...numerics.arrays import Complex, Real
-from .quadratic import solve_qp
+from .quadratic import NoStep, solve_qp
 
 # A circle in the complex plane is modelled by a polygon.
 _SIDES = np.exp(2j * np.pi * np.arange(12) / 12)
 _FIRST_DAMPING = 1.0
+_RETRIES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +89,14 @@ class Sqp:
         self.damping = min(self.damping, _FIRST_DAMPING)
 
     def proposal(self) -> Real:
-        """The coefficients to try next."""
+        """The coefficients to try next. More damping makes a programme that fails an easier one."""
+        for _ in range(_RETRIES):
+            with suppress(NoStep):
+                return self._proposal()
+            self.refuse()
+        return self._proposal()
+
+    def _proposal(self) -> Real:
         current = self.current
         step, self._multipliers = self._model_minimum()
         modelled = current.gradient @ step + step @ self.hessian @ step / 2
