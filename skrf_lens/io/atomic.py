@@ -1,15 +1,25 @@
 """Writing that either finishes or leaves what was there untouched."""
 
 import os
+import re
 import secrets
 import shutil
+import socket
 import stat
+import time
+import zlib
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+import psutil
+
 from ..checks.errors import LensError, warn_validity
 from .text import PathLike, as_path
+
+_SCRATCH = re.compile(r"\.partial-[0-9a-f]{12}(?:-(?P<machine>[0-9a-f]{8})-(?P<pid>\d{1,10}))?")
+# In seconds: how long a scratch folder is spared if there is no telling whether its run has ended.
+_WEEK = 7 * 24 * 3600
 
 
 @contextmanager
@@ -74,14 +84,34 @@ def _staging(folder: Path, name: Path) -> Iterator[Path]:
 
 @contextmanager
 def _scratch_in(folder: Path) -> Iterator[Path]:
+    for other in folder.glob(".partial-*"):
+        with suppress(OSError, psutil.Error):
+            if _abandoned(other):
+                shutil.rmtree(other)
     # On Windows `tempfile` takes a forbidden folder for a clash of names and tries for ever, and
     # its folders have rights for the owner alone, which files keep when they are moved out.
-    scratch = folder / f".partial-{secrets.token_hex(6)}"
+    scratch = folder / f".partial-{secrets.token_hex(6)}-{_machine()}-{os.getpid()}"
     scratch.mkdir()
     try:
         yield scratch
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _abandoned(scratch: Path) -> bool:
+    """Whether this is the scratch folder of a run that was killed."""
+    if not (name := _SCRATCH.fullmatch(scratch.name)):
+        return False
+    if name["machine"] != _machine():
+        return time.time() - scratch.stat().st_mtime > _WEEK
+    pid = int(name["pid"])
+    return not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+
+
+def _machine() -> str:
+    """A tag for those who number their processes as we do. A container has numbers of its own."""
+    container = os.path.realpath("/proc/self/ns/pid").rpartition(":")[2] * psutil.LINUX
+    return f"{zlib.crc32(os.fsencode(socket.gethostname() + container)):08x}"
 
 
 def _move_all(scratch: Path, folder: Path) -> None:

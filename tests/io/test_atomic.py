@@ -1,5 +1,6 @@
 import errno
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -110,3 +111,34 @@ def test_a_failure_names_the_real_file_and_leaves_no_folder(tmp_path):
     ):
         raise OSError(errno.ENOSPC, "No space left on device")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_scratch_of_a_run_is_cleared_once_it_is_killed_and_not_before(tmp_path):
+    script = (
+        "import sys\nfrom skrf_lens.io.atomic import filling\n"
+        "with filling(sys.argv[1]) as scratch:\n"
+        "    (scratch / 'half').touch(); print(flush=True); sys.stdin.read()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script, tmp_path], **pipes) as run:
+        run.stdout.readline()
+        (scratch,) = tmp_path.iterdir()
+        os.utime(scratch, (0, 0))
+        fill(tmp_path, "a")
+        assert (scratch / "half").exists()
+        run.kill()
+    fill(tmp_path, "a")
+    assert contents(tmp_path) == {"a": "new"}
+
+
+def test_scratch_of_an_unknown_run_is_spared_for_a_week_and_a_users_folder_for_good(tmp_path):
+    elsewhere, released = ".partial-0123456789ab-00000000-999999999", ".partial-0123456789ab"
+    folders = [tmp_path / name for name in (elsewhere, released, ".partial-results")]
+    for folder in folders:
+        folder.mkdir()
+    replace(tmp_path, "a")
+    assert all(folder.exists() for folder in folders)
+    for folder in folders:
+        os.utime(folder, (0, 0))
+    replace(tmp_path, "a")
+    assert [folder.exists() for folder in folders] == [False, False, True]
