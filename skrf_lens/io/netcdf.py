@@ -1,22 +1,25 @@
 """Datasets to netCDF files and back, and from a Dataset back to scikit-rf."""
 
 import io
+import re
 from numbers import Number
 
 import numpy as np
 import xarray as xr
 from skrf.network import Network
 
-from ..checks.errors import LensError, shown
+from ..checks.errors import LensError, shown, warn_validity
 from ..quantities import units
 from .atomic import replacing
-from .text import PathLike, readable
+from .text import PathLike, as_path, readable
 
 FORMAT_VERSION = 1
 _VERSION_KEY = "skrf_lens_format_version"
 # netCDF readers disagree about complex numbers, so each is stored as two real variables.
 _PARTS = ("real", "imag")
 _PART_KEY = "complex_variable"
+# An extension that promises something other than netCDF or HDF5. "lens_0.5mm" has none.
+_OTHER_FORMAT = re.compile(r"\.(?!(nc4?|(net)?cdf4?|h5|hdf5?)$)[a-z][a-z\d]*", re.IGNORECASE)
 
 
 def save(dataset: xr.Dataset, path: PathLike) -> None:
@@ -53,6 +56,12 @@ def save(dataset: xr.Dataset, path: PathLike) -> None:
         raise LensError(f"{path}: netCDF cannot hold this Dataset: {error}") from error
     with replacing(path) as scratch:
         scratch.write_bytes(image)
+    if _OTHER_FORMAT.fullmatch(suffix := as_path(path).suffix):
+        warn_validity(
+            f"{path} holds netCDF, which is all that save writes, so a program that expects a "
+            f"{suffix} file will not read it. Name it .nc. For other formats there are "
+            "to_network(dataset).write_touchstone and dataset.to_dataframe().to_csv."
+        )
 
 
 def _file_image(dataset: xr.Dataset) -> memoryview:

@@ -79,3 +79,17 @@ def test_files_that_are_not_ours_are_named(tmp_path):
         sl.load(path)
     with pytest.raises(sl.LensError, match=r"LensAntenna\.sweep"):
         sl.to_network(ANTENNA.lens.profile())
+
+
+@pytest.mark.parametrize("name", ["beam.cut", "beam.FFD", "lens.s2p", "gain.csv", "gain.mat"])
+def test_a_name_that_promises_another_format_is_warned_of(tmp_path, name):
+    data = xr.Dataset({"gain": 12.0})
+    with pytest.warns(sl.ValidityWarning, match=f"{name} holds netCDF"):
+        sl.save(data, tmp_path / name)
+    assert sl.load(tmp_path / name).equals(data)
+
+
+@pytest.mark.parametrize("name", ["beam", "lens_0.5mm", "beam.cut.NC", "beam.h5", "beam.nc4"])
+def test_any_other_name_is_taken_in_silence(tmp_path, name):
+    sl.save(xr.Dataset({"gain": 12.0}), tmp_path / name)
+    assert sl.load(tmp_path / name).gain == 12
