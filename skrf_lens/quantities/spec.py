@@ -1,6 +1,7 @@
 """What lenses and feeds share: immutable, comparable, picklable, and printed as they were made."""
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from copy import copy
 from types import MappingProxyType
@@ -69,7 +70,8 @@ def quantity_attribute(kind: Kind, read: Callable[[Any], Real | float | None]) -
         value = read(spec.model)
         if value is None:
             return None
-        result = units.quantity(copy(value), kind.unit)
-        return result.to("degree") if kind is units.ANGLE else result
+        if kind is units.ANGLE:
+            return units.quantity(value * (180 / math.pi), "degree")
+        return units.quantity(copy(value), kind.unit)
 
     return property(attribute)  # type: ignore[return-value]

@@ -69,7 +69,10 @@ IMPEDANCE = Kind("an impedance", "ohm", "ohm", {})
 
 def quantity(value: float | Real, unit: str) -> Quantity:
     """A Quantity of the application registry, which is the one `pint.Quantity` uses."""
-    return pint.get_application_registry().Quantity(value, unit)
+    registry = pint.get_application_registry()
+    if registry.non_int_type is Decimal and np.isrealobj(value):  # It cannot convert floats.
+        value = np.frompyfunc(lambda number: Decimal(str(number)), 1, 1)(value)
+    return registry.Quantity(value, unit)
 
 
 def array(value: object, name: str, kind: Kind, wavelength: float | None = None) -> Real:
@@ -182,7 +185,13 @@ def impedance(value: Any, name: str, points: int) -> Any:
         value = array(value, name, IMPEDANCE)
     ohms = np.asarray(value)
     if ohms.dtype.kind not in "iufc" or ohms.shape not in ((), (points,)):
-        raise LensError(f"{name}={shown(value)} must be one impedance, or one per frequency.")
+        by_port = (
+            f" A Network's z0 has a column for each port: pick one, as in {name}=line.z0[:, 1]."
+        )
+        raise LensError(
+            f"{name}={shown(value)} must be one impedance, or one for each of the {points:,} "
+            f"frequencies.{by_port * (ohms.ndim == 2)}"
+        )
     if not np.all(np.isfinite(ohms) & (ohms.real > 0)):
         raise LensError(f"{name}={shown(value)} must be finite, with a real part above zero.")
     return ohms[()]
@@ -265,7 +274,7 @@ def _magnitude(value: Any, kind: Kind, wavelength: float | None) -> Any:
         return np.asarray(value) * float(_unit_size(str(value.attrs["units"]), kind))
     if isinstance(value, list | tuple):
         return [_magnitude(item, kind, wavelength) for item in value]
-    if isinstance(value, RealNumber | np.ndarray) and not isinstance(value, bool):
+    if isinstance(value, RealNumber | Decimal | np.ndarray) and not isinstance(value, bool):
         if np.any(np.asarray(value)):
             raise LensError("it has no unit")
         return value
@@ -275,19 +284,19 @@ def _magnitude(value: Any, kind: Kind, wavelength: float | None) -> Any:
 def _from_quantity(value: Any, kind: Kind) -> Any:
     if np.iscomplexobj(value.magnitude):
         raise LensError("it is complex")
-    items = dict(value.unit_items())
+    # A registry may count in Decimals or Fractions, which mix with integers but not with floats.
+    items, magnitude = dict(value.unit_items()), np.asarray(value.magnitude, dtype=float)
     if kind is LEVEL:
         if items != {"decibel": 1}:
             raise LensError("its unit is not dB")
-        return value.magnitude
+        return magnitude
     if kind is LENGTH and items == {"mil": 1}:  # To pint this is an angle.
-        return value.magnitude * 25.4e-6
+        return magnitude * 25.4e-6
     # Comparing root units, not dimensions, keeps the radian: rad/s is not Hz, and 30 is no angle.
-    unit = type(value)(1.0, value.units)
-    target = type(value)(1.0, kind.unit)
+    unit, target = type(value)(1, value.units), type(value)(1, kind.unit)
     if dict(unit.to_root_units().unit_items()) != dict(target.to_root_units().unit_items()):
         raise LensError(f"its unit is {' '.join(items) or 'missing'}")
-    return type(value)(np.asarray(value.magnitude, dtype=float), value.units).m_as(kind.unit)
+    return magnitude * float(unit.m_as(kind.unit))
 
 
 def _checked(value: str) -> str:
@@ -336,7 +345,10 @@ def _pure_number(value: Any) -> Any:
             raise LensError(f"{word!r} follows the number")
         return float(figure / 100 if word else figure)
     if hasattr(value, "m_as"):
-        if dict(value.to_root_units().unit_items()):
-            raise LensError(f"its unit is {value.units}")
-        return value.m_as("dimensionless")
-    return value
+        if dict(type(value)(1, value.units).to_root_units().unit_items()):
+            raise LensError(f"its unit is {' '.join(dict(value.unit_items()))}")
+        value = value.m_as("dimensionless")
+    exact = np.asarray(value).dtype == object and all(
+        isinstance(item, Decimal | RealNumber) for item in np.ravel(value)
+    )
+    return np.asarray(value, dtype=float) if exact else value

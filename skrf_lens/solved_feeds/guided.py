@@ -65,7 +65,8 @@ class Horn(Feed):
 
         ``horn.network(f) ** antenna.network(f)`` is the whole antenna, bounces and all. Port 1 is
         matched to the guide, and only labelled `z0`, as an analyser labels a waveguide's port. Give
-        it the `z0` of what it is cascaded with, or ``**`` puts a step of impedance between them.
+        it the `z0` of what it is cascaded with, or ``**`` puts a step of impedance between them:
+        for ``line ** horn.network(f)`` that is ``line.z0[:, 1]``.
         """
         hertz = units.frequencies(frequency)
         ohms = np.broadcast_to(units.impedance(z0, "z0", hertz.size), hertz.size)

@@ -1,4 +1,6 @@
 import math
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pint
@@ -120,3 +122,53 @@ def test_a_sweep_must_rise_and_have_units(sweep):
 @given(st.floats(1e-12, 1e15), st.sampled_from([LENGTH, FREQUENCY, TIME, RESISTIVITY]))
 def test_our_own_text_reads_back_to_the_same_float(value, kind):
     assert units.scalar(units.text(value, kind), "x", kind) == value
+
+
+@pytest.fixture(scope="module", params=[Decimal, Fraction])
+def exact(request):
+    return pint.UnitRegistry(non_int_type=request.param)
+
+
+@pytest.fixture(params=["own", "application"])
+def registry(request, exact):
+    usual = pint.get_application_registry().get()
+    if request.param == "application":
+        pint.set_application_registry(exact)
+    units._unit_size.cache_clear()
+    yield exact
+    pint.set_application_registry(usual)
+    units._unit_size.cache_clear()
+
+
+def test_a_registry_of_decimals_or_fractions_is_read(registry):
+    cases = [
+        ("12.5", "GHz", FREQUENCY, 12.5e9),
+        ("1.5", "inch", LENGTH, 0.0381),
+        ("10", "mil", LENGTH, 254e-6),
+        ("22.5", "degree", ANGLE, math.pi / 8),
+        ("-10.5", "dB", LEVEL, -10.5),
+        ("0.6", "ns", TIME, 0.6e-9),
+        ("2.5", "ohm*cm", RESISTIVITY, 0.025),
+    ]
+    for figure, unit, kind, expected in cases:
+        given = [registry.Quantity(of(figure), unit) for of in (registry.non_int_type, float)]
+        assert units.array([*given, f"{figure} {unit}"], "x", kind) == pytest.approx(expected)
+    number = registry.non_int_type("2.5")
+    for given in number, registry.Quantity(number), registry.Quantity(100 * number, "percent"):
+        assert units.number(given, "ep_r") == 2.5
+    with pytest.raises(sl.LensError, match="its unit is gigahertz"):
+        units.scalar(registry("12 GHz"), "diameter", LENGTH)
+    with pytest.raises(sl.LensError, match="its unit is millimeter"):
+        units.number(registry("2.5 mm"), "ep_r")
+
+
+def test_a_lens_is_made_and_solved_in_such_a_registry(registry):
+    lens = plate_lens(frequency=registry("10 GHz"), diameter=registry("300 mm"))
+    assert lens == plate_lens(frequency="10 GHz", diameter="300 mm")
+    assert float(lens.diameter.m_as("mm")) == pytest.approx(300)
+    assert float(lens.tilt.m_as("radian")) == 0
+    band = units.quantity(np.array([9.9, 10.1]), "GHz")
+    antenna = sl.LensAntenna(sl.ShapedPlateLens(frequency=lens.frequency, **lens.plates()))
+    assert antenna.lens.plates().z_front.values == pytest.approx(lens.plates().z_front.values)
+    assert sl.LensAntenna(lens).sweep(band).frequency.values == pytest.approx([9.9e9, 10.1e9])
+    assert "dBi" in sl.summary(lens)
