@@ -4,6 +4,8 @@ import math
 import re
 from dataclasses import dataclass
 
+from scipy.special import jnp_zeros
+
 from ..checks.errors import LensError, shown, warn_validity
 from ..feeds.body import TE11, TM11
 from ..quantities import units
@@ -13,8 +15,8 @@ from .round_horn import RoundHorn
 
 # The inside in mils, then the EIA name and any others: shorter ones, the British and the IEC's.
 _TABLE = (
-    (23000, 11500, "WR-2300 R3"),
-    (21000, 10500, "WR-2100 R4"),
+    (23000, 11500, "WR-2300 WG00 R3"),
+    (21000, 10500, "WR-2100 WG0 R4"),
     (18000, 9000, "WR-1800 WG1 R5"),
     (15000, 7500, "WR-1500 WG2 R6"),
     (11500, 5750, "WR-1150 WG3 R8"),
@@ -62,10 +64,12 @@ _METRIC += [200, 164, 130, 106, 86]
 _ROUND = [9915, 8470, 7235, 6181, 5280, 4511, 3853, 3292, 2812, 2403, 2047, 1750, 1500, 1281, 1094]
 _ROUND += [938, 797, 688, 594, 500, 438, 375, 328, 281, 250, 219, 188, 172, 141, 125, 109, 94]
 _SIZE = re.compile(r"\s*[\d.,/ ]*\d\s*(?:[a-zµμλ]+|\")\s*", re.IGNORECASE)
-_NAME = re.compile(r"\s*(WR|WG|WM|WC|R)[\s_\-\u2010-\u2015]*0*(\d+(?:\.\d+)?A?)\s*", re.IGNORECASE)
+_NAME = re.compile(r"\s*(WR|WG|WM|WC|R)[\s_\-\u2010-\u2015]*(\d+(?:\.\d+)?A?)\s*", re.IGNORECASE)
 # In cut-off frequencies: where a guide is used, up to its second mode, and the middle of that.
 _LOWEST, _HIGHEST, _MIDDLE = 1.2, 2.0, 1.55
 _LOWEST_ROUND, _MIDDLE_ROUND = 1.1, 1.3
+# Likewise, the modes that end a round guide's use. TM01 starts at 1.31, within the usual bands.
+_ROUND_MODES = {"TE21": float(jnp_zeros(2, 1)[0]) / TE11, "TM11": TM11 / TE11}
 
 
 @dataclass(frozen=True)
@@ -124,9 +128,13 @@ class RoundGuide:
         suits = units.text(_MIDDLE_ROUND * self.diameter / ratio, LENGTH, 3)
         advice = f" A round guide of about {suits} suits that frequency."
         _require_a_wave(self, frequency, advice)
-        if not _LOWEST_ROUND <= ratio < TM11 / TE11:
-            fault = "is close to its cut-off" if ratio < _LOWEST_ROUND else "carries TM11 too"
-            warn_validity(f"{self.name} {fault} at {ghz(frequency)}.{advice}")
+        if ratio < _LOWEST_ROUND:
+            warn_validity(f"{self.name} is close to its cut-off at {ghz(frequency)}.{advice}")
+        if modes := [mode for mode, start in _ROUND_MODES.items() if ratio >= start]:
+            warn_validity(
+                f"{self.name} carries {' and '.join(modes)} too at {ghz(frequency)}: TE21 starts "
+                f"at {ghz(_ROUND_MODES['TE21'] * self.cutoff)}.{advice}"
+            )
         if horn_gain is None:
             return RoundHorn.pipe(diameter=size, wall=wall)
         hertz = units.text(frequency, FREQUENCY)
@@ -142,8 +150,10 @@ def _require_a_wave(guide: Guide | RoundGuide, frequency: float, advice: str) ->
 
 
 def _key(name: str) -> str | None:
-    found = _NAME.fullmatch(name)
-    return (found[1] + found[2].removesuffix(".0")).upper() if found else None
+    if not (found := _NAME.fullmatch(name)):
+        return None
+    # WG00 and WG0 are two guides, but WG06 is WG6.
+    return (found[1] + re.sub(r"^0+(?=[1-9])|\.0$", "", found[2])).upper()
 
 
 _GUIDES = {
