@@ -1,6 +1,9 @@
 """What all plots share: where they draw, and in which colours."""
 
+import re
 from typing import TYPE_CHECKING
+
+from ..quantities import units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,6 +18,20 @@ def canvas(ax: "Axes | None") -> "Axes":
     import matplotlib.pyplot as plt
 
     return plt.subplots(layout="constrained")[1]
+
+
+def frequency_axis(ax: "Axes") -> float:
+    """The hertz in one unit of x: as those who drew on `ax` before had it, or else a gigahertz."""
+    # scikit-rf plots hertz whatever its label says, and scales only the ticks' text.
+    ticks = getattr(ax.xaxis.get_major_formatter(), "func", None)
+    if getattr(ticks, "__module__", None) == "skrf.plotting":
+        return 1.0
+    for other in (ax, *ax.get_shared_x_axes().get_siblings(ax)):
+        if unit := re.search(r"[(\[]([kMGT]?Hz)[)\]]", other.get_xlabel()):
+            ax.set_xlabel(other.get_xlabel())
+            return units.scalar(f"1 {unit[1]}", "the axis", units.FREQUENCY)
+    ax.set_xlabel("Frequency (GHz)")
+    return 1e9
 
 
 def finish(ax: "Axes") -> "Axes":

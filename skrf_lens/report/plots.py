@@ -3,6 +3,7 @@
 Plots over frequency shade the points at which the model does not hold, and mark the points of a
 second sweep, `fullwave`, over the curves. Results that `xr.concat` has joined get a colour each,
 and a line style for each quantity; crosses then mark where the model does not hold.
+On axes that scikit-rf has drawn on, they keep its scale of frequency.
 """
 
 from collections.abc import Callable
@@ -14,7 +15,7 @@ import xarray as xr
 
 from ..numerics.polarization import decibels
 from ..quantities import units
-from .canvas import BLUE, GREEN, GREY, INK, ORANGE, canvas, finish
+from .canvas import BLUE, GREEN, GREY, INK, ORANGE, canvas, finish, frequency_axis
 from .runs import Run, at_frequency, runs_at, runs_of
 
 if TYPE_CHECKING:
@@ -200,36 +201,37 @@ def _over_frequency(
     runs: list[Run], checks: list[Run] | None, curves: _Curves, label: str, ax: "Axes | None"
 ) -> "Axes":
     ax = canvas(ax)
+    unit = frequency_axis(ax)
+
+    def along(run: Run) -> np.ndarray:
+        return np.atleast_1d(run.data.frequency.values) / unit
+
     for name, (color, read) in curves.items():
-        found = [(r, _gigahertz(r), y) for r in runs if (y := read(r.data)) is not None]
+        found = [(r, along(r), y) for r in runs if (y := read(r.data)) is not None]
         _draw(ax, found, name, color)
         for run, x, y in found if color == BLUE else ():
             if run.label and (flagged := _flagged(run) & np.isfinite(np.asarray(y))).any():
                 ax.plot(x[flagged], np.atleast_1d(y)[flagged], color=run.color, **_CROSSES)
         for run in checks if checks and color != GREY else ():
             if (y := read(run.data)) is not None:
-                ax.plot(_gigahertz(run), y, color=run.color if run.label else color, **_RINGS)
+                ax.plot(along(run), y, color=run.color if run.label else color, **_RINGS)
     if checks:
         ax.plot([], [], color=INK, label="Full wave", **_RINGS)
     if not runs[0].label:
-        _shade(ax, _gigahertz(runs[0]), _flagged(runs[0]))
+        _shade(ax, along(runs[0]), _flagged(runs[0]))
     elif any(line.get_marker() == "x" for line in ax.lines):
         ax.plot([], [], color=INK, label="Not valid", **_CROSSES)
     low, high = ax.get_ylim()
-    ax.set(xlabel="Frequency (GHz)", ylabel=label, ylim=(max(low, high - _FLOOR_DB), high))
+    ax.set(ylabel=label, ylim=(max(low, high - _FLOOR_DB), high))
     return _finish(ax, runs)
-
-
-def _gigahertz(run: Run) -> np.ndarray:
-    return np.atleast_1d(run.data.frequency.values) / 1e9
 
 
 def _flagged(run: Run) -> np.ndarray:
     return ~np.atleast_1d(run.data.valid.values)
 
 
-def _shade(ax: "Axes", gigahertz: np.ndarray, flagged: np.ndarray) -> None:
-    edges = np.concatenate([gigahertz[:1], (gigahertz[1:] + gigahertz[:-1]) / 2, gigahertz[-1:]])
+def _shade(ax: "Axes", x: np.ndarray, flagged: np.ndarray) -> None:
+    edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
     spans = edges[np.flatnonzero(np.diff(flagged, prepend=False, append=False))].reshape(-1, 2)
     for number, (start, stop) in enumerate(spans):
         ax.axvspan(start, stop, color=GREY, alpha=0.18, lw=0, label="" if number else "Not valid")

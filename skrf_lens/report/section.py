@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.optimize import brentq
 
 from ..antenna import LensAntenna
 from ..checks.errors import choice
@@ -31,8 +32,8 @@ def plot_lens(
 ) -> "Axes":
     """The section in the H- or E-`plane`, to scale, with feed, surroundings and rays.
 
-    By default the H-plane, or the plane in which a cylinder is curved. A lens with
-    shaped faces, grooves or flat rings is drawn without rays.
+    By default the H-plane, or the plane in which a cylinder is curved. Rays start at the feed's
+    phase centre. A lens with shaped faces, grooves or flat rings is drawn without them.
     """
     antenna = antenna if isinstance(antenna, LensAntenna) else LensAntenna(antenna)
     shape = antenna.lens.model.shape
@@ -54,8 +55,11 @@ def plot_lens(
         entries = np.linspace(face.y[0], face.y[-1], _MOST_RAYS + 2)[1:-1]
     for coat in cut.coats:
         ax.fill(*MM * coat.corners.T[::-1], facecolor=GREEN + "80", linewidth=0)
-    if curved:
-        _PATHS.get(shape.form, _draw_cone)(ax, shape, face, entries)
+    feed = antenna.model.phase_center[[2, "he".index(plane)]]
+    if curved and shape.form in _ENTRIES:
+        _draw_rays(ax, shape, face, entries, feed)
+    elif curved:
+        _draw_cone(ax, face, feed)
     for body, corners in bodies_in_cut(antenna.model, plane):
         face_color = INK if body.metal else GREEN + "50"
         ax.fill(*corners, facecolor=face_color, edgecolor=INK, linewidth=0.5, zorder=2.5)
@@ -85,33 +89,48 @@ def bodies_in_cut(problem: Problem, plane: str) -> Iterator[tuple[Body, Real]]:
             yield body, MM * (part + np.array([offset, 0])).T[::-1]
 
 
-def _draw_rays(ax: "Axes", shape: Shape, face: Outline, entries: np.ndarray) -> None:
-    stride = -(-entries.size // _MOST_RAYS)
-    for entry in entries[(entries.size // 2) % stride :: stride]:
-        z = float(face.front_at(entry))
+def _draw_rays(ax: "Axes", shape: Shape, face: Outline, exits: Real, feed: Real) -> None:
+    """From the `feed`, which is at (z, across), to each of the `exits`.
+
+    The lens makes a plane wave of one from its focus. What a feed elsewhere adds to each path, to
+    first order, tilts that wave by its slope across the aperture.
+    """
+    stride, step = -(-exits.size // _MOST_RAYS), 1e-6 * shape.diameter
+    for leaving in exits[(exits.size // 2) % stride :: stride]:
+        entry, beside = (_ENTRIES[shape.form](shape, face, y) for y in (leaving, leaving + step))
         # A ray that meets the lens on its way lies in the shadow of a zone step.
-        on_the_way = np.linspace(0, 0.97, 200)
-        if np.all(z * on_the_way < face.front_at(entry * on_the_way)):
-            ax.plot(*MM * np.array([[0, z, 1.15 * shape.z_exit], [0, entry, entry]]), **_RAY)
+        z, across = np.linspace(feed, entry, 200)[:-6].T
+        if np.all(z < face.front_at(across)):
+            added = [math.dist(point, feed) - math.hypot(*point) for point in (entry, beside)]
+            angle = math.asin(np.clip((added[1] - added[0]) / step, -0.9, 0.9))
+            back, end = float(face.back_at(leaving)), 1.15 * shape.z_exit
+            ray = [feed, entry, (back, leaving), (end, leaving + (end - back) * math.tan(angle))]
+            ax.plot(*MM * np.array(ray).T, **_RAY)
 
 
-def _draw_refracted(ax: "Axes", shape: Shape, face: Outline, exits: np.ndarray) -> None:
-    """Through a flat lit face, each ray enters where its path to its exit is least."""
-    front, index = face.z_front[0], math.sqrt(shape.ep_r)
-    for leaving, z in zip(exits, face.back_at(exits), strict=True):
-        entries = np.linspace(0, leaving, 1001)
-        paths = np.hypot(entries, front) + index * np.hypot(leaving - entries, z - front)
-        across = [0, entries[np.argmin(paths)], leaving, leaving]
-        ax.plot(*MM * np.array([[0, front, z, 1.15 * shape.z_exit], across]), **_RAY)
+def _level_entry(shape: Shape, face: Outline, leaving: float) -> Real:
+    """A curved lit face turns each ray along the axis."""
+    return np.array([face.front_at(leaving), leaving])
 
 
-def _draw_cone(ax: "Axes", shape: Shape, face: Outline, entries: np.ndarray) -> None:
+def _refracted_entry(shape: Shape, face: Outline, leaving: float) -> Real:
+    """Through a flat lit face, each ray enters where Snell's law takes it to its exit."""
+    front, back = face.z_front[0], float(face.back_at(leaving))
+
+    def mismatch(y: float) -> float:
+        inside = math.sin(math.atan2(leaving - y, back - front))
+        return math.sin(math.atan2(y, front)) - math.sqrt(shape.ep_r) * inside
+
+    return np.array([front, brentq(mismatch, -shape.diameter, shape.diameter, xtol=1e-15)])
+
+
+_ENTRIES = {"textbook": _level_entry, "plano-convex": _refracted_entry}
+
+
+def _draw_cone(ax: "Axes", face: Outline, feed: Real) -> None:
     """Rays tell nothing about these faces, so only the angle that the lens fills is shown."""
-    corners = np.array([[face.z_front[0], 0, face.z_front[-1]], [face.y[0], 0, face.y[-1]]])
-    ax.plot(*MM * corners, ":", **_RAY)
-
-
-_PATHS = {"textbook": _draw_rays, "plano-convex": _draw_refracted}
+    corners = np.array([(face.z_front[0], face.y[0]), feed, (face.z_front[-1], face.y[-1])])
+    ax.plot(*MM * corners.T, ":", **_RAY)
 
 
 def _draw_feed(ax: "Axes", antenna: LensAntenna, axis: int) -> None:
