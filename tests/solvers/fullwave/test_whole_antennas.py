@@ -11,7 +11,7 @@ import pattern_files
 import pytest
 import skrf as rf
 from numpy.testing import assert_allclose
-from round_cases import CASES, horn_of, mm, table_errors
+from round_cases import CASES, mm, table_errors
 from round_mode_matching import iris
 from scipy.special import j1, spherical_jn, spherical_yn
 from solid_cases import K, PlaneWave, model, shaped, small_lens
@@ -19,7 +19,6 @@ from support import WAVELENGTH, hz, largest_singular_value, plate_lens, quiet, r
 
 import skrf_lens as sl
 from skrf_lens.numerics.polarization import decibels, unit_vectors
-from skrf_lens.solved_feeds import horn_source
 from skrf_lens.solvers.fullwave import memory
 from skrf_lens.solvers.fullwave.revolution import mesh
 from skrf_lens.solvers.methods import choose_method
@@ -36,26 +35,9 @@ PLUG = shaped([0, 0.45, 0.9], [2.6, 2.7, 3], 3.2, ep_r=2.1)
 IN_MOUTH = sl.LensAntenna(PLUG, HORN, feed_position=(0, 0, "3 lambda"))
 
 
-@pytest.mark.parametrize("name", [name for name in CASES if name != "corrugated horn"])
+@pytest.mark.parametrize("name", CASES)
 def test_tabulated_antennas(name):
     assert np.all(table_errors(CASES[name]) < [0.005, 0.001, 0.03])
-
-
-def test_the_tabulated_corrugated_horn_is_open_behind_its_first_slot(monkeypatch):
-    """Its outside steps out at the same z as its inside, so 10.8 mm of that wall has no metal."""
-    case, closed = CASES["corrugated horn"], horn_of(CASES["corrugated horn"])
-    assert closed.model.body.metal.area.geom_type == "Polygon"
-
-    def as_tabulated(inner, wall, guide_length, floor):
-        (radius, z), rear = inner.T, inner[0, 1] - guide_length - wall
-        outer = np.maximum.accumulate(radius) + wall
-        outside = [(0, rear), (outer[0], rear), *zip(outer, z, strict=True)]
-        return np.array([*outside, *inner[::-1], (radius[0], floor), (0, floor)])
-
-    monkeypatch.setattr(horn_source, "_metal", as_tabulated)
-    monkeypatch.setattr(horn_source, "_solid", horn_source._solid.__wrapped__)
-    assert len(horn_of(case).model.body.metal.area.geoms) == 2
-    assert np.all(table_errors(case) < [0.005, 0.001, 0.03])
 
 
 @pytest.mark.parametrize(("radius", "length"), [(7, 3), (17, 9)], ids=["iris", "groove"])
