@@ -7,42 +7,71 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from .cgroups import cpu_quota
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
-HELPER = "skrf_lens"
-
 
 class _OneThread:
     """BLAS threads slow these small products down, and badly so beside an executor's workers.
 
-    The limit holds for the whole process, so the last solve to finish is the one to lift it.
-    threadpoolctl sets it for OpenBLAS, MKL, BLIS and FlexiBLAS, but not for Apple's Accelerate.
+    Some libraries keep one limit for the process, and those on OpenMP one for each thread. So the
+    first solve to start and the last to finish set and lift the limit from a thread that then ends,
+    which touches only the first kind. Within that, each thread sets and lifts its own.
+    threadpoolctl knows OpenBLAS, MKL, BLIS and FlexiBLAS, but not Apple's Accelerate.
     """
 
     def __init__(self) -> None:
-        self._lock, self._users, self._limit = threading.Lock(), 0, ExitStack()
+        self._lock, self._users, self._held = threading.Lock(), 0, threading.local()
+        self._shared = ExitStack()
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
-        with self._lock:
-            if self._users == 0:
-                self._limit.enter_context(threadpool_limits(1, "blas"))
-            self._users += 1
+        if getattr(self._held, "on", False):
+            yield
+            return
+        with self._in_process(), _blas().limit(limits=1):
+            self._held.on = True
+            try:
+                yield
+            finally:
+                self._held.on = False
+
+    @contextmanager
+    def _in_process(self) -> Iterator[None]:
         try:
+            with self._lock:
+                self._users += 1
+                if self._users == 1:
+                    _in_new_thread(lambda: self._shared.enter_context(_blas().limit(limits=1)))
             yield
         finally:
             with self._lock:
                 self._users -= 1
                 if self._users == 0:
-                    self._limit.close()
+                    _in_new_thread(self._shared.close)
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    """Numpy's and scipy's, which are loaded by now. Finding them takes milliseconds."""
+    return ThreadpoolController().select(user_api="blas")
+
+
+def _in_new_thread(task: Callable[[], object]) -> None:
+    thread = threading.Thread(target=task)
+    try:
+        thread.start()
+    except RuntimeError:  # No thread can be started.
+        task()
+    else:
+        thread.join()
 
 
 one_thread = _OneThread()
@@ -69,24 +98,23 @@ def cores() -> int:
     return math.ceil(min(count, cpu_quota()))
 
 
-def in_helper() -> bool:
-    """Whether this is a thread that a solve has started."""
-    return threading.current_thread().name.startswith(HELPER)
-
-
 def thread_map(
-    function: Callable[[_Item], _Result], items: Sequence[_Item], worthwhile: bool = True
+    function: Callable[[_Item], _Result],
+    items: Sequence[_Item],
+    worthwhile: bool = True,
+    most: int | None = None,
 ) -> list[_Result]:
-    """`function` of each item, on all the cores if that is `worthwhile`.
+    """`function` of each item, on all the cores, or the `most` given, if that is `worthwhile`.
 
     The caller works too, and waits only for items that a helper has begun, so a busy core costs
     little. What is computed does not depend on which thread takes it.
     """
-    helpers = min(cores(), len(items)) - 1 if worthwhile else 0
+    helpers = min(cores(), len(items), most or len(items)) - 1 if worthwhile else 0
     if helpers < 1:
         return [function(item) for item in items]
     waiting, results = deque(enumerate(items)), {}
 
+    @one_thread()
     @sharing_cores()
     def work() -> None:
         try:
@@ -116,4 +144,4 @@ def _next(waiting: deque[_Item]) -> _Item | None:
 @lru_cache(maxsize=1)
 def _helpers(process: int) -> ThreadPoolExecutor:
     """One pool for each `process`, since a fork leaves the threads behind."""
-    return ThreadPoolExecutor(thread_name_prefix=HELPER)
+    return ThreadPoolExecutor(thread_name_prefix="skrf_lens")

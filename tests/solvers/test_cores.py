@@ -1,6 +1,10 @@
 import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from skrf_lens.solvers import threads
 from skrf_lens.solvers.cgroups import cpu_quota
@@ -48,3 +52,61 @@ def test_a_solve_keeps_within_the_quota(monkeypatch, quota, count):
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
     monkeypatch.setattr(threads, "cpu_quota", lambda: quota)
     assert threads.cores() == count
+
+
+def blas_threads():
+    return {info["num_threads"] for info in threadpool_info() if info["user_api"] == "blas"}
+
+
+def overlapping_solves(limit):
+    """The limits that two threads see in their solves and after; the first to start ends first."""
+    step = threading.Barrier(2, timeout=30)
+
+    def first():
+        with threads.one_thread():
+            step.wait()
+            step.wait()
+            inside = limit()
+        step.wait()
+        step.wait()
+        return inside, limit()
+
+    def second():
+        step.wait()
+        with threads.one_thread():
+            step.wait()
+            step.wait()
+            inside = limit()
+        step.wait()
+        return inside, limit()
+
+    with ThreadPoolExecutor(2) as pool:
+        return [future.result() for future in list(map(pool.submit, (first, second)))]
+
+
+def test_the_limit_on_blas_holds_while_solves_overlap_and_is_then_lifted():
+    with ThreadPoolExecutor(1) as pool:
+        usual = pool.submit(threadpool_limits, 2, "blas").result()
+    try:
+        assert overlapping_solves(blas_threads) == [({1}, {2})] * 2
+    finally:
+        with usual:
+            pass
+
+
+def test_a_blas_on_openmp_is_limited_in_each_thread(monkeypatch):
+    class PerThread(threading.local):
+        count = 4
+
+        @contextmanager
+        def limit(self, limits):
+            before, self.count = self.count, limits
+            yield
+            self.count = before
+
+    blas, both = PerThread(), threading.Barrier(2, timeout=30)
+    monkeypatch.setattr(threads, "_blas", lambda: blas)
+    monkeypatch.setattr(threads, "cores", lambda: 2)
+    assert overlapping_solves(lambda: blas.count) == [(1, 4)] * 2
+    assert threads.thread_map(lambda _: (both.wait(), blas.count)[1], [0, 1]) == [1, 1]
+    assert blas.count == 4

@@ -5,6 +5,7 @@ every step.
 """
 
 import threading
+from collections import deque
 from typing import Protocol
 from weakref import WeakValueDictionary
 
@@ -14,9 +15,9 @@ from ..solution import FarField
 from .pyramid.system import PyramidSystem
 from .revolution.bare_feed import RoundFeedSystem
 
-# Beside the solver in use, so many others are kept, and so many bytes of them. More are kept while
-# they are light, for the sweeps of one report.
-_MOST_KEPT, _MOST_BYTES, _LIGHT_BYTES = 10, 2.5e9, 2e8
+# Beside the solver in use, others are kept while they are light. Of those whose factors had to be
+# made a second time, so many are kept, and so many bytes of them.
+_LIGHT_BYTES, _MOST_KEPT, _MOST_BYTES = 1e8, 11, 2.5e9
 # A solver with no factors still holds its mesh.
 _LEAST_BYTES = 5e6
 
@@ -35,6 +36,8 @@ class BareFeed(Protocol):
 
 
 _kept: dict[tuple, BareFeed] = {}
+# The last few solvers whose factors were dropped.
+_dropped: deque[tuple] = deque(maxlen=64)
 _lock = threading.Lock()
 # A thread waits for a solver that another is making.
 _making: WeakValueDictionary[tuple, threading.Lock] = WeakValueDictionary()
@@ -50,8 +53,7 @@ def bare_feed(
     with making:
         with _lock:
             found = _kept.pop(key, None)
-            while _too_many():
-                del _kept[next(iter(_kept))]
+            _make_room()
         if isinstance(solid, Pyramid):
             found = found or PyramidSystem(solid, *key[1:])
         else:
@@ -61,6 +63,12 @@ def bare_feed(
     return found
 
 
-def _too_many() -> bool:
-    held = sum(max(solver.held_bytes(), _LEAST_BYTES) for solver in _kept.values())
-    return held > (_LIGHT_BYTES if len(_kept) > _MOST_KEPT else _MOST_BYTES)
+def _make_room() -> None:
+    again = [key for key in _kept if key in _dropped]
+    once = [key for key in _kept if key not in again]
+    for keys, most, room in ((again, _MOST_KEPT, _MOST_BYTES), (once, len(once), _LIGHT_BYTES)):
+        while (
+            len(keys) > most or sum(max(_kept[k].held_bytes(), _LEAST_BYTES) for k in keys) > room
+        ):
+            if _kept.pop(key := keys.pop(0)).held_bytes():
+                _dropped.append(key)

@@ -131,8 +131,29 @@ def test_bounces_that_do_not_die_out_are_refused(monkeypatch):
 
 def test_a_sweep_leaves_no_more_of_a_horns_factors_than_are_allowed(monkeypatch):
     monkeypatch.setattr(bare_feeds, "_MOST_BYTES", 1)
+    monkeypatch.setattr(bare_feeds, "_LIGHT_BYTES", 1)
     sl.LensAntenna(PLATES, CONE).sweep(["9.93 GHz", "10.03 GHz"], accuracy="draft")
     assert sum(solver.held_bytes() > 0 for solver in bare_feeds._kept.values()) == 1
+
+
+def test_heavy_factors_are_kept_only_for_frequencies_that_come_back(monkeypatch):
+    made = []
+
+    class Heavy:
+        def __init__(self, solid, wavelength, density, frequency, symmetric):
+            made.append(frequency)
+
+        def held_bytes(self):
+            return 1.5e8
+
+    monkeypatch.setattr(bare_feeds, "RoundFeedSystem", Heavy)
+    monkeypatch.setattr(bare_feeds, "_kept", {})
+    for frequency in range(50):
+        bare_feeds.bare_feed(None, 1, 8, frequency, True)
+    assert len(bare_feeds._kept) == 1
+    for frequency in [100, 101, 102, 103, 104] * 10:
+        bare_feeds.bare_feed(None, 1, 8, frequency, True)
+    assert len(made) == 50 + 2 * 5
 
 
 @pytest.mark.parametrize("feed", [PYRAMID, CONE], ids=["pyramid", "cone"])

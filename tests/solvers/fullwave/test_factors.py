@@ -5,6 +5,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,15 +13,22 @@ from scipy import sparse
 from scipy.linalg import lu_factor
 
 from skrf_lens.solvers.fullwave import factors
-from skrf_lens.solvers.threads import HELPER, one_thread
+from skrf_lens.solvers.threads import one_thread
+
+MATRIX = sparse.csc_array([[2, 1j], [1j, 1]])
 
 
-def by_a_helper(matrix):
-    with ThreadPoolExecutor(1, HELPER) as pool:
-        return pool.submit(factors.factorised, matrix, "NATURAL").result()
+def in_a_pool(task, *arguments):
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(task, *arguments).result()
 
 
-def test_a_helpers_factors_outlive_it_and_are_freed_where_they_were_made(monkeypatch):
+def here(task, *arguments):
+    return task(*arguments)
+
+
+@pytest.mark.parametrize(("maker", "dropper"), [(in_a_pool, here), (here, in_a_pool)])
+def test_factors_are_freed_by_the_living_thread_that_made_them(monkeypatch, maker, dropper):
     threads, freed, splu = [], threading.Event(), factors.splu
 
     class Watched:
@@ -33,15 +41,30 @@ def test_a_helpers_factors_outlive_it_and_are_freed_where_they_were_made(monkeyp
             freed.set()
 
     monkeypatch.setattr(factors, "splu", Watched)
-    solve = by_a_helper(sparse.csc_array([[2, 1j], [1j, 1]]))
-    assert solve(np.array([3, 0j])) == pytest.approx([1, -1j]) and not freed.is_set()
-    del solve
+    cache = [maker(factors.SparseInverse, MATRIX, "NATURAL")]
+    assert cache[0](np.array([3, 0j])) == pytest.approx([1, -1j]) and not freed.is_set()
+    assert threads[0].is_alive()
+    dropper(cache.clear)
     assert freed.wait(30) and threads[0] is threads[1]
+
+
+def test_new_pools_add_no_threads():
+    kept = [in_a_pool(factors.SparseInverse, MATRIX, "NATURAL")]
+    before = threading.active_count()
+    kept += [in_a_pool(factors.SparseInverse, MATRIX, "NATURAL") for _ in range(20)]
+    assert threading.active_count() <= before
+
+
+def test_a_forked_process_makes_its_own_factors(monkeypatch):
+    inverse = factors.SparseInverse(MATRIX, "NATURAL")
+    inverse._held = None
+    monkeypatch.setattr(factors, "os", SimpleNamespace(getpid=lambda: -1))
+    assert inverse(np.array([3, 0j])) == pytest.approx([1, -1j])
 
 
 def test_a_failure_reaches_the_caller():
     with pytest.raises(RuntimeError, match="singular"):
-        by_a_helper(sparse.csc_array([[1, 1j], [1j, -1]]))
+        factors.SparseInverse(sparse.csc_array([[1, 1j], [1j, -1]]), "NATURAL")
 
 
 def test_no_other_module_factorises_by_itself():
@@ -52,10 +75,8 @@ def test_no_other_module_factorises_by_itself():
 
 def test_factors_that_are_kept_to_the_end_leave_the_exit_status_alone():
     script = """
-from scipy import sparse
-from scipy.linalg import lu_factor
-from test_factors import by_a_helper
-kept = by_a_helper(sparse.csc_array([[2, 1j], [1j, 1]]))
+from test_factors import MATRIX, factors, here, in_a_pool
+kept = [maker(factors.SparseInverse, MATRIX, "NATURAL") for maker in (here, in_a_pool)]
 """
     folder = Path(__file__).parent
     done = subprocess.run(

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ....numerics.arrays import Complex, Integer, Real
 from ...threads import thread_map
-from ..factors import factorised
+from ..factors import SparseInverse
 from ..krylov import Map
 from .convolution import is_large
 from .mesh import CHARGE, Layer, Y, Z
@@ -50,7 +50,7 @@ class Preconditioner:
 
         def factored(cells: Integer) -> Map:
             block = (matrix.tocsr()[cells][:, cells] if self._in_threads else matrix).tocsc()
-            return factorised(block, "MMD_AT_PLUS_A", relax=1, panel_size=4)
+            return SparseInverse(block, "MMD_AT_PLUS_A", relax=1, panel_size=4)
 
         self._solvers = thread_map(factored, self._cells, self._in_threads)
 

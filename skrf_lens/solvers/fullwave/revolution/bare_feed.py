@@ -64,5 +64,5 @@ def driven(solver: Solver, port: FeedPort) -> tuple[complex, FarField]:
     """The admittance, and the far field for a unit voltage."""
     fields = solver(port.drive)[0]
     voltage, current = port.terminals(fields.outgoing)
-    outgoing = Fields({}, {}).plus(fields, 1 / voltage).outgoing
+    outgoing = Fields().plus(fields, 1 / voltage).outgoing
     return complex(current / voltage), Radiation(solver.space.surface, solver.k, outgoing).far_field

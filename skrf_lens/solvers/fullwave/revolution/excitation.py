@@ -49,7 +49,7 @@ class Excitation:
         self._driven, other = solver(waves, others or {})
         if port and match:
             self._end = Termination(match, port.terminals(self._driven.outgoing))
-        self.fields, self.s11 = self._ended({}, Fields({}, {}), sent=1)
+        self.fields, self.s11 = self._ended({}, Fields(), sent=1)
         self.other, self.from_other = self._ended(others or {}, other, sent=0)
 
     def response(self, incoming: Harmonics) -> Fields:

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ....numerics.arrays import Complex, Integer, Mask
 from ....numerics.polynomials import gauss, legendre, lobatto
-from ..factors import factorised
+from ..factors import SparseInverse
 from .basis import SIDES
 from .curves import AIR, OUTSIDE
 from .elements import batches
@@ -21,7 +21,8 @@ class Space:
 
     `unknowns` (element, shared function) number them. Those that are `held` are zero: on metal, on
     the outer wall of the PML, and u on the axis. `on_axis` are those of E along the axis.
-    `on_port` marks the points of the surface that lie across a feed's guide.
+    `on_port` marks the points of the surface that lie across a feed's guide, and `on_dielectric`
+    those that are not on metal.
     """
 
     def __init__(self, section: Section, spacing: Spacing) -> None:
@@ -63,6 +64,7 @@ class Space:
             rho.ravel(), place.imag.ravel(), (length * weights * rho).ravel(), inward.ravel()
         )
         self.on_port = np.repeat(port[elements, sides], nodes.size)
+        self.on_dielectric = np.repeat(~mesh.metal[mesh.beyond[elements, sides]], nodes.size)
 
         values = np.zeros((2, *rho.shape, 2 * degree + 1))
         forward = np.sign((1j * along * inward.conj()).real)
@@ -74,7 +76,7 @@ class Space:
         self.on_surface, columns = np.unique(columns[kept], return_inverse=True)
         self.sample = sparse.csr_array((values[kept], (rows[kept], columns)))
         self.integrate = (self.sample * np.tile(self.surface.area, 2)[:, None]).T.tocsr()
-        self._gram = factorised((self.integrate @ self.sample).astype(complex).tocsc(), "COLAMD")
+        self._gram = SparseInverse((self.integrate @ self.sample).astype(complex).tocsc(), "COLAMD")
         self.touching = (mesh.region == AIR) & np.isin(self.unknowns, self.on_surface).any(axis=1)
 
     def with_integrals(self, integrals: Complex) -> Complex:

@@ -5,8 +5,7 @@ falls on the antenna has to be known on the Huygens surface alone.
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -15,11 +14,11 @@ from ....checks.errors import LensError
 from ....numerics.arrays import Complex, Integer
 from ....quantities.units import C0, ghz
 from ...solution import Tick
-from ...threads import HELPER, cores
-from ..factors import factorised
+from ...threads import cores, thread_map
+from ..factors import SparseInverse
 from .basis import shared_and_own
 from .curves import AIR
-from .huygens import Harmonics
+from .huygens import Harmonics, azimuthal_norm
 from .port import modal_boundary
 from .space import Space
 
@@ -31,21 +30,30 @@ _WORST_RESIDUAL = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """A solution by orders: its `outgoing` traces, and its elements' `coefficients`.
+    """A solution by orders: its `incoming` and `outgoing` traces, and its elements' `coefficients`.
 
     Those are (parity, element, function), of the total field in a body and the scattered in air.
     """
 
-    outgoing: Harmonics
-    coefficients: dict[int, Complex]
+    incoming: Harmonics = field(default_factory=dict)
+    outgoing: Harmonics = field(default_factory=dict)
+    coefficients: dict[int, Complex] = field(default_factory=dict)
 
     def plus(self, other: "Fields", factor: complex) -> "Fields":
         def summed(ours: Harmonics, theirs: Harmonics) -> Harmonics:
             return ours | {m: ours.get(m, 0) + factor * part for m, part in theirs.items()}
 
-        return Fields(
-            summed(self.outgoing, other.outgoing), summed(self.coefficients, other.coefficients)
-        )
+        return Fields(*map(summed, vars(self).values(), vars(other).values()))
+
+    def absorbed(self, space: Space) -> float:
+        """The flux into the dielectrics over that of a beam. It is rounding if none is lossy."""
+        if not space.mesh.permittivity.imag.any():
+            return 0.0
+        flux, area = 0.0, space.surface.area * space.on_dielectric
+        for order, outgoing in self.outgoing.items():
+            e, current = (outgoing + self.incoming[order]).swapaxes(0, 1)
+            flux += azimuthal_norm(order) * np.vdot(current, e * area).real
+        return flux / (4 * np.pi)
 
     def __add__(self, other: "Fields") -> "Fields":
         return self.plus(other, 1)
@@ -74,7 +82,7 @@ class OrderSystem:
         matrix += sparse.csc_array((np.ones(held.size), (held, held)), shape=matrix.shape)
         self._matrix, self._scale = matrix, scale[:, None]
         # The minimum degree ordering keeps the factors sparse, and pivoting would undo that.
-        self._inverse = factorised(matrix, "MMD_AT_PLUS_A")
+        self._inverse = SparseInverse(matrix, "MMD_AT_PLUS_A")
         self.solves, self.residual = 0, 0.0
 
     def solve(self, incoming: Complex, elements: Integer | slice) -> tuple[Complex, Complex]:
@@ -143,32 +151,24 @@ class Solver:
 
     def __call__(self, *waves: Harmonics) -> list[Fields]:
         """The fields for each set of incident traces."""
-        orders, fields = sorted(set().union(*waves)), [Fields({}, {}) for _ in waves]
+        orders, fields = sorted(set().union(*waves)), [Fields(wave) for wave in waves]
 
         def solved(order: int) -> tuple[Complex, Complex, int, float]:
             system = self._systems.get(order) or OrderSystem(self.space, self.k, order)
             if self._keep():
                 self._systems[order] = system
             incoming = np.concatenate([wave[order] for wave in waves if order in wave])
-            return *system.solve(incoming, self._elements), system.solves, system.residual
+            found = system.solve(incoming, self._elements)
+            if self._tick:
+                self._tick()
+            return *found, system.solves, system.residual
 
         self.factorisations += len(orders - self._systems.keys())
-        threads = threads_for(len(orders))
-        pool = ThreadPoolExecutor(threads, HELPER) if threads > 1 else None
-        try:
-            results = pool.map(solved, orders) if pool else map(solved, orders)
-            for order, (outgoing, coefficients, solves, residual) in zip(
-                orders, results, strict=True
-            ):
-                takers = [field for field, wave in zip(fields, waves, strict=True) if order in wave]
-                for number, field in enumerate(takers):
-                    parities = slice(2 * number, 2 * number + 2)
-                    field.outgoing[order] = outgoing[parities]
-                    field.coefficients[order] = coefficients[parities]
-                self.solves, self.residual = max(self.solves, solves), max(self.residual, residual)
-                if self._tick:
-                    self._tick()
-        finally:
-            if pool:
-                pool.shutdown(cancel_futures=True)
+        results = thread_map(solved, orders, most=threads_for(len(orders)))
+        for order, (outgoing, coefficients, solves, residual) in zip(orders, results, strict=True):
+            for number, taker in enumerate(x for x in fields if order in x.incoming):
+                parities = slice(2 * number, 2 * number + 2)
+                taker.outgoing[order] = outgoing[parities]
+                taker.coefficients[order] = coefficients[parities]
+            self.solves, self.residual = max(self.solves, solves), max(self.residual, residual)
         return fields
