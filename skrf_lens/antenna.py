@@ -23,6 +23,7 @@ from .quantities import units
 from .quantities.datasets import dataset
 from .quantities.spec import Spec, quantity_attribute
 from .quantities.units import ETA0, LENGTH, FrequencyLike, QuantityLike
+from .solvers.fullwave.conservation import failed_checks
 from .solvers.fullwave.solver import FullWave
 from .solvers.job import Figures, Job
 from .solvers.methods import Method, choose_method, judged, omissions
@@ -39,6 +40,7 @@ _PER_FREQUENCY = (
     "unknowns",
     "iterations",
     "residual",
+    "power_balance",
     "solved",
     "interpolation_error",
 )
@@ -273,8 +275,8 @@ class LensAntenna(Spec):
             for name, value in zip("xyz", (x, y, z), strict=True)
         ]
         axes = grid_of(self.model, solver, hertz, *given)
-        e, notes = field_map(self.model, solver, hertz, axes, progress)
-        valid, sentences = verdict(self, solver, hertz, {})
+        e, notes, flags = field_map(self.model, solver, hertz, axes, progress)
+        valid, sentences = verdict(self, solver, hertz, flags)
         if sentences or notes:
             warn_validity(" ".join(sentences + notes))
         attrs = self._attributes(solver, sentences) | ({"note": " ".join(notes)} if notes else {})
@@ -294,6 +296,9 @@ class LensAntenna(Spec):
         method = job.method
         method.check(self.model, hertz)
         figures = run(job, hertz, executor, progress, boolean(interpolate, "interpolate"))
+        if isinstance(method, FullWave):
+            flags = flags | failed_checks(figures)
+            del figures["reciprocity_error"]
         figures["valid"], sentences = verdict(self, method, hertz, flags)
         if sentences:
             warn_validity(" ".join(sentences))

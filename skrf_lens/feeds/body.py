@@ -125,6 +125,15 @@ class Pyramid:
         sides = np.array([[self.a, self.b], [self.width, self.height]]) / 2 + self.wall
         return np.column_stack([np.hypot(*sides.T), [self.port - self.wall, 0]])
 
+    def swept(self, x: float, y: float) -> Real:
+        """The polygon (corner, 2) of the radii and z that the horn fills, with its axis at x, y."""
+        throat, share = -self.length, np.append(0, np.linspace(0, 1, 17))
+        guide, mouth = np.array([[self.a, self.b], [self.width, self.height]]) / 2 + self.wall
+        half, apart = guide + np.outer(share, mouth - guide), np.abs([x, y])
+        z = np.append(self.port - self.wall, throat * (1 - share[1:]))
+        near, far = (np.hypot(*sides.T) for sides in (np.maximum(apart - half, 0), apart + half))
+        return np.column_stack([np.append(far, near[::-1]), np.append(z, z[::-1])])
+
     @property
     def port(self) -> float:
         """The z at which the guide is driven, and closed.

@@ -56,6 +56,7 @@ VARIABLES = {
     ),
     "iterations": ("1", "iterations of the solver; 0 for a direct solve"),
     "residual": ("1", "relative residual of the solve"),
+    "power_balance": ("1", "power radiated, absorbed or sent back, over the power that goes in"),
     "solved": ("1", "whether the point was solved, not interpolated"),
     "interpolation_error": ("1", "estimated error of the interpolation, in S and in the field"),
     # Measured slabs

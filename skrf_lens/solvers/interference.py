@@ -7,7 +7,7 @@ import numpy as np
 
 from ..checks import limits
 from ..checks.errors import LensError
-from ..feeds.body import AperturePort, GuidePort
+from ..feeds.body import AperturePort, GuidePort, Pyramid
 from ..lenses.bodies import Body
 from ..lenses.geometry import DielectricBody
 from ..quantities.units import C0, mm
@@ -72,6 +72,7 @@ def _check_feed(problem: Problem, others: tuple[Body, ...], touching: float) -> 
         fault = f"lies on the chip, which needs air over the {mm(port.radius)} around it"
         inside = (max(offset, touching), z + touching)
     else:
+        _check_clear_of_horn(problem, touching)
         return
     for body in others:
         if body.area.intersection(needed).area > 1e-3 * touching**2:
@@ -87,6 +88,21 @@ def _check_feed(problem: Problem, others: tuple[Body, ...], touching: float) -> 
             "Metal blocks the feed: no wave can get from it to the open air. Give the board or the "
             "housing an opening."
         )
+
+
+def _check_clear_of_horn(problem: Problem, touching: float) -> None:
+    """A pyramidal horn is solved apart from the surroundings, which must leave room for it."""
+    if isinstance(horn := getattr(problem.feed, "solid", None), Pyramid):
+        x, y, z = problem.position
+        room = Body(horn.swept(x, y)).moved(z).area
+        for body in problem.surroundings:
+            if (shared := body.area & room).area > 0 and (
+                not _thinner(shared, touching) or _thinner(body.area, touching)
+            ):
+                raise LensError(
+                    f"{_capital(body.name)} and the horn overlap {_around(shared)}. Give it a hole "
+                    "that clears the horn's corners, or move it."
+                )
 
 
 def _thinner(area: Any, thickness: float) -> bool:

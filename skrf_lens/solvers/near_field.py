@@ -9,6 +9,7 @@ from ..checks import limits
 from ..feeds.body import GuidePort
 from ..numerics.arrays import Complex, Mask, Real, in_blocks
 from ..quantities.units import C0, ETA0
+from .fullwave.conservation import failed_checks, power_balance
 from .fullwave.solver import FullWave
 from .methods import Method, solves_feed
 from .problem import Problem
@@ -57,18 +58,22 @@ def grid_of(
 
 def field_map(
     problem: Problem, method: Method, frequency: Real, axes: Sequence[Real], progress: bool | None
-) -> tuple[Complex, list[str]]:
-    """E over (frequency, x, y, z, component), and a sentence on each thing that it leaves out."""
+) -> tuple[Complex, list[str], dict[str, Mask]]:
+    """E (frequency, x, y, z, component), a sentence on each thing left out, and failed checks."""
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
     points, fields, reasons = grid.reshape(-1, 3), [], []
+    balance = np.ones(frequency.size)
     with progress_bar(frequency.size, progress) as bar, one_thread():
-        for hertz in map(float, frequency):
+        for place, hertz in enumerate(map(float, frequency)):
             spots = _blind_spots(problem, method, hertz, points)
             reasons += [reason for reason, where in spots.items() if where.any()]
             seen = ~np.any(list(spots.values()), axis=0)
             field = np.full(points.shape, complex(np.nan, np.nan))
             if seen.any():
-                field[seen] = _field(problem, method, hertz, points[seen], lambda: bar.update(0))
+                at = points[seen]
+                field[seen], balance[place] = _field(
+                    problem, method, hertz, at, lambda: bar.update(0)
+                )
             fields.append(field.reshape(grid.shape))
             bar.update()
     notes = [f"There is no field {why}, so it is NaN there." for why in dict.fromkeys(reasons)]
@@ -78,7 +83,7 @@ def field_map(
         and np.isfinite(e[..., axes[2] <= problem.shape.z_entry, 0]).any()
     ):
         notes.append("Before the lens, rays leave out its echo, which can reach half the field.")
-    return e, notes
+    return e, notes, failed_checks({"power_balance": balance})
 
 
 def _first_plane(problem: Problem, method: Method, frequency: float) -> float:
@@ -118,24 +123,28 @@ def _blind_spots(
     return found
 
 
-def _field(problem: Problem, method: Method, frequency: float, points: Real, tick: Tick) -> Complex:
-    shape, field = problem.shape, np.zeros(points.shape, dtype=complex)
-    volts = math.sqrt(ETA0 / (2 * np.pi))
-    if isinstance(method, FullWave) and problem.feed_body:
-        return volts * method.fitting_model(problem, frequency).scatterer(tick)(None).field(points)
-    direct = isinstance(method, FullWave) | (points[:, 2] <= shape.z_entry)
-    if direct.any():
+def _field(
+    problem: Problem, method: Method, frequency: float, points: Real, tick: Tick
+) -> tuple[Complex, float]:
+    """With the `power_balance`, which is not checked for rays."""
+    shape, field, balance = problem.shape, np.zeros(points.shape, dtype=complex), 1.0
+    full_wave, meshed = isinstance(method, FullWave), solves_feed(problem, method)
+    direct = full_wave | (points[:, 2] <= shape.z_entry)
+    if direct.any() and not meshed:
         field[direct] = in_blocks(lambda at: _of_feed(problem, frequency, at), points[direct], 8)
     if isinstance(method, FullWave):
-        beam = problem.line_beam(frequency) if shape.line_source else problem.beam(frequency)
-        field += method.fitting_model(problem, frequency).scatterer(tick)(beam).field(points)
+        beam = problem.line_beam if shape.line_source else problem.beam
+        scatterer = method.fitting_model(problem, frequency).scatterer(tick)
+        found = scatterer(None if meshed else beam(frequency))
+        field += found.field(points)
+        balance = power_balance(problem, frequency, found.far_field, found.s11, found.absorbed)
     if shape.line_source:  # Its flux is 2 pi for each metre, and a feed's is 4 pi.
         assert shape.height is not None
         field *= math.sqrt(2 / (shape.height * math.cos(shape.tilt)))
     if not direct.all():
         far_field = method.solve(problem, frequency).far_field
         field[~direct] = _beyond(problem, frequency, far_field, points[~direct])
-    return volts * field
+    return math.sqrt(ETA0 / (2 * np.pi)) * field, balance
 
 
 def _of_feed(problem: Problem, frequency: float, points: Real) -> Complex:

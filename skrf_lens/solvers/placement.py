@@ -17,6 +17,8 @@ from .interference import check_fit
 from .problem import Problem
 
 _RIM_TAPER_DB = 10
+# In wavelengths.
+_ON_AXIS = 1e-7
 
 
 def default_feed(lens: LensModel, shape: Shape) -> GaussianFeed:
@@ -42,7 +44,7 @@ def place(
     """The problem in which the feed's phase centre lies at `point` from the focus.
 
     `shape` is the lens's, as it is to be solved. If the `keyword` that gave it is
-    "feed_position", the origin of the feed's frame lies there.
+    "feed_position", the origin of the feed's frame lies there. Surroundings of air are left out.
     """
     frame = lens.frame
     if (along_line := point * (1 - shape.sampled_axes)).any():
@@ -54,7 +56,10 @@ def place(
     reach = np.abs(point).max() / frame.wavelength
     limits.at_most(reach, limits.LENS_WAVELENGTHS, f"wavelengths of {keyword}", way_out)
     position = point if keyword == "feed_position" else point - feed.phase_center(frame.frequency)
-    problem = Problem(shape, feed, position, frame.frequency, surroundings)
+    # Arithmetic on a user's lengths leaves a feed that is meant to be on the axis a hair off it.
+    position = position * np.append(np.abs(position[:2]) > _ON_AXIS * frame.wavelength, True) + 0.0
+    solid = tuple(body for body in surroundings if body.metal or body.permittivity != 1)
+    problem = Problem(shape, feed, position, frame.frequency, solid)
     if problem.feed_body is None and (past := problem.feed_ring[2] - shape.z_entry) >= 0:
         way_out = f"Use a longer focal length, a smaller feed or less {keyword} along z."
         if feed.body and problem.is_round_solid:

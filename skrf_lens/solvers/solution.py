@@ -27,7 +27,8 @@ class Solution:
     cause, and `diagnostics` holds figures of the solve, such as its residual.
 
     Full wave also gives `scattered`, the lens's own part of the far field as `radiated` takes it,
-    and, if it iterates, the `state` (port, unknown) from which a nearby solve may start.
+    the share of the feed's power that is `absorbed` as heat and, if it iterates, the `state`
+    (port, unknown) from which a nearby solve may start.
     """
 
     s: Complex
@@ -36,6 +37,7 @@ class Solution:
     diagnostics: dict[str, float] = field(default_factory=dict)
     scattered: Callable[[Real], Complex] | None = None
     state: Complex | None = None
+    absorbed: float = 0.0
 
 
 def radiated(problem: Problem, frequency: float, scattered: Callable[[Real], Complex]) -> FarField:

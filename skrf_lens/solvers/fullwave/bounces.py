@@ -101,16 +101,17 @@ class Bounces(Generic[_State]):
 
     def of_ports(
         self, s: Complex, solutions: Any, port: IncidentWaves, in_threads: bool = False
-    ) -> tuple[Complex, FarField]:
-        """S and the scattered far field, from the lens's S and its solution for each port."""
+    ) -> tuple[Complex, Bounced[_State]]:
+        """S and the feed's bounces, from the lens's S and its solution for each port."""
 
         def from_port(side: int) -> tuple[Bounced[_State], complex]:
             bounced = self(solutions[side], port if side else None)
             return bounced, port.halved(self._symmetries).reaction(bounced.added)
 
         (first, through), *second = thread_map(from_port, range(len(solutions)), in_threads)
-        back = second[0][1] if second else 0
-        return s + np.array([[first.received, through], [through, back]]), self.far_field(first)
+        other, back = second[0] if second else (None, 0)
+        added = [[first.received, other.received if other else through], [through, back]]
+        return s + np.array(added), first
 
     def _sent(self, far_field: FarField, mirror: Any) -> IncidentWaves:
         """The plane waves that a far field stands for, ahead or else `_BACKWARD`."""

@@ -14,11 +14,14 @@ class Response:
     """What a lens adds to a beam that falls on it, in that beam's units.
 
     `far_field` is as `Solution.scattered`. `field` maps points (point, 3) in metres, inside the
-    lens or outside, to the scattered E (point, 3).
+    lens or outside, to the scattered E (point, 3). Where the beam is the feed's, `s11` and
+    `absorbed` are as in its `Solution`.
     """
 
     far_field: Callable[[Real], Complex]
     field: Callable[[Real], Complex]
+    s11: complex
+    absorbed: float
 
 
 # Takes a `Beam`, or a `LineBeam` for a cylinder, with the mirror planes of `Problem.symmetries`.
@@ -43,7 +46,10 @@ class Model(Protocol):
     def solve(
         self, tick: Tick | None = None, guess: Complex | None = None, ports: int = 2
     ) -> Solution:
-        """`guess` is near the solution's `state`. With `ports=1`, S22 may be left as NaN."""
+        """`guess` is near the solution's `state`. With `ports=1`, S22 may be left as NaN.
+
+        S12 is as it was found, and differs from S21 by the solve's error.
+        """
 
     def scatterer(self, tick: Tick | None = None) -> Scatterer:
         """The lens made ready to answer any number of beams."""

@@ -1,6 +1,8 @@
 """The full-wave method: which lenses it takes, how finely, and at what cost in memory."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from ...checks.errors import LensError, choice
 from ...numerics.arrays import Complex, Mask, Real
@@ -10,6 +12,8 @@ from ...quantities.units import ghz
 from ..problem import Problem
 from ..rays.solver import Rays
 from ..solution import Solution, Tick
+from ..threads import one_thread
+from .conservation import power_balance
 from .contract import Family, Model
 from .memory import require_memory
 from .plates import family as plates
@@ -72,8 +76,15 @@ class FullWave:
         guess: Complex | None = None,
         ports: int = 2,
     ) -> Solution:
-        """`guess` and `ports` are as a `Model` takes them."""
-        return self.fitting_model(problem, frequency).solve(tick, guess, ports)
+        """As a `Model` solves it, with the figures for `failed_checks` among its diagnostics."""
+        found = self.fitting_model(problem, frequency).solve(tick, guess, ports)
+        assert found.scattered is not None
+        (s11, s12), (s21, s22) = found.s
+        with one_thread():
+            balance = power_balance(problem, frequency, found.scattered, s11, found.absorbed)
+        checks = {"power_balance": balance, "reciprocity_error": abs(s21 - s12)}
+        s = np.array([[s11, s21], [s21, s22]])
+        return replace(found, s=s, diagnostics=found.diagnostics | checks)
 
     def gain(self, problem: Problem, frequency: float) -> float:
         """The gain in dB and nothing else, for searches and trials."""

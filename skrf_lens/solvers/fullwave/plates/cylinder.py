@@ -80,7 +80,9 @@ class CylinderModel:
             "residual": float(np.max(misfit / np.linalg.norm(incident, axis=1))),
         }
         far_field = radiated(self.problem, self.frequency, scattered)
-        return Solution(s, far_field, {}, diagnostics, scattered)
+        return Solution(
+            s, far_field, {}, diagnostics, scattered, None, system.absorbed(currents[0])
+        )
 
     def scatterer(self, tick: Tick | None = None) -> Scatterer:
         with one_thread():
@@ -89,7 +91,9 @@ class CylinderModel:
         def respond(beam: LineBeam) -> Response:
             incident = beam.field(system.nodes.real, system.nodes.imag)[0]
             currents = system.solve(incident[None])[0]
-            return Response(system.far_field(currents), partial(self._field, system, currents))
+            fields = system.far_field(currents), partial(self._field, system, currents)
+            s11 = system.coupling * incident @ currents
+            return Response(*fields, s11, system.absorbed(currents))
 
         return respond
 

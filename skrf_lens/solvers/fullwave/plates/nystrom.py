@@ -138,12 +138,12 @@ class CylinderSystem:
     def own_block(self, plate: list[Panel]) -> Complex:
         """The matrix of one plate by itself. A plate of several panels starts with its sides."""
         nodes = np.concatenate([panel.nodes for panel in plate])
-        block = np.hstack([panel.kernel(self.k, nodes) for panel in plate])
-        block += np.diag(np.concatenate([4j * panel.recess / panel.widths for panel in plate]))
-        if (side := plate[0]).shared:
-            one, other = np.arange(2 * side.size).reshape(2, -1)
-            block[[one, other], [other, one]] += 4j * side.shared / side.widths
-        return block
+        return np.hstack([panel.kernel(self.k, nodes) for panel in plate]) + _recesses(plate)
+
+    def absorbed(self, currents: Complex) -> float:
+        """The share of a beam's power that the walls and the filling turn to heat."""
+        pairs = zip(self.plates, (currents[part] for part in self.parts), strict=True)
+        return -2 * self.coupling * sum(np.vdot(u, _recesses(plate) @ u).real for plate, u in pairs)
 
     def _matrix(self, tick: Tick | None) -> Complex:
         """H0(k r) between all nodes, and from their mirror images; filled a plate at a time."""
@@ -168,6 +168,15 @@ class CylinderSystem:
             if tick:
                 tick()
         return matrix
+
+
+def _recesses(plate: list[Panel]) -> Complex:
+    """What the panels' `recess` and `shared` add to a plate's own block."""
+    block = np.diag(np.concatenate([4j * panel.recess / panel.widths for panel in plate]))
+    if (side := plate[0]).shared:
+        one, other = np.arange(2 * side.size).reshape(2, -1)
+        block[[one, other], [other, one]] += 4j * side.shared / side.widths
+    return block
 
 
 def _far_rows(nodes: Complex, k: float, symmetric: bool, angle: Real) -> Complex:

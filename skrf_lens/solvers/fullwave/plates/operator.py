@@ -15,7 +15,8 @@ from scipy import sparse
 from ....numerics.arrays import Complex, Real, consecutive, single
 from .convolution import Band, Transform, convolve, is_large
 from .filling import Filling
-from .mesh import CHARGE, Layer, RooftopMesh, X, Y, Z
+from .green import overlap
+from .mesh import CHARGE, Layer, RooftopMesh, X, Y, Z, links
 from .profiles import ChannelLayer
 from .spectra import Spectra
 
@@ -66,6 +67,24 @@ class Operator:
     def sources(self, unknowns: Complex) -> Complex:
         """The currents and charges (..., source) of `unknowns` (..., unknown)."""
         return (self._to_sources @ unknowns.T).T
+
+    def local_reaction(self, unknowns: Complex) -> complex:
+        """The terms of the edges, walls and filling between a solution's sources and their
+        conjugates. They radiate nothing, so the imaginary part is all due to loss.
+        """
+        sources = self.sources(unknowns)
+        total = self.loading @ np.abs(sources) ** 2
+        for layer in self.mesh.currents:
+            if layer.kind != X and (term := self.spectra.walls[layer.odd]):
+                own, (same, *beside) = sources[self.parts[layer]], overlap(layer.kind)
+                smoothed = same * own
+                for axis, weight in zip((Y, Z), beside, strict=True):
+                    smoothed += 2 * weight * (links(layer, layer, axis) @ own)
+                total += self.kh**2 * term * np.vdot(own, smoothed).real
+        if self.filling:
+            own, scales = unknowns[self.mesh.unknowns :], self.filling.scales
+            total -= np.vdot(own * scales / scales.conj(), self.filling.overlap @ own)
+        return complex(total)
 
     def loading_at(self, layer: Layer, inset: Real) -> Complex:
         """The diagonal term that stands for an edge, for sites `inset` cells inside it."""

@@ -12,9 +12,9 @@ from functools import lru_cache
 import numpy as np
 
 from ....feeds.beams import Beam
-from ....numerics.arrays import Complex, Real, consecutive, in_blocks, single
+from ....numerics.arrays import Complex, Real, consecutive, in_blocks, single, unit_phasors
 from ....numerics.chebyshev import Chebyshev
-from ....numerics.polarization import transverse
+from ....numerics.polarization import dot, transverse
 from ...mirrors import mirrored_phases
 from . import green
 from .mesh import Grid, Layer, Y
@@ -140,9 +140,26 @@ class NearToFar:
             self._layers.append((_Sites(layer, grid, (x, y, z)), gathered))
 
     def __call__(self, directions: Real) -> Complex:
-        return in_blocks(self._radiate, directions, self._layers[0][1][0].size // 2)
+        z, plane = directions[:, 2], self._layers[0][1][0]
+        count = int(np.argmax(z != z[0])) if z.size else 0
+        if count > 3 and z.size % count == 0 and not np.ptp(z.reshape(-1, count), axis=1).any():
+            rings = directions.reshape(-1, count, 3)
+            moment = in_blocks(self._on_rings, rings, count * len(plane)).reshape(-1, 3)
+        else:
+            moment = in_blocks(self._moment, directions, plane.size // 2)
+        return -1j * self._k * self._copies / (4 * np.pi) * transverse(moment, directions)
 
-    def _radiate(self, directions: Real) -> Complex:
+    def _on_rings(self, rings: Real) -> Complex:
+        """`_moment` for directions (ring, azimuth, 3). Those of a ring share the sum along z."""
+        moment, shape = np.zeros(rings.shape, dtype=complex), (*rings.shape[:2], -1)
+        for sites, box in self._layers:
+            form, along_x, along_y = sites.phases(single(self._k * rings.reshape(-1, 3)))
+            along_z = unit_phasors(self._k * np.outer(rings[:, 0, 2], sites.axes[2]))
+            lines = along_y.reshape(shape) @ np.tensordot(along_z, box, (1, 2))
+            moment[..., sites.kind] += form.reshape(shape[:2]) * dot(lines, along_x.reshape(shape))
+        return moment
+
+    def _moment(self, directions: Real) -> Complex:
         moment = np.zeros(directions.shape, dtype=complex)
         for sites, box in self._layers:
             form, along_x, along_y = sites.phases(single(self._k * directions))
@@ -155,7 +172,7 @@ class NearToFar:
                     planes = planes.reshape(len(directions), *box.shape[1:])
                     lines = (planes @ along_z.astype(np.complex64)[..., None])[..., 0]
                     moment[:, sites.kind] += unit * form * (lines * along_x).sum(axis=1)
-        return -1j * self._k * self._copies / (4 * np.pi) * transverse(moment, directions)
+        return moment
 
 
 def _gathered(positions: Real, k: float) -> tuple[Real, Real]:

@@ -13,7 +13,7 @@ from ....lenses.geometry import PlateStack
 from ....numerics.arrays import Complex
 from ....quantities.units import C0
 from ...problem import Problem
-from ...solution import FarField, Solution, Tick, radiated
+from ...solution import Solution, Tick, radiated
 from ...threads import one_thread
 from ..bounces import Bounces, falling, with_bounces
 from ..contract import Response, Scatterer
@@ -85,12 +85,13 @@ class RoundModel:
         result = system.solve(voltages[:ports], tolerances[:ports], guess, tick)
         s = np.full((2, 2), np.nan, dtype=complex)
         s[0, 1] = s[1, 0] = system.coupling * voltages[1] @ result.solution[0]
-        among = system.scattering(voltages[:ports], result)
-        s[:ports, :ports] = (among + among.T) / 2
+        s[:ports, :ports] = system.scattering(voltages[:ports], result)
         s += port.waves.reaction(beam.far_field) * np.array([[0, 1], [1, 0]])
-        scattered: FarField = system.far_field(result.solution[0])
+        currents = result.solution[0]
         if bounces := self._bounces(system, self.tolerance):
-            s, scattered = bounces.of_ports(s, result.solution, port.waves, system.sides_in_threads)
+            s, bounced = bounces.of_ports(s, result.solution, port.waves, system.sides_in_threads)
+            currents = bounced.solution
+        scattered = bounces.far_field(bounced) if bounces else system.far_field(currents)
         diagnostics = {
             "cells_per_wavelength": C0 / self.frequency / self.grid.step,
             "unknowns": voltages.shape[1],
@@ -98,7 +99,8 @@ class RoundModel:
             "residual": result.residual,
         }
         far_field = radiated(self.problem, self.frequency, scattered)
-        return Solution(s, far_field, {}, diagnostics, scattered, result.solution)
+        absorbed = system.absorbed(currents)
+        return Solution(s, far_field, {}, diagnostics, scattered, result.solution, absorbed)
 
     def scatterer(self, tick: Tick | None = None) -> Scatterer:
         with one_thread():
@@ -109,11 +111,18 @@ class RoundModel:
         def respond(beam: Beam) -> Response:
             voltages = system.beam_voltages(beam)[None]
             solution = system.solve(voltages, self.tolerance, None, tick).solution[0]
+            s11 = system.coupling * voltages[0] @ solution
             if not bounces:
-                return Response(system.far_field(solution), system.near_field(solution))
+                fields = system.far_field(solution), system.near_field(solution)
+                return Response(*fields, s11, system.absorbed(solution))
             bounced = bounces(solution, falling(beam))
             of_lens, of_feed = system.near_field(bounced.solution), bounced.from_feed.field
-            return Response(bounces.far_field(bounced), lambda at: of_lens(at) + of_feed(at)[0])
+            return Response(
+                bounces.far_field(bounced),
+                lambda at: of_lens(at) + of_feed(at)[0],
+                s11 + bounced.received,
+                system.absorbed(bounced.solution),
+            )
 
         return respond
 

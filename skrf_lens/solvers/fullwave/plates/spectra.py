@@ -27,7 +27,7 @@ class Spectra:
 
     `pairs` is keyed by places in the list of layers, and holds a spectrum for each band of `waves`.
     `self_terms` holds the static part of each of the plates' layers on itself, and `wall_factor` is
-    what wall loss multiplies that by for a difference of currents.
+    what wall loss multiplies that by for a difference of currents. `walls` are the `sheet_terms`.
     """
 
     def __init__(self, grid: Grid, layers: Sequence[Layer], k: float, recess: complex) -> None:
@@ -35,8 +35,8 @@ class Spectra:
         self.waves, fade = _waves(grid, self.kh)
         self._rows, self._columns = range(fade.size), range(grid.z.size)
         thickness = grid.plates.thickness / grid.step
-        self._walls = walls.sheet_terms(recess / grid.step, thickness)
-        self.wall_factor = 1 + 4 * self._walls[1] / thickness if recess and thickness else 1.0
+        self.walls = walls.sheet_terms(recess / grid.step, thickness)
+        self.wall_factor = 1 + 4 * self.walls[1] / thickness if recess and thickness else 1.0
 
         pairs = [
             (m, n) if layers[m].odd <= layers[n].odd else (n, m)
@@ -49,7 +49,7 @@ class Spectra:
         self.self_terms = {m: float(tables[m, n][0, 0, 0].real) for m, n in of_plates if m == n}
         for n in self.self_terms:
             if recess and layers[n].kind in (Y, Z):
-                own = self._walls[layers[n].odd] * np.array(green.overlap(layers[n].kind))
+                own = self.walls[layers[n].odd] * np.array(green.overlap(layers[n].kind))
                 for (row, column), term in zip(((0, 0), (1, 0), (0, 1)), own, strict=True):
                     tables[n, n][0, row : row + 1, column : column + 1] += self.kh**2 * term
 

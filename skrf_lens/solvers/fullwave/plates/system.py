@@ -133,6 +133,10 @@ class RoundSystem:
         # Adding each residual's reaction with the other solution leaves an error of second order.
         return self.coupling * (voltages @ result.solution.T + result.solution @ result.misfit.T)
 
+    def absorbed(self, solution: Complex) -> float:
+        """The share of a beam's power that the walls and the filling turn to heat."""
+        return -2 * (self.coupling * self.operator.local_reaction(solution).conjugate()).real
+
     def far_field(self, solution: Complex) -> radiation.NearToFar:
         """The scattered F (direction, 3) of one solution (unknown,)."""
         currents = self._to_currents * self.operator.scales * solution

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ....lenses.bodies import Body
 from ....numerics.arrays import Mask, Real
 from ....quantities.units import C0, mm
 from ...problem import Problem
@@ -9,6 +10,12 @@ from .model import FiniteElementModel
 
 # In design wavelengths. The elements shrink with the feed's distance, and this is where they stop.
 _NEAREST_FEED = 0.05
+# In design wavelengths: a body that ends this little behind a mouth is level with it.
+_LEVEL = 1e-6
+# A permittivity this near to 1 sends back under 5% of the field.
+_FOAM = 0.1
+# The bare horn's two-port is taken off the whole antenna, which divides errors by this share.
+_LEAST_PASSED = 0.1
 
 
 def refusal(problem: Problem) -> str:
@@ -23,19 +30,45 @@ def refusal(problem: Problem) -> str:
 
 
 def flags(problem: Problem, frequency: Real) -> dict[str, Mask]:
-    reason = (
-        "the feed has no body, so the waves that metal around it sends back pass through it. Use "
-        "a RoundHorn or a PatchFeed"
-    )
-    if problem.has_bounces:
+    if problem.feed_body is not None:
+        two_port = problem.feed.two_port(frequency)
+        passed = np.ones(frequency.size) if two_port is None else np.abs(two_port[:, 1, 0]) ** 2
         reason = (
-            "metal reaches behind the mouth of a horn that is solved apart from it, so the waves "
-            "between those two are missed. Use a RoundHorn"
+            f"the bare horn passes under {_LEAST_PASSED:.0%} of the power in its guide, which "
+            "magnifies the mesh's error in gain and s. realized_gain and input_reflection hold"
         )
-    behind = any(
-        b.metal and b.corners[:, 1].min() < problem.feed_ring[2] for b in problem.surroundings
-    )
-    return {reason: np.full(frequency.shape, behind and problem.feed_body is None)}
+        return {reason: (passed > 0) & (passed < _LEAST_PASSED)}
+    flags = {}
+    for body in problem.surroundings:
+        what = "metal" if body.metal else body.name
+        if problem.has_bounces:
+            reason = (
+                f"{what} reaches behind the mouth of a horn that is solved apart from it, so the "
+                "waves between those two are missed. Use a RoundHorn"
+            )
+        else:
+            reason = (
+                f"the feed has no body, so the waves that {what} around it sends back pass through "
+                "it. Use a RoundHorn or a PatchFeed"
+            )
+        if _behind_feed(problem, body):
+            flags[reason] = np.full(frequency.shape, True)
+    return flags
+
+
+def _behind_feed(problem: Problem, body: Body) -> bool:
+    """Behind a bare beam, a dielectric counts only where the lens's echo meets it, and not foam."""
+    import shapely
+
+    (_, reach, mouth), rear = problem.feed_ring, body.corners[:, 1].min()
+    depth = mouth - rear
+    if depth <= _LEVEL * C0 / problem.design_frequency:
+        return False
+    if body.metal or problem.has_bounces:
+        return True
+    spread = depth * problem.shape.diameter / 2 / (problem.shape.z_exit - mouth)
+    echo = shapely.Polygon([(0, mouth), (reach, mouth), (reach + spread, rear), (0, rear)])
+    return abs(body.permittivity - 1) > _FOAM and (body.area & echo.buffer(0)).area > 0
 
 
 def model(problem: Problem, frequency: float, density: float) -> FiniteElementModel:

@@ -92,13 +92,14 @@ class FiniteElementModel:
         )
         lit = self._excitation(solver, second)
         s21, s22 = (surface.received(second, fields.outgoing) for fields in (lit.fields, lit.other))
-        through = (s21 + lit.from_other) / 2
+        s = np.array([[lit.s11, lit.from_other], [s21, s22]])
         if self.section.feed is None:
-            through += port.waves.reaction(self.problem.beam(self.frequency).far_field)
-        scattered: FarField = Radiation(surface, self.k, lit.fields.outgoing).far_field
-        s = np.array([[lit.s11, through], [through, s22]])
+            s += port.waves.reaction(self.problem.beam(self.frequency).far_field) * (1 - np.eye(2))
+        fields = lit.fields
+        scattered: FarField = Radiation(surface, self.k, fields.outgoing).far_field
         if bounces := self._bounces(solver):
-            s, scattered = bounces.of_ports(s, [lit.fields, lit.other][:ports], port.waves)
+            s, bounced = bounces.of_ports(s, [fields, lit.other][:ports], port.waves)
+            fields, scattered = bounced.solution, bounces.far_field(bounced)
             s[1, 1] = s[1, 1] if ports == 2 else np.nan
         diagnostics = {
             "cells_per_wavelength": self.spacing.density * C0 / self.frequency / self.grid_key,
@@ -107,7 +108,7 @@ class FiniteElementModel:
             "residual": solver.residual,
         }
         far_field = radiated(self.problem, self.frequency, scattered)
-        return Solution(s, far_field, {}, diagnostics, scattered)
+        return Solution(s, far_field, {}, diagnostics, scattered, None, fields.absorbed(self.space))
 
     def scatterer(self, tick: Tick | None = None) -> FiniteElementScatterer:
         size = (self.space.mesh.region.size, self.spacing.degree)

@@ -32,16 +32,18 @@ class FiniteElementScatterer:
         space = self.solver.space
         if beam is None:
             assert self.feed is not None
-            fields = self.feed.fields
+            fields, s11 = self.feed.fields, self.feed.s11
         else:
             incoming = beam_waves(space.surface, beam.field, (False, False), self.neglected)
             fields = self.feed.response(incoming) if self.feed else self.solver(incoming)[0]
+            s11 = space.surface.received(incoming, fields.outgoing)
             if self.bounces:
                 bounced = self.bounces(fields, falling(beam))
                 near = self._field(beam, bounced.solution, bounced.from_feed)
-                return Response(self.bounces.far_field(bounced), near)
+                far, absorbed = self.bounces.far_field(bounced), bounced.solution.absorbed(space)
+                return Response(far, near, s11 + bounced.received, absorbed)
         near = self._field(beam, fields)
-        return Response(near.radiation.far_field, near)
+        return Response(near.radiation.far_field, near, s11, fields.absorbed(space))
 
     def _field(
         self, beam: Beam | None, fields: Fields, echo: Beam | None = None
