@@ -103,7 +103,7 @@ def test_a_board_behind_a_feed_with_no_body_is_flagged():
     antenna = sl.LensAntenna(LENS, surroundings=sl.RoundBody.board(**BOARD))
     with pytest.warns(sl.ValidityWarning, match="pass through it.*check of passivity fails"):
         assert not antenna.sweep(**DRAFT).valid.any()
-    tube = sl.RoundBody.tube(diameter="150 mm", wall="2 mm", start="-9 mm", stop="70 mm", ep_r=2.6)
+    tube = sl.RoundBody.tube(diameter="180 mm", wall="2 mm", start="-9 mm", stop="70 mm", ep_r=2.6)
     assert antenna.replace(surroundings=tube).sweep(**DRAFT).valid.all()
 
 
