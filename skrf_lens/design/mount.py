@@ -22,6 +22,10 @@ FRAMES = ("metal", "plywood")
 _MOST_COMBS = 25
 # The least that can be made and handled: a lens in rod diameters, and a spacer and a rim in mm.
 _SMALLEST_LENS, _SHORTEST_SPACER, _THINNEST_RIM = 5, 0.5, 0.2
+# Past the greater of these, in mm and in the lens's width or focal length, a unit is mistaken.
+_LONGEST = dict.fromkeys(("board", "flange", "kerf"), (100.0, 0.25))
+_LONGEST |= dict.fromkeys(("feed_setback", "feed_opening"), (1000.0, 5))
+_LONGEST["stock"] = (50_000.0, 5)
 
 
 def _length(value: object, name: str, wavelength: float, *, or_zero: bool = False) -> str:
@@ -152,6 +156,12 @@ class Mount:
 
         size = MM * max(model.shape.diameter, model.shape.height or 0)
         reach = max(size, MM * model.frame.focal_length)
+        for key, (length, share) in _LONGEST.items():
+            if (asked := np.max(given.get(key, 0))) > (limit := max(length, share * reach)):
+                raise LensError(
+                    f"{key} asks for {mm(asked / MM)}, which is past the limit of "
+                    f"{mm(limit / MM)} for this lens. Check its unit."
+                )
         given.setdefault("board", next((b for b in BOARDS if b >= reach / 75), BOARDS[-1]))
         rod = thread(given.pop("rod"), "rod") if "rod" in given else _usual_rod(antenna, size)
         if given.get("placement") != "none":
