@@ -31,18 +31,25 @@ def write_sheet(sheet: Sheet, layout: Layout, kerf: float, title: str, path: Pat
     """The lines run `kerf` / 2 into the waste, so that the parts come out at their size."""
     drawing = _Drawing()
     for blank, place in zip(sheet.blanks, layout.places, strict=True):
-        for outline in _beam_paths(blank, kerf):
-            drawing.line(place(outline), "CUT", closed=True)
-        for hole in blank.holes:
-            drawing.circle(place(hole[:2]), hole[2] - kerf, "CUT")
-        for mark in blank.marks:
-            drawing.line(place(mark), "MARKS")
-        drawing.label(blank, place)
+        drawing.blank(blank, place, kerf)
     for corners in layout.sheets:
         drawing.line(ring_of(shapely.box(*corners.ravel()).exterior), "STOCK", closed=True)
     note = sheet.note + (f" The lines allow for a kerf of {figure(kerf)} mm." if kerf else "")
     note += f" Sheets: {len(layout.sheets)}." if layout.sheets else ""
     drawing.save([title, note], np.zeros(2), spacing_for(sheet.blanks), path)
+
+
+def write_cuts(sheet: Sheet, layout: Layout, kerf: float, stem: Path) -> None:
+    """A file for each sheet of stock, with its corner at the origin, for a cutter's own software.
+
+    Such a program takes every layer for work, and shrinks a drawing that is larger than its bed.
+    """
+    for number, (size, places) in enumerate(layout.by_sheet(), 1):
+        drawing = _Drawing()
+        for index, place in places.items():
+            drawing.blank(sheet.blanks[index], place, kerf)
+        drawing.highest = size
+        drawing.save([], np.zeros(2), 0, stem.with_name(f"{stem.name}_sheet_{number}.dxf"))
 
 
 def write_section(section: Section, title: str, path: Path) -> None:
@@ -121,7 +128,13 @@ class _Drawing:
             dxfattribs=self._on("DIMENSIONS"),
         ).render()
 
-    def label(self, blank: Blank, place: Place) -> None:
+    def blank(self, blank: Blank, place: Place, kerf: float) -> None:
+        for outline in _beam_paths(blank, kerf):
+            self.line(place(outline), "CUT", closed=True)
+        for hole in blank.holes:
+            self.circle(place(hole[:2]), hole[2] - kerf, "CUT")
+        for mark in blank.marks:
+            self.line(place(mark), "MARKS")
         height, turn = float(blank.label[2]), 90 * place.quarters
         text = self.space.add_text(
             blank.tag, height=height, rotation=turn, dxfattribs=self._on("LABELS")

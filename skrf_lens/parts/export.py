@@ -22,13 +22,15 @@ _STEMS = {
         "layer_back",
         "layer_front",
         "lens",
+        "lens_to_print",
         "spacers",
         "surroundings",
         "tube",
     ),
 }
-# Every file that some lens gives.
+# Every file that some lens gives, as patterns.
 FILES = tuple(f"{stem}.{suffix}" for suffix, stems in _STEMS.items() for stem in stems)
+FILES += tuple(f"{stem}_sheet_[1-9]*.dxf" for stem in ("foam", "frame", "plates", "sides"))
 
 
 def export(
@@ -43,7 +45,8 @@ def export(
     Every lens gives `lens.stl`. A plate lens also gives `plates.dxf`, `cut_list.csv` and the
     templates `plates.pdf`. A mount adds what holds the lens and its feed, a bill of materials,
     and `assembly.pdf`, which says how to put it all together. A `RoundHorn`, as the feed or
-    alone, gives `horn.stl` and a dimensioned section in `horn.dxf` and `horn.pdf`.
+    alone, gives `horn.stl` and a dimensioned section in `horn.dxf` and `horn.pdf`. With `stock`,
+    each sheet also has a file of its own for the cutter, such as `plates_sheet_1.dxf`.
 
     Parameters
     ----------
@@ -60,6 +63,7 @@ def export(
     from .horn import horn_kit
     from .kit import kit_of, mount_of
     from .pages import PAPERS
+    from .sizes import check_plates
     from .stl import CHORD_TOLERANCE, chord_tolerance
 
     sheet = None if paper is None else choice(paper, "paper", PAPERS)
@@ -69,6 +73,7 @@ def export(
         kit, title, tolerance, chosen = horn_kit(design.model), "Round horn", CHORD_TOLERANCE, None
     else:
         subject = as_design(design)
+        check_plates(subject.antenna.model.shape, sheet)
         chosen, title = mount_of(subject, mount), subject.title
         kit, tolerance = kit_of(subject, chosen), chord_tolerance(subject.antenna.lens.model)
     with filling(folder, family=FILES) as scratch:

@@ -97,7 +97,10 @@ class Seat(FeedSeat):
             how = f"Fix the {noun} on the cross of the feed board"
         ahead = f"{figure(round(self.setback, 2))} mm in front of" if self.setback else "level with"
         if self.section is not None:
-            how = f"Make the horn of metal from horn.pdf, or print horn.stl and plate it. {how}"
+            how = (
+                "Turn the horn of metal from horn.pdf, or print horn.stl with support and plate "
+                f"it. {how}"
+            )
         text = (
             f"{how}, with its {self.reference} {ahead} the board's marked face (feed_setback "
             "changes this). E runs along y, as the arrow on the board does"

@@ -8,7 +8,7 @@ from ..checks.errors import LensError
 from ..design.mount import Mount
 from .assembly import Kit, Row, Sheet
 from .blanks import figure
-from .dxf import spacing_for, write_dimensioned, write_section, write_sheet
+from .dxf import spacing_for, write_cuts, write_dimensioned, write_section, write_sheet
 from .horn_page import write_page
 from .instructions import write_instructions
 from .layout import Layout, in_columns, on_stock
@@ -32,10 +32,14 @@ def write_kit(
         if misfit and stem == "plates":
             raise LensError(f"{misfit} Use larger stock: a plate must be in one piece.")
         if misfit:
-            warnings.append(f"{misfit} In {stem}.dxf, what does not fit lies beside the sheets.")
+            warnings.append(
+                f"{misfit} In {stem}.dxf, what does not fit lies beside the sheets; it is in no "
+                "sheet's own file."
+            )
         write_sheet(sheet, layout, kerf, title, folder / f"{stem}.dxf")
-    for stem, sheet in kit.sheets.items() if paper else ():
-        write_templates(sheet.blanks, title, str(paper), folder / f"{stem}.pdf")
+        write_cuts(sheet, layout, kerf, folder / stem)
+        if paper:
+            write_templates(sheet.blanks, title, paper, folder / f"{stem}.pdf")
     if kit.section:
         write_section(kit.section, title, folder / "section.dxf")
     if kit.horn:

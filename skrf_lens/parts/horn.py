@@ -21,7 +21,7 @@ _MOST_DIMENSIONED = 6
 
 def horn_piece(horn: Source, section: Polygon, center: Real) -> Turned:
     """From its `section` in radius and z."""
-    item = Item("Horn", horn.description.removeprefix("round horn, "), "horn.stl", "horn")
+    item = Item("Horn", horn.description.removeprefix("round horn, "), "turn: horn.pdf", "horn")
     tolerance = min(CHORD_TOLERANCE / 2, _ROUNDNESS * section.bounds[2])
     return Turned(item, both_sides(section), tolerance, center)
 

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from itertools import pairwise, zip_longest
 from pathlib import Path
 
 from ..numerics.arrays import Real
@@ -12,6 +13,8 @@ from .views import draw_assembly
 # In mm: the pitch of lines, the room for a page's heading, and the width of a column of text.
 _LINE, _HEAD, _COLUMN = 3.9, 10.0, 128.0
 _CHARACTERS = 90
+# In mm: the usual width of a character in a table.
+_LETTER = 1.35
 # A line of text, as (cells, whether it is bold); each cell is (indent, text).
 _Line = tuple[Sequence[tuple[float, str]], bool]
 
@@ -22,7 +25,7 @@ def write_instructions(
     size = office_paper(paper)
     tall = size[1] - 2 * MARGIN - _HEAD
     blocks = [
-        _table("Bill of materials", assembly.bill(), (0, 8, 21, 48, 102)),
+        _table("Bill of materials", assembly.bill(), (0, 8, 21, 51, 96)),
         _steps(assembly.steps),
         _table("Rods", rods, (0, 16, 38, 60, 74, 88)),
     ]
@@ -71,8 +74,11 @@ def _table(name: str, rows: Sequence[Row], indents: Sequence[float]) -> Iterator
     if rows:
         yield [(0, name)], True
         names = [key.removesuffix("_mm") for key in rows[0]]
-        for cells in (names, *(row.values() for row in rows)):
-            yield list(zip(indents, map(heading, cells), strict=True)), cells is names
+        yield list(zip(indents, names, strict=True)), True
+        widths = [int((end - start) / _LETTER) for start, end in pairwise([*indents, _COLUMN])]
+        for row in rows:
+            for cells in zip_longest(*map(textwrap.wrap, row.values(), widths), fillvalue=""):
+                yield list(zip(indents, map(heading, cells), strict=True)), False
 
 
 def _steps(steps: Sequence[str]) -> Iterator[_Line]:

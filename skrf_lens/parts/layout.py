@@ -1,8 +1,8 @@
 """Where blanks lie in a drawing: in columns, or nested on sheets of stock. In mm."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -19,10 +19,11 @@ _QUARTER_TURN = np.array([[0.0, 1.0], [-1.0, 0.0]])
 
 @dataclass(frozen=True, eq=False)
 class Place:
-    """A blank is turned left by `quarters` of a turn, and then moved by `shift`."""
+    """A blank is turned left by `quarters` of a turn, and then moved by `shift` onto a `sheet`."""
 
     shift: Real
     quarters: int = 0
+    sheet: int | None = None
 
     def __call__(self, points: Real) -> Real:
         return points @ np.linalg.matrix_power(_QUARTER_TURN, self.quarters) + self.shift
@@ -35,6 +36,12 @@ class Layout:
     places: list[Place]
     sheets: Sequence[Real] = ()
     oversize: Sequence[Blank] = ()
+
+    def by_sheet(self) -> Iterator[tuple[Real, dict[int, Place]]]:
+        """Each sheet's size, and its blanks' places from its own corner, by their index."""
+        for number, (low, high) in enumerate(self.sheets):
+            places = ((n, place) for n, place in enumerate(self.places) if place.sheet == number)
+            yield high - low, {n: replace(place, shift=place.shift - low) for n, place in places}
 
 
 def in_columns(blanks: Sequence[Blank], margin: float) -> Layout:
@@ -76,7 +83,7 @@ def on_stock(blanks: Sequence[Blank], stock: Sequence[float], web: float) -> Lay
             if base + turn.size[1] <= room[1] + 1e-9:
                 turn.settle(skylines[sheet], column, base)
                 corner = np.array([sheet * stride + column * step, base]) + web
-                places[index] = Place(corner + turn.place.shift, turn.place.quarters)
+                places[index] = Place(corner + turn.place.shift, turn.place.quarters, sheet)
                 break
     oversize = [index for index in range(len(blanks)) if index not in places]
     left = len(skylines) * stride

@@ -23,7 +23,7 @@ GIVEN = ("feed", "housing", "cover")
 
 @dataclass(frozen=True)
 class Item:
-    """A line of the bill of materials. `source` is the file that makes it, or where to get it.
+    """A line of the bill of materials. `source` is how it is made, or where to get it.
 
     `stuff` picks its colour.
     """

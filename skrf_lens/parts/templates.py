@@ -58,12 +58,28 @@ class _Panel:
         return list(map(tuple, tiles[shapely.intersects(ink, shapely.box(*low.T, *high.T))]))
 
 
-def write_templates(blanks: Sequence[Blank], title: str, paper: str, path: Path) -> None:
-    size = np.array(PAPERS[paper])
-    window = size - 2 * MARGIN - [0, _FOOTER]
-    tiles = [(panel, tile) for panel in _panels(blanks, window[1]) for tile in panel.tiles(window)]
+def least_pages(sizes: Real, paper: str) -> float:
+    """For blanks that all differ, from each one's length and depth (blank, 2).
+
+    An outline crosses a tile for each window of its length, and shallow blanks share their tiles.
+    """
+    window = _window(paper)
+    return float(np.minimum(sizes[:, 1] / window[1], 1) @ (sizes[:, 0] / window[0]))
+
+
+def check_pages(count: float, what: str = "pages of templates") -> None:
     way_out = "Use larger paper, or pass no paper and cut from the DXF."
-    limits.at_most(len(tiles), limits.PDF_PAGES, "pages of templates", way_out)
+    limits.at_most(count, limits.PDF_PAGES, what, way_out)
+
+
+def _window(paper: str) -> Real:
+    return np.array(PAPERS[paper]) - 2 * MARGIN - [0, _FOOTER]
+
+
+def write_templates(blanks: Sequence[Blank], title: str, paper: str, path: Path) -> None:
+    size, window = np.array(PAPERS[paper]), _window(paper)
+    tiles = [(panel, tile) for panel in _panels(blanks, window[1]) for tile in panel.tiles(window)]
+    check_pages(len(tiles))
     with booklet(path, title) as pdf:
         for number, (panel, (column, row)) in enumerate(tiles, 1):
             page = Page(size)

@@ -16,6 +16,7 @@ from ..feed import Seat
 from ..ordinates import ordinates, stations
 from ..pieces import Item, Piece, Prism, Trimmed, Turned, X, Y, Z, ring_of
 from ..stl import chord_tolerance, region_of
+from .making import Making, machining
 from .steps import solid_steps
 from .surroundings import body_pieces, check_clear, chip_pieces, fitted
 
@@ -28,18 +29,24 @@ def solid_kit(antenna: LensAntenna, mount: Mount | None) -> Kit:
     flange = Flange.of(antenna, mount, Seat.of(antenna, mount)) if mount else None
     body = in_mm(shape.section)
     outlines = {"lens": flange.on(body) if flange else body}
-    items = {"lens": Item("Lens", f"permittivity {shape.ep_r:.4g}", "lens.stl", "plastic")}
+    making = Making.of(shape, flange, outlines["lens"]) if flange else None
+    source = making.source if making else "lens.stl"
+    items = {"lens": Item("Lens", f"permittivity {shape.ep_r:.4g}", source, "plastic")}
     for (stem, name), coat in zip(_LAYERS.items(), shape.coats, strict=False):
         outlines[stem] = in_mm(coat.outline)
-        items[stem] = Item(name, f"permittivity {coat.ep_r:.4g}", f"{stem}.stl", "foam")
+        source = f"{machining(shape)}: {stem}.stl"
+        items[stem] = Item(name, f"permittivity {coat.ep_r:.4g}", source, "foam")
     pieces = {stem: _solid(lens, items[stem], outline) for stem, outline in outlines.items()}
     if flange:
         pieces["lens"] = Trimmed(items["lens"], pieces["lens"], flange.kept)
     kit = Kit(solids={stem: [piece] for stem, piece in pieces.items()})
     if around := body_pieces(antenna):
         kit.solids["surroundings"] = around
-    if mount is None or flange is None:
+    if mount is None or flange is None or making is None:
         return kit
+    if making.on_bed:
+        laid = _solid(lens, items["lens"], making.on_bed)
+        kit.solids["lens_to_print"] = [Trimmed(laid.item, laid, flange.kept)]
 
     # Heights run from the rearmost plane toward the feed.
     rear = max(outline.z_back.max() for outline in outlines.values())
@@ -55,7 +62,7 @@ def solid_kit(antenna: LensAntenna, mount: Mount | None) -> Kit:
     kit.tables["lathe"] = [
         row for stem, outline in drawn.items() for row in _lathe_rows(stem, outline, wavelength)
     ]
-    _stand(kit, antenna, mount, flange, list(pieces.values()))
+    _stand(kit, antenna, mount, flange, list(pieces.values()), making.step)
     return kit
 
 
@@ -82,7 +89,9 @@ def _lathe_rows(stem: str, outline: Outline, wavelength: float) -> list[Row]:
     ]
 
 
-def _stand(kit: Kit, antenna: LensAntenna, mount: Mount, flange: Flange, lens: list[Piece]) -> None:
+def _stand(
+    kit: Kit, antenna: LensAntenna, mount: Mount, flange: Flange, lens: list[Piece], first_step: str
+) -> None:
     """Add the feed's board, the rods and any tube between it and the flange, and the assembly."""
     shape, thread, seat = antenna.model.shape, mount.rod, Seat.of(antenna, mount)
     size = min(flange.aperture.bounds[2:]) / 6
@@ -101,7 +110,7 @@ def _stand(kit: Kit, antenna: LensAntenna, mount: Mount, flange: Flange, lens: l
 
     pieces = [*lens, board]
     if mount.tube:
-        item = Item("Tube", f"{flange.front - flange.foot:.3f} mm long", "tube.stl", "tube")
+        item = Item("Tube", f"{flange.front - flange.foot:.3f} mm long", "print tube.stl", "tube")
         pieces.append(tube := Prism(item, under, Z, flange.foot, flange.front))
         kit.solids["tube"] = [tube]
     for x, y, _ in flange.holes:
@@ -114,5 +123,5 @@ def _stand(kit: Kit, antenna: LensAntenna, mount: Mount, flange: Flange, lens: l
     aperture = np.column_stack([corners, MM * np.array([shape.z_entry, shape.z_exit])])
     landmarks = {"lit face, on the axis": MM * float(shape.outlines[0].front_at(0.0))}
     landmarks["near face of the flange"] = flange.front
-    steps = solid_steps(antenna, mount, flange, seat)
+    steps = [first_step, *solid_steps(antenna, mount, flange, seat)]
     kit.assembly = seat.assembly(pieces, aperture, landmarks, steps)

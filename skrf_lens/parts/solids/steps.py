@@ -1,4 +1,4 @@
-"""The order of work for a dielectric lens."""
+"""The order of work for a dielectric lens, once that is made."""
 
 from ...antenna import LensAntenna
 from ...design.holders.flange import Flange
@@ -11,18 +11,11 @@ from ..feed import Seat
 
 def solid_steps(antenna: LensAntenna, mount: Mount, flange: Flange, seat: Seat) -> list[str]:
     shape = antenna.model.shape_as(DielectricBody)
-    lying = "Neither face is flat, so it needs support."
-    if flange.bed:
-        lying = f"Lay it on its {flange.bed} face, where it needs no support."
-        lying += " The printer must bridge the grooves." * (shape.form == "grooved")
-    machine = "mill it" if shape.height else "turn it"
     thickness = figure(flange.back - flange.front)
     x, y, diameter = flange.holes[0]
     pattern = "" if shape.height else f" on a circle of {figure(2 * abs(x + 1j * y))} mm"
     ears = "" if flange.ring else " Only an ear stays at each hole: a whole ring costs gain."
     steps = [
-        f"Print lens.stl solid, with 100% infill: any air lowers the permittivity. {lying} Or "
-        f"{machine} from section.dxf or lathe.csv, whose heights run from back to front.",
         f"The flange is {figure(2 * flange.outer)} mm across and {thickness} mm thick, with "
         f"{len(flange.holes)} holes of {figure(diameter)} mm{pattern}.{ears} Cut the feed board "
         "with the same holes, or drill them in your circuit board around its antenna.",

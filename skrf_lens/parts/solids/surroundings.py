@@ -23,8 +23,6 @@ from ..stl import chord_tolerance
 # The thickness at which a chip's metal is drawn, the play of the feed board in a housing, and the
 # least of that board beside a hole.
 _FOIL, _PLAY, _LEAST_WEB = 0.035, 0.1, 0.5
-# The characters of a body's name that the bill has room for.
-_NAME = 14
 
 
 def body_pieces(antenna: LensAntenna) -> list[Piece]:
@@ -35,7 +33,7 @@ def body_pieces(antenna: LensAntenna) -> list[Piece]:
         body, area = given.model, _section(given.model)
         material = "metal" if body.metal else f"permittivity {body.ep_r:.4g}"
         item = Item(
-            f"Your {one_line(body.name)[:_NAME] or 'body'}",
+            f"Your {one_line(body.name) or 'body'}",
             f"{material}, {figure(2 * area.bounds[2])} mm across",
             "surroundings.stl",
             "housing" if body.metal else "cover",
