@@ -42,7 +42,9 @@ def link(
     Parameters
     ----------
     distance
-        Between the lenses' nearest points, from a few wavelengths up. "lambda" is that of `first`.
+        Between the nearest points of the lenses themselves. A radome, or anything else that stands
+        before a lens, lies within it, and should leave two wavelengths clear. "lambda" is that of
+        `first`.
 
     Examples
     --------
@@ -64,11 +66,12 @@ def link(
     check_executor(executor)
     problems = first.model, second.model
     overhang = sum(problem.z_exit - problem.shape.z_exit for problem in problems)
+    taken = (
+        f"distance={shown(distance)} is between the lenses, and what stands before them takes "
+        f"{units.mm(overhang)} of it"
+    )
     if (gap := metres - overhang) <= 0:
-        raise LensError(
-            f"distance={shown(distance)} is between the lenses, and what stands before them takes "
-            f"{units.mm(overhang)} of it. Put them further apart."
-        )
+        raise LensError(f"{taken}. Put them further apart.")
     methods = (
         choose_method(first.model, method, accuracy),
         choose_method(second.model, method, accuracy),
@@ -90,9 +93,11 @@ def link(
     sentences = []
     for antenna, solver in zip((first, second), methods, strict=True):
         sentences += verdict(antenna, solver, hertz, {})[1]
+    near = f"under {_NEAREST_WAVELENGTHS} wavelengths apart"
+    near = f"the antennas are {near} ({taken})" if overhang else f"the lenses are {near}"
+    near += ", where the fields that cling to their faces couple too"
     flags = {
-        f"the lenses are under {_NEAREST_WAVELENGTHS} wavelengths apart, where the fields that "
-        "cling to their faces couple too": gap * hertz / C0 < _NEAREST_WAVELENGTHS * (1 - 1e-9),
+        near: gap * hertz / C0 < _NEAREST_WAVELENGTHS * (1 - 1e-9),
         "the lenses reflect so much that their bounces have not died out": ringing,
     }
     if sentences := list(dict.fromkeys(sentences + describe_flags(hertz, flags))):

@@ -105,3 +105,19 @@ def test_bad_input_and_close_lenses_are_named():
             largest_singular_value(sl.link(antenna, antenna, "10 GHz", distance="1 mm").s)
             <= 1 + 1e-9
         )
+
+
+def test_the_distance_is_between_the_lenses_and_radomes_are_named_when_they_come_near():
+    lens = sl.DielectricLens(frequency="10 GHz", diameter="60 mm", focal_length="60 mm", ep_r=2.6)
+    air = sl.RoundBody.radome(diameter="70 mm", thickness="2 mm", z="110 mm", ep_r=1)
+    bare, covered = sl.LensAntenna(lens), sl.LensAntenna(lens, surroundings=air)
+
+    def s21(antenna, distance):
+        how = {"method": "fullwave", "accuracy": "draft"}
+        return sl.link(antenna, antenna, "10 GHz", distance=distance, **how).s[0, 1, 0]
+
+    assert s21(covered, "300 mm") == pytest.approx(s21(bare, "300 mm"), rel=0.02)
+    with pytest.warns(sl.ValidityWarning, match="the antennas are under 2.*stands before them"):
+        s21(covered, "120 mm")
+    with pytest.raises(sl.LensError, match="stands before them"):
+        s21(covered, "60 mm")
