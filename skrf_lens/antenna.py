@@ -1,7 +1,8 @@
 """`LensAntenna`: a lens and its feed, solved into Networks and Datasets."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -10,11 +11,11 @@ import xarray as xr
 from skrf.frequency import Frequency
 from skrf.network import Network
 
-from .checks.errors import LensError, boolean, choice, shown, warn_validity
+from .checks.errors import LensError, boolean, choice, holding_warnings, shown, warn_validity
 from .feeds.base import Feed
 from .feeds.gaussian import GaussianFeed
 from .feeds.pattern_cuts import PatternCuts
-from .feeds.two_port import cascaded, prepared_feed
+from .feeds.two_port import cascaded, omitted_horn, prepared_feed
 from .lenses.base import Lens
 from .lenses.surroundings import RoundBody, listed_bodies, named_models
 from .numerics.arrays import Mask, Real
@@ -23,6 +24,7 @@ from .quantities import units
 from .quantities.datasets import dataset
 from .quantities.spec import Spec, quantity_attribute
 from .quantities.units import ETA0, LENGTH, FrequencyLike, QuantityLike
+from .solvers.aperture import aperture_diameter
 from .solvers.fullwave.conservation import failed_checks
 from .solvers.fullwave.solver import FullWave
 from .solvers.job import Figures, Job
@@ -30,6 +32,7 @@ from .solvers.methods import Method, choose_method, judged, omissions
 from .solvers.near_field import field_map, grid_of
 from .solvers.placement import default_feed, place
 from .solvers.problem import Problem
+from .solvers.radome_edges import RadomeEdges
 from .solvers.rays.budget import CAUSES
 from .solvers.rays.solver import Rays
 from .solvers.runner import run
@@ -185,7 +188,7 @@ class LensAntenna(Spec):
         """
         hertz = units.frequencies(frequency)
         job = Job(self.model, choose_method(self.model, method, accuracy))
-        figures, _ = self._solve(job, hertz, {}, executor, progress, interpolate)
+        figures, _ = self._figures(job, hertz, {}, executor, progress, interpolate)
         grid = frequency if isinstance(frequency, Frequency) else units.skrf_frequency(hertz)
         return Network(frequency=grid, s=figures["s"], z0=np.full((hertz.size, 2), ETA0), name=name)
 
@@ -205,6 +208,7 @@ class LensAntenna(Spec):
         `frequency` defaults to the design frequency. A `feed_network` (see `feed_two_port`) brings
         its own grid, and adds `feed_reflection`, `input_reflection` and `realized_gain`. A horn
         that has a port always gives those three, by its computed network if there is no other.
+        A `feed_network` takes that one's place, so cascade a pad or a cable with `horn.network`.
         """
         return swept(
             self, frequency, feed_network, method, accuracy, executor, progress, interpolate
@@ -236,7 +240,7 @@ class LensAntenna(Spec):
         reason = "rays give only the feed's own pattern past theta = 90"
         job = Job(self.model, solver, ports=1, directions=cuts.directions)
         flags = {reason: np.full(hertz.size, behind)}
-        figures, attrs = self._solve(job, hertz, flags, executor, progress, interpolate)
+        figures, attrs = self._figures(job, hertz, flags, executor, progress, interpolate)
         two_port = self.model.feed.two_port(hertz)
         launched = None if two_port is None else cascaded(two_port, figures["s"][:, 0, 0])[1]
         columns = {name: figures[name] for name in _PER_FREQUENCY if name in figures}
@@ -282,6 +286,20 @@ class LensAntenna(Spec):
         attrs = self._attributes(solver, sentences) | ({"note": " ".join(notes)} if notes else {})
         coords = {"frequency": hertz, **dict(zip("xyz", axes, strict=True)), "component": [*"xyz"]}
         return dataset({"e": (tuple(coords), e), "valid": ("frequency", valid)}, coords, **attrs)
+
+    def _figures(
+        self, job: Job, hertz: Real, flags: dict[str, Mask], *how: Any
+    ) -> tuple[Figures, dict[str, str]]:
+        """`_solve`, which also warns if the result depends on where a radome ends."""
+        if (edges := RadomeEdges.of(self.model, hertz[-1])) is None:
+            return self._solve(job, hertz, flags, *how)
+        asked = np.empty((0, 3)) if job.directions is None else job.directions
+        job = replace(job, directions=np.vstack([asked, edges.directions]))
+        with one_warning():
+            figures, attrs = self._solve(job, hertz, flags, *how)
+            wanted, at_edges = np.split(figures.pop("field"), [len(asked)], axis=1)
+            attrs |= cautioned(attrs, edges.sentences(hertz, at_edges))
+        return figures | ({"field": wanted} if len(asked) else {}), attrs
 
     def _solve(
         self,
@@ -343,11 +361,18 @@ def swept(
     else:
         hertz = units.frequencies(antenna.lens.frequency if frequency is None else frequency)
     job = Job(antenna.model, choose_method(antenna.model, method, accuracy), ports, beam_shape=True)
-    figures, attrs = antenna._solve(job, hertz, flags, executor, progress, interpolate)
+    with one_warning():
+        figures, attrs = antenna._figures(job, hertz, flags, executor, progress, interpolate)
+        two_port = antenna.model.feed.two_port(hertz)
+        if feed is not None:
+            attrs["feed_network"] = str(feed.name or "unnamed")
+            attrs |= cautioned(attrs, omitted_horn(feed, two_port))
+            two_port = feed.s
     figures["index"] = antenna.lens.model.axial_index(hertz)
-    if feed is not None:
-        attrs["feed_network"] = str(feed.name or "unnamed")
-    if (two_port := antenna.model.feed.two_port(hertz) if feed is None else feed.s) is not None:
+    if (width := aperture_diameter(antenna.model)) > antenna.model.shape.diameter:
+        figures["aperture_efficiency"] *= (antenna.model.shape.diameter / width) ** 2
+        attrs["aperture_diameter"] = units.text(width, LENGTH)
+    if two_port is not None:
         figures["feed_reflection"] = two_port[:, 0, 0]
         figures["input_reflection"], launched = cascaded(two_port, figures["s"][:, 0, 0])
         figures["realized_gain"] = figures["gain"] + decibels(np.abs(launched) ** 2)
@@ -357,6 +382,23 @@ def swept(
     further = {"s": ("port_out", "port_in"), "loss": ("cause",)}
     variables = {n: (("frequency", *further.get(n, ())), v) for n, v in figures.items()}
     return dataset(variables, coords, **attrs)
+
+
+def cautioned(attrs: Mapping[str, str], sentences: list[str]) -> dict[str, str]:
+    """Warns of what leaves a result valid, and returns its "warnings" attribute with that added."""
+    if not sentences:
+        return {}
+    warn_validity(" ".join(sentences))
+    return {"warnings": "\n".join([*attrs.get("warnings", "").splitlines(), *sentences])}
+
+
+@contextmanager
+def one_warning() -> Iterator[None]:
+    """Joins the validity warnings within it into one."""
+    with holding_warnings() as held:
+        yield
+    if held:
+        warn_validity(" ".join(held))
 
 
 def verdict(

@@ -14,6 +14,10 @@ _SAME_FREQUENCY = 1e-7
 _LEAST_EFFICIENCY = 0.05
 # What an ordinary calibration may leave in a passive, reciprocal two-port.
 _GAIN_ALLOWED, _ASYMMETRY_ALLOWED = 1.02, 0.1
+# The comment of a two-port whose port 2 came with a line's impedance, and may not be a beam at all.
+_RELABELLED = "Port 2 was labelled with the impedance of free space, and not renormalised to it."
+# A network holds a horn if its S22 is the horn's to within this share.
+_SAME_HORN = 0.1
 
 
 def feed_two_port(
@@ -72,7 +76,37 @@ def prepared_feed(
         # At a complex reference, only power waves have |S|^2 for power.
         source.renormalize(source.z0, s_def="power")
     two_port = _as_two_port(source, seconds)
+    if source.nports == 2 and (_was_relabelled(network) or not _ends_in_a_beam(source)):
+        two_port.comments = _RELABELLED
     return two_port, network_flags(two_port)
+
+
+def omitted_horn(feed: Network, horn: Complex | None) -> list[str]:
+    """The warning for a prepared `feed` that looks like a pad or a cable, and replaces a `horn`.
+
+    `horn` is the solved horn's S, if there is one. A one-port is the horn as it was measured.
+    """
+    if horn is None or not _was_relabelled(feed):
+        return []
+    own = horn[:, 1, 1]
+    if np.linalg.norm(feed.s[:, 1, 1] - own) <= _SAME_HORN * np.linalg.norm(own):
+        return []
+    return [
+        "The feed_network takes the place of the solved horn's own two-port, so realized_gain and "
+        "input_reflection leave out the horn's mismatch unless that network holds it. For a pad, a "
+        "cable or an adapter before the horn, give "
+        "feed_network=adapter ** horn.network(adapter.frequency); for a design file, write that "
+        'with write_touchstone(..., version="2.0").'
+    ]
+
+
+def _ends_in_a_beam(two_port: Network) -> bool:
+    """Whether port 2, and only that, is labelled as free space."""
+    return np.isclose(two_port.z0, ETA0, rtol=1e-3).all(axis=0).tolist() == [False, True]
+
+
+def _was_relabelled(network: Network) -> bool:
+    return _RELABELLED in (network.comments or "")
 
 
 def cascaded(two_port: Complex, echo: Complex) -> tuple[Complex, Complex]:

@@ -8,6 +8,7 @@ from ..design.shaping.optimize import ShapingResult
 from ..numerics.arrays import Complex
 from ..numerics.polarization import decibels
 from ..quantities.units import ghz, mm
+from ..solvers.aperture import aperture_diameter
 from ..solvers.problem import Problem
 from .summary import line_source
 
@@ -21,6 +22,7 @@ def before_and_after(given: Problem, shaped: ShapingResult, mounted: bool) -> st
     def column(problem: Problem, figures: Complex) -> list[str]:
         gain, worst = shaped.objective.merit(figures), decibels(np.abs(figures).max(axis=0) ** 2)
         limit = shaped.objective.weights @ decibels(np.array([*map(problem.aperture_limit, hertz)]))
+        limit += decibels((aperture_diameter(problem) / problem.shape.diameter) ** 2)
         return [
             goal.text(gain),
             "" if focused else f"{10 ** ((gain - limit) / 10):.0%}",
