@@ -10,6 +10,7 @@ from support import WAVELENGTH
 
 import skrf_lens as sl
 from skrf_lens.design.tolerances.causes import causes_of
+from skrf_lens.design.tolerances.response_surface import changes_of
 from skrf_lens.solvers.fullwave.solver import FullWave
 from skrf_lens.solvers.interference import check_fit
 
@@ -69,6 +70,41 @@ def test_a_wide_spread_of_the_horns_distance_follows_the_ripple_of_the_bounces()
         moved = antenna.replace(feed_offset=(0, 0, f"{error} m"))
         assert gain == pytest.approx(moved.sweep().gain.item(), abs=0.02)
     assert "tilt" in study.note
+
+
+def test_the_trials_follow_the_bounces_of_a_horn_that_is_solved_apart():
+    """Against a solve of the antenna with its horn where each trial puts it."""
+    horn = sl.PyramidalHorn(
+        a="22.86 mm", b="10.16 mm", width="45 mm", height="35 mm", length="40 mm", wall="1 mm"
+    )
+    lens = sl.PlateLens(frequency="10 GHz", index=0.6, diameter="105 mm", focal_length="130 mm")
+    antenna = sl.LensAntenna(lens, horn)
+    study = sl.tolerance_study(antenna, spacing=0, **NONE | {"feed_position": "5 mm"}, trials=3)
+    cause = causes_of(antenna.model, True)["feed_position"]
+    for trial, gain in enumerate(study.gain.values):
+        errors = 5 * cause.draw(np.random.default_rng([0, trial, 3]))
+        moved = antenna.replace(feed_offset=[f"{error} mm" for error in errors])
+        assert gain == pytest.approx(moved.sweep().gain.item(), abs=0.01)
+
+
+@pytest.mark.parametrize("std", [0.05, 0.17])
+def test_many_trials_of_a_ripple_take_few_solves(std):
+    """A round trip that returns 15% of the field, less as the feed moves aside; in wavelengths."""
+
+    def change(errors):
+        x, y, z = std * np.asarray(errors).T
+        echo = 0.15 * np.exp(-3 * x**2 - 6j * y**2 + 4j * np.pi * z)
+        return 20 * np.log10(np.abs(0.85 / (1 - echo))) - 10 * x**2 - 6 * y**2
+
+    cause, solved = causes_of(on_tube().model, True)["feed_position"], []
+    drawn = np.array([cause.draw(np.random.default_rng(trial)) for trial in range(1000)])
+
+    def at(sets):
+        solved.extend(sets)
+        return [*map(change, sets)]
+
+    found = changes_of(cause, std * WAVELENGTH, drawn, at)
+    assert np.abs(found - change(drawn)).max() < 0.1 and len(solved) < 250
 
 
 @pytest.mark.large

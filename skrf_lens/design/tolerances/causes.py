@@ -15,6 +15,7 @@ from . import joints
 
 # Errors are cut off at this many deviations, so that no trial is an impossible lens.
 WORST_CASE = 3.5
+_SIDEWAYS = 3
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,8 @@ class Cause:
 
     `max_size` is the size that an error must stay well under. `even` holds the common errors whose
     sign makes no difference. The own errors come in `rows`, each with one for every plate.
-    Where the gain ripples with the error, solves must lie at most `step` apart. `note` says what
-    the cause leaves out.
+    `radian` is the size of each common error that turns a ripple of the gain by a radian. `note`
+    says what the cause leaves out.
     """
 
     change: Callable[[Problem, Real], Problem]
@@ -33,7 +34,7 @@ class Cause:
     own: int = 0
     even: tuple[int, ...] = ()
     rows: int = 1
-    step: float = math.inf
+    radian: tuple[float, ...] = (math.inf,)
     note: str = ""
 
     def draw(self, random: np.random.Generator) -> Real:
@@ -48,38 +49,51 @@ class Cause:
         return np.append(errors[: self.common], own)
 
 
-def causes_of(problem: Problem, even_gaps: bool) -> dict[str, Cause | None]:
+def causes_of(
+    problem: Problem, even_gaps: bool, frequency: float | None = None
+) -> dict[str, Cause | None]:
     """Every cause, or None where the lens has no such error.
 
     `even_gaps` is for full wave, which keeps all gaps alike, and solves a feed's body.
     """
     shape = problem.shape
-    spacing, depth = _OF_KIND[shape.kind](problem, even_gaps)
+    # A wave that bounces goes through a cycle as its path grows by half a wavelength.
+    wavelength = C0 / (frequency or problem.design_frequency)
+    path = wavelength / (4 * math.pi)
+    deepest = max(outline.depth.max() for outline in shape.outlines)
+    spacing, depth, index = _OF_KIND[shape.kind](problem, even_gaps, wavelength)
+    # The errors that change the index do so through its square.
+    of_square = 2 * index * path / deepest
+    if spacing:
+        spacing = replace(spacing, radian=(of_square * 2 * spacing.max_size**3 / wavelength**2,))
     return {
         "spacing": spacing,
-        "depth": depth,
-        "ep_r": Cause(_permittivity, math.inf) if shape.ep_r > 1 else None,
-        "feed_position": _of_feed(problem, whole=even_gaps),
+        "depth": replace(depth, radian=(path / max(index, 1),)),
+        "ep_r": Cause(_permittivity, math.inf, radian=(of_square,)) if shape.ep_r > 1 else None,
+        "feed_position": _of_feed(problem, even_gaps, path),
     }
 
 
-def _of_feed(problem: Problem, whole: bool) -> Cause | None:
+def _of_feed(problem: Problem, whole: bool, path: float) -> Cause | None:
     sideways = tuple(axis for axis in (0, 1) if problem.symmetries()[axis])
     clearance = problem.shape.z_entry - problem.phase_center[2]
+    # Sideways, the feed slides through the focus of the echo, which is far wider than a ripple.
+    radian = (_SIDEWAYS * path, _SIDEWAYS * path, path)
     if not (whole and problem.feed_body):
-        return Cause(_feed_position, clearance, common=3, even=sideways)
+        bounces = whole and (problem.has_bounces or problem.surroundings)
+        radian = radian if bounces else (math.inf,) * 3
+        return Cause(_feed_position, clearance, common=3, even=sideways, radian=radian)
     if not (room := joints.room(problem)):
         return None
-    # The bounces between feed and lens go through a cycle in half a wavelength.
-    step = C0 / problem.design_frequency / 8
     if isinstance(problem.feed_body.port, GuidePort):
         note = "The horn moves along its axis only: full wave can neither tilt nor shift its metal."
-        return Cause(_feed_distance, room, step=step, note=note)
+        return Cause(_feed_distance, room, radian=(path,), note=note)
     note = "The chip moves on its board, and the board along the axis without tilting."
-    return Cause(_feed_position, room, common=3, even=sideways, step=step, note=note)
+    return Cause(_feed_position, room, common=3, even=sideways, radian=radian, note=note)
 
 
-def _of_plates(problem: Problem, even_gaps: bool) -> tuple[Cause, Cause]:
+def _of_plates(problem: Problem, even_gaps: bool, wavelength: float) -> tuple[Cause, Cause, float]:
+    """The errors of spacing and of depth, and the size of the index."""
     shape = problem.shape_as(PlateStack)
     # The model of an E-plane cylinder has one channel, which then takes the whole error.
     own_gaps = 0 if even_gaps or shape.curvature == "e" else shape.gaps.size
@@ -89,11 +103,13 @@ def _of_plates(problem: Problem, even_gaps: bool) -> tuple[Cause, Cause]:
     return (
         Cause(_spacing, shape.gaps.min(), own=own_gaps),
         Cause(_cut, float(max_size), common=edges, own=edges * shape.x.size, rows=edges),
+        math.sqrt(max(abs(shape.ep_r - (wavelength / 2 / shape.gaps.min()) ** 2), 0.01)),
     )
 
 
-def _of_solids(problem: Problem, even_gaps: bool) -> tuple[None, Cause]:
-    return None, Cause(_stretch, float(problem.shape_as(DielectricBody).section.depth.max()))
+def _of_solids(problem: Problem, even_gaps: bool, wavelength: float) -> tuple[None, Cause, float]:
+    shape = problem.shape_as(DielectricBody)
+    return None, Cause(_stretch, float(shape.section.depth.max())), math.sqrt(shape.ep_r)
 
 
 _OF_KIND = {"plates": _of_plates, "solid": _of_solids}

@@ -23,9 +23,10 @@ from ...solvers.fullwave.solver import FullWave
 from ...solvers.methods import Method, choose_method
 from ...solvers.problem import Problem
 from ...solvers.threads import cores, one_thread, thread_map
+from ...solvers.workers import progress_bar
 from .causes import Cause, causes_of
 from .joints import SEATED
-from .response_surface import NOTE, PLATES_NOTE, ResponseSurface
+from .response_surface import NOTE, PLATES_NOTE, changes_of
 
 _USUAL_PERMITTIVITY_STD = 0.03
 # In wavelengths.
@@ -37,8 +38,8 @@ _SEATED = (
     "centred and square, with no error of position."
 )
 
-# From each cause's errors in deviations, and the trial's number, to the change in gain.
-_GainChange = Callable[[Mapping[str, Real], int], float]
+# From each cause's errors in deviations to the change in gain.
+_GainChange = Callable[[Mapping[str, Real]], float]
 
 
 def tolerance_study(
@@ -73,8 +74,9 @@ def tolerance_study(
     trials, seed
         The same seed gives the same lenses.
     method
-        Rays solve every trial. Full wave solves each error at a few sizes and adds their effects,
-        as rays do for a round dielectric lens of over 30 wavelengths.
+        Rays solve every trial. Full wave solves each cause at a few sizes and adds their effects,
+        as rays do for a round dielectric lens of over 30 wavelengths. Where bounces make the gain
+        ripple with a cause, they solve as many of its trials as it takes to follow that.
 
     Returns
     -------
@@ -89,7 +91,7 @@ def tolerance_study(
     if frequency is not None:
         hertz = units.positive(frequency, "frequency", units.FREQUENCY)
     solver = choose_method(problem, method)
-    causes = causes_of(problem, even_gaps=isinstance(solver, FullWave))
+    causes = causes_of(problem, isinstance(solver, FullWave), hertz)
     usual = _USUAL_PERMITTIVITY_STD * (problem.shape.ep_r - 1)
     given = {"spacing": spacing, "depth": depth, "feed_position": feed_position}
     given["ep_r"] = usual if ep_r is None else ep_r
@@ -99,25 +101,34 @@ def tolerance_study(
     nominal = antenna.sweep(units.quantity(hertz, "hertz"), method=solver.name)
     active = {name: cause for name, cause in causes.items() if cause and stds[name]}
 
-    def changes(names: list[str], trial: _GainChange) -> Real:
-        result = np.zeros(count)
-        for number in range(count if names else 0):
-            # A stream per cause and trial: a cause acts alike alone and beside the others.
-            streams = {name: [entropy, number, list(causes).index(name)] for name in names}
-            errors = {n: active[n].draw(np.random.default_rng(s)) for n, s in streams.items()}
-            result[number] = trial(errors, number)
-        return result
+    def draw(name: str, trial: int) -> Real:
+        # A stream per cause and trial: a cause acts alike alone and beside the others.
+        return active[name].draw(np.random.default_rng([entropy, trial, list(causes).index(name)]))
+
+    def each_trial(names: list[str]) -> Real:
+        return np.array([solve({n: draw(n, trial) for n in names}) for trial in range(count)])
+
+    def by_surface(name: str) -> Real:
+        def at(sets: list[Real]) -> list[float]:
+            return thread_map(lambda errors: solve({name: errors}), sets, in_threads)
+
+        drawn = np.array([draw(name, trial) for trial in range(count)])
+        return changes_of(active[name], stds[name], drawn, at)
 
     notes = [cause.note for cause in active.values() if cause.note]
     notes += [] if causes["feed_position"] else [_SEATED]
-    with one_thread():
-        trial = _solving(solver, problem, hertz, active, stds)
+    with one_thread(), progress_bar(0, None, "solves") as bar:
+        solve = _solving(solver, problem, hertz, active, stds, bar.update)
         if isinstance(solver, FullWave) or _is_a_large_solid(problem, hertz):
-            trial = _by_surfaces(active, stds, trial, _fits_on_each_core(solver, problem, hertz))
+            in_threads = _fits_on_each_core(solver, problem, hertz)
+            alone = {name: by_surface(name) for name in active}
+            together = sum(alone.values(), np.zeros(count))
             notes = [NOTE, *[PLATES_NOTE] * bool(causes["spacing"]), *notes]
-        together = nominal.gain.item() + changes(list(active), trial)
-        alone = [changes([name] if name in active else [], trial) for name in causes]
-    squares = np.mean(np.square(alone), axis=1)
+        else:
+            alone = {name: each_trial([name]) for name in active}
+            together = each_trial(list(active)) if active else np.zeros(count)
+    together += nominal.gain.item()
+    squares = np.array([np.mean(np.square(alone.get(name, 0.0))) for name in causes])
     variables = {
         "gain": ("trial", together),
         "nominal_gain": nominal.gain.item(),
@@ -164,30 +175,21 @@ def _fits_on_each_core(solver: Method, problem: Problem, hertz: float) -> bool:
 
 
 def _solving(
-    solver: Method, problem: Problem, hertz: float, causes: dict[str, Cause], stds: dict[str, float]
+    solver: Method,
+    problem: Problem,
+    hertz: float,
+    causes: dict[str, Cause],
+    stds: dict[str, float],
+    tick: Callable[[], object],
 ) -> _GainChange:
-    """One solve for each trial."""
+    """One solve for each call."""
     nominal = solver.gain(problem, hertz)
 
-    def trial(errors: Mapping[str, Real], number: int) -> float:
+    def trial(errors: Mapping[str, Real]) -> float:
         built = problem
         for name, drawn in errors.items():
             built = causes[name].change(built, stds[name] * drawn)
+        tick()
         return solver.gain(built, hertz) - nominal
 
     return trial
-
-
-def _by_surfaces(
-    causes: dict[str, Cause], stds: dict[str, float], solve: _GainChange, in_threads: bool
-) -> _GainChange:
-    """The sum of each cause's response surface, which takes a few calls of `solve` to fit."""
-
-    def surface(name: str) -> ResponseSurface:
-        def at(sets: list[Real]) -> list[float]:
-            return thread_map(lambda errors: solve({name: errors}, 0), sets, in_threads)
-
-        return ResponseSurface.fitted(causes[name], stds[name], at)
-
-    surfaces = {name: surface(name) for name in causes}
-    return lambda errors, number: sum(surfaces[name](e, number) for name, e in errors.items())
