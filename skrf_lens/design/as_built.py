@@ -1,10 +1,20 @@
-"""From a bare antenna and its mount to the antenna that is built, by the kind of its lens."""
+"""From a bare antenna and its mount to the antenna that is built, and to its results."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from ..antenna import LensAntenna
+import xarray as xr
+
+from ..antenna import LensAntenna, cautioned, one_warning
+from ..checks.errors import LensError, sentence
+from ..solvers.fullwave.solver import FullWave
+from ..solvers.methods import Method, choose_method
+from ..solvers.rays.solver import Rays
 from .mount import Mount
+
+# A result has one of these as attrs["mount"], if its design has a mount that changes the solve.
+AS_BUILT, BARE = "as built", "bare lens"
+_LEFT_OUT = "The figures leave out the mount"
 
 
 def as_built(antenna: LensAntenna, table: Mapping[str, Any] | None) -> LensAntenna:
@@ -18,3 +28,65 @@ def as_built(antenna: LensAntenna, table: Mapping[str, Any] | None) -> LensAnten
 
     build = {"plates": built_plates, "solid": built_solid}[antenna.model.shape.kind]
     return antenna if table is None else build(antenna, Mount.of(antenna, table))
+
+
+def to_solve(
+    bare: LensAntenna, table: Mapping[str, Any] | None, method: str | Method
+) -> tuple[LensAntenna, str]:
+    """The antenna as built. If `method` cannot solve that: the `bare` one, and the reason."""
+    if table is None:
+        return bare, ""
+    if lacking := FullWave.of_accuracy("normal").refusal(bare.model):
+        return bare, f"{_LEFT_OUT}: full wave does not model {lacking}."
+    try:
+        built = as_built(bare, table)
+    except LensError as error:
+        return bare, left_out(error)
+    if changes_the_solve(bare, built) and isinstance(choose_method(built.model, method), Rays):
+        return bare, f"{_LEFT_OUT}, which takes full wave."
+    return built, ""
+
+
+def left_out(why: object) -> str:
+    return sentence(f"{_LEFT_OUT}. {why}")
+
+
+def changes_the_solve(bare: LensAntenna, built: LensAntenna) -> bool:
+    """Whether the mount adds to the outlines, the rods or the surroundings."""
+    return (
+        bare.model.shape.outlines is not built.model.shape.outlines
+        or bare.lens.arguments.get("rods") != built.lens.arguments.get("rods")
+        or bare.surroundings != built.surroundings
+    )
+
+
+def with_mount(
+    solve: Callable[[LensAntenna], xr.Dataset],
+    bare: LensAntenna,
+    table: Mapping[str, Any] | None,
+    method: str,
+) -> xr.Dataset:
+    """What `solve` gives by `method` for the antenna as built, or else bare and with a warning."""
+    antenna, why = to_solve(bare, table, method)
+    if changes_the_solve(bare, antenna):
+        try:
+            return solve(antenna).assign_attrs(mount=AS_BUILT)
+        except LensError as error:  # A mistake in the call is raised again below.
+            antenna, why = bare, left_out(error)
+    if not why:
+        return solve(antenna)
+    with one_warning():
+        return marked_bare(solve(bare), why)
+
+
+def marked_bare(result: xr.Dataset, why: str) -> xr.Dataset:
+    """Warns that a result leaves out the mount, and records that in it."""
+    return result.assign_attrs(cautioned(result.attrs, [why]), mount=BARE)
+
+
+def with_loss(sweep: xr.Dataset, by_rays: xr.Dataset) -> xr.Dataset:
+    """A full-wave sweep with the budget that rays give, which is that of the bare lens."""
+    loss = by_rays.loss
+    if sweep.attrs.get("mount") == AS_BUILT:
+        loss = loss.assign_attrs(long_name=f"{loss.long_name}, of the bare lens")
+    return sweep.assign(loss=loss).assign_attrs(loss_warnings=by_rays.attrs.get("warnings", ""))

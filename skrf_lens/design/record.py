@@ -4,6 +4,7 @@ import inspect
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from skrf.network import Network
 
 from ..antenna import LensAntenna
 from ..checks import limits
-from ..checks.errors import LensError, choice, shown, suggestion
+from ..checks.errors import LensError, choice, holding_warnings, shown, suggestion
 from ..feeds.two_port import prepared_feed
 from ..io.networks.entries import frequency_unit_named
 from ..io.networks.reader import read_network
@@ -20,8 +21,9 @@ from ..io.text import PathLike, as_path
 from ..quantities import units
 from ..quantities.spec import Spec
 from ..quantities.units import FREQUENCY, FrequencyLike, QuantityLike, ghz
-from ..solvers.methods import METHODS
-from .as_built import as_built
+from ..solvers.methods import METHODS, choose_method
+from ..solvers.rays.solver import Rays
+from .as_built import as_built, with_loss, with_mount
 from .mount import FRAMES, Mount, mount_table
 from .tolerances.study import tolerance_study
 
@@ -53,7 +55,8 @@ class Design(Spec):
     tolerances
         Keywords for `tolerance_study`.
     mount
-        True, or the keys of a [mount] table. `export` and the report then hold the lens in one.
+        True, or the keys of a [mount] table. `export` then holds the lens in one, and
+        `sweep`, `tolerance_study`, the summary and the report solve the antenna as built.
     frame
         The frame of mounted plates, unless `mount` has that key: ``"metal"``, the default, or
         ``"plywood"``. A file whose table names none has plywood, and keeps it as the table changes.
@@ -154,13 +157,32 @@ class Design(Spec):
         return as_built(self.antenna, self.mount)
 
     def sweep(self, **options: Any) -> xr.Dataset:
-        """`LensAntenna.sweep` over this design's frequencies, with its feed network."""
+        """`LensAntenna.sweep` as built, over this design's frequencies and with its feed network.
+
+        Where the `method` cannot solve the mount, the result is of the bare antenna, and a warning
+        says why. ``attrs["mount"]`` tells which. Only rays give a budget, so `loss` is always that
+        of the bare lens: it adds up to that lens's gain by rays, and not to `gain` as built.
+        """
         frequency = units.quantity(self.model.hertz, "hertz")
-        return self.antenna.sweep(frequency, feed_network=self.model.network, **options)
+
+        def solve(antenna: LensAntenna) -> xr.Dataset:
+            return antenna.sweep(frequency, feed_network=self.model.network, **options)
+
+        method = options.get("method", "auto")
+        result = with_mount(solve, self.antenna, self.mount, method)
+        if "loss" in result or not isinstance(choose_method(self.antenna.model, method), Rays):
+            return result
+        with holding_warnings():
+            return with_loss(result, solve(self.antenna))
 
     def tolerance_study(self, **changes: Any) -> xr.Dataset:
-        """`tolerance_study` with this design's tolerances, and any `changes` to them."""
-        return tolerance_study(self.antenna, **self._arguments.get("tolerances", {}) | changes)
+        """`tolerance_study` with this design's tolerances, and any `changes` to them.
+
+        Like `sweep`, it is of the antenna as built, or else of the bare one with a warning.
+        """
+        given = self._arguments.get("tolerances", {}) | changes
+        study = partial(tolerance_study, **given)
+        return with_mount(study, self.antenna, self.mount, given.get("method", "auto"))
 
 
 def _evenly(design: float, low: float | None, high: float | None, count: int | None) -> np.ndarray:
@@ -185,7 +207,9 @@ def _tolerances(given: Mapping[str, Any], wavelength: float) -> dict[str, Any]:
             result[name] = units.number(value, name, 0)
         elif name == "method":
             result[name] = choice(value, name, METHODS)
-        elif name in ("trials", "seed"):
+        elif name == "trials":
+            result[name] = units.count(value, name, 0, limits.TRIALS)
+        elif name == "seed":
             result[name] = units.count(value, name, 0, 2**53)
         else:
             metres = units.positive(value, name, units.LENGTH, wavelength, or_zero=True)
