@@ -25,14 +25,15 @@ from ..parts.style import plain_style
 from ..quantities import units
 from . import comparison, plots
 from .field import plot_field
-from .results import AS_BUILT, Results, solve
+from .narration import narrating
+from .results import METHOD_NAMES, Results, solve
 from .section import plot_lens
 from .summary import (
-    METHOD_NAMES,
     ROUGH_LOBES,
     costs,
     dimensions,
     gain_name,
+    gain_names,
     line_source,
     performance,
 )
@@ -61,14 +62,16 @@ def write_report(
     """Write `report.html`, `lens.s2p` and `sweep.nc` into `folder`, all or none; return the paths.
 
     A design with a mount is shown as built, beside the bare lens. A horn that has a port adds
-    `antenna.s1p`, the whole antenna's S11 at its guide.
+    `antenna.s1p`, the whole antenna's S11 at its guide. A report that takes long says on standard
+    error what it is doing.
 
     Parameters
     ----------
     fullwave
-        By default the report uses full wave wherever that should take under half a minute. A
-        number asks for ray curves with that many full-wave points marked over them, which are
-        also saved as `fullwave.nc`; 0 gives rays alone.
+        By default all is by full wave, or by rays if a full-wave sweep would take over five
+        minutes. A number asks for rays with that many full-wave points marked over them, which are
+        also saved as `fullwave.nc`; 0 gives rays alone. Rays do not model a mount, so with one any
+        number but 0 gives full wave throughout.
     trials
         For the tolerances, in place of the design's own number. 0 leaves them out.
     """
@@ -83,8 +86,8 @@ def solve_and_write(
         fullwave = units.count(fullwave, "fullwave", 0, limits.FREQUENCY_POINTS)
     if trials is not None and units.count(trials, "trials", 0, limits.TRIALS) == 1:
         raise LensError("trials=1 shows no spread. Ask for 2 or more, or for 0 to skip them.")
-    with filling(folder, family=_FILES) as scratch:
-        results = solve(design, fullwave, trials)
+    with filling(folder, family=_FILES) as scratch, narrating() as say:
+        results = solve(design, fullwave, trials, say)
         if results.warnings:
             warn_validity(" ".join(results.warnings))
         sweep = results.sweep
@@ -92,6 +95,7 @@ def solve_and_write(
         if results.checks is not None:
             save(results.checks, scratch / "fullwave.nc")
         _write_networks(design, results, scratch)
+        say("Drawing the field and the page")
         with holding_warnings():
             page = _render(design, results)
         (scratch / "report.html").write_text(page, "utf-8", "replace")
@@ -106,7 +110,9 @@ def _write_networks(design: Design, results: Results, folder: Path) -> None:
 
     def write(network: Network, name: str, ports: str) -> None:
         comments = [design.title, f"{how}. {ports}", *remarks, *results.warnings]
-        write_touchstone(network, folder / name, comments)
+        # Touchstone is ASCII.
+        plain = [comment.encode("ascii", "backslashreplace").decode() for comment in comments]
+        write_touchstone(network, folder / name, plain)
 
     lens = to_network(sweep)
     write(
@@ -141,6 +147,7 @@ def _render(design: Design, results: Results) -> str:
         others={name: performance(antenna, other) for name, other in others.items() if other},
         costs=costs(results),
         gain_name=gain_name(results.at_design),
+        gain_names=gain_names(results.sweep),
         at_the_guide=_at_the_guide(results.sweep),
         dimensions=dimensions(antenna),
         figures={name: _image(draw) for name, draw in figures.items()},
@@ -175,9 +182,7 @@ def _mount(design: Design, notes: list[str]) -> tuple[Any, _Figures]:
 
 
 def _figures(design: Design, results: Results) -> _Figures:
-    sweep, checks, point = results.sweep, results.checks, (results.bare or results).at_design
-    if checks is None and sweep.method != point.method and "feed_network" not in sweep.attrs:
-        checks = point
+    sweep, checks = results.sweep, results.checks
     matched = [None if result is None else _as_if_matched(result) for result in (sweep, checks)]
     figures: _Figures = {
         "lens": partial(plot_lens, results.antenna),
@@ -193,7 +198,7 @@ def _figures(design: Design, results: Results) -> _Figures:
     if size <= _LARGEST_FIELD * frame.wavelength:
         figures["field"] = partial(plot_field, results.antenna, method=results.at_design.method)
     if results.budget is not None:
-        figures["loss"] = partial(plots.plot_loss, results.budget)
+        figures["loss"] = partial(plots.plot_loss, _down_to(results.at_design, results.budget))
     if results.study is not None:
         figures["tolerance"] = partial(plots.plot_tolerance, results.study)
     if results.start is not None:
@@ -201,10 +206,16 @@ def _figures(design: Design, results: Results) -> _Figures:
         figures["both_patterns"] = partial(comparison.draw_patterns, results, results.start)
     if results.bare is not None:
         figures["bare_patterns"] = partial(comparison.draw_patterns, results, results.bare)
-    if results.start is not None or sweep.attrs.get("mount") == AS_BUILT:
+    if results.start is not None or results.bare is not None:
         figures["both_gains"] = partial(comparison.draw_gain, results)
         figures["both_echoes"] = partial(comparison.draw_echo, results)
     return figures
+
+
+def _down_to(point: xr.Dataset, budget: xr.Dataset) -> xr.Dataset:
+    """The budget by rays, with one more cause that brings it to the gain at the `point`."""
+    rest = (budget.gain - point.gain).expand_dims(cause=["what_rays_miss"])
+    return xr.concat([budget.loss, rest], "cause").to_dataset(name="loss")
 
 
 def _as_if_matched(sweep: xr.Dataset) -> xr.Dataset:

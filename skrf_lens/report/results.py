@@ -1,4 +1,4 @@
-"""What a report shows, and by which method each part of it is found."""
+"""What a report shows. All of it is of one antenna by one method, so that its figures agree."""
 
 import re
 from contextlib import suppress
@@ -11,7 +11,16 @@ from skrf.network import Network
 
 from ..antenna import LensAntenna, swept
 from ..checks.errors import LensError, choice, holding_warnings
-from ..design.as_built import as_built
+from ..design.as_built import (
+    AS_BUILT,
+    BARE,
+    as_built,
+    changes_the_solve,
+    left_out,
+    marked_bare,
+    to_solve,
+    with_loss,
+)
 from ..design.record import Design
 from ..design.tolerances.study import tolerance_study
 from ..numerics.arrays import Real
@@ -19,15 +28,14 @@ from ..quantities import units
 from ..solvers.fullwave.solver import FullWave, KeptFullWave
 from ..solvers.methods import METHODS
 from ..solvers.rays.solver import Rays
-from .stages import Stage, mounted, solved_alike, solved_stages
+from .narration import Say
+from .stages import Stage, solved_stages
 
-# Full wave is used where it is expected to take no more seconds than this.
-_PATIENCE = 30
+METHOD_NAMES = {Rays.name: "the ray model", FullWave.name: "full wave"}
+# Where rays could stand in, full wave is used if it is expected to take no more seconds than these.
+_PATIENCE = {"summary": 30.0, "sweep": 300.0, "study": 30.0}
 # About how many solves the table of costs takes, and a study of tolerances.
 _STAGE_SOLVES, _STUDY_SOLVES = 3, 30
-# A design's results have one of these as attrs["mount"], if it has a mount that full wave takes.
-AS_BUILT, BARE = "as built", "bare lens"
-_NOT_BY_RAYS = "The figures leave out the mount, which takes full wave."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,9 +60,9 @@ class Headline:
 
 @dataclass(frozen=True, kw_only=True)
 class Results(Headline):
-    """`sweep`, `at_design` and `pattern` come by the best method that there was time for.
+    """`sweep`, `at_design` and `pattern` are of the same antenna, by the same method.
 
-    `checks` and `check_pattern` are full-wave points to mark over ray curves, `budget` is the ray
+    `checks` and `check_pattern` are full-wave points to mark over the curves, `budget` is the ray
     model at the design frequency, and `start` holds the lens that this one was shaped from.
     """
 
@@ -72,142 +80,130 @@ class Results(Headline):
         return _warnings(self.sweep, self.at_design, self.checks)
 
 
-def headline_of(design: Design, method: str) -> Headline:
-    """What a summary shows."""
-    method, solving = choice(method, "method", METHODS), _Solving(design)
-    antenna, built, notes = solving.antenna, solving.built, solving.notes
-    if built and method == Rays.name:
-        notes.append(_NOT_BY_RAYS)
-    elif built and method == "auto" and (slow := solving.too_slow(built)):
-        notes.append(f'{slow} To solve it, pass method="fullwave".')
-    elif built and (stages := solving.stages(built)):
-        bare = Headline(antenna=antenna, at_design=solving.at_design(antenna))
-        return Headline(antenna=built, at_design=stages[-1].at_design, bare=bare, stages=stages)
-    return Headline(antenna=antenna, at_design=solving.at_design(antenna, method), notes=notes)
+def headline_of(design: Design, method: str, say: Say = len) -> Headline:
+    """What a summary shows. `say` takes the name of each step."""
+    method = choice(method, "method", METHODS)
+    solving = _Solving(design, method, say)
+    if method == "auto" and solving.mounted and solving.has_rays:
+        seconds = _STAGE_SOLVES * solving.seconds(solving.antenna)
+        if seconds > _PATIENCE["summary"]:
+            solving.leave_out(f'It would take about {_rough(seconds)}; pass method="fullwave".')
+    stages, antenna = solving.stages() if solving.mounted else [], solving.antenna
+    if stages:
+        bare = Headline(antenna=solving.bare, at_design=solving.at_design(solving.bare))
+        return Headline(antenna=antenna, at_design=stages[-1].at_design, bare=bare, stages=stages)
+    say("Solving the design frequency")
+    return Headline(antenna=antenna, at_design=solving.noted(solving.at_design(antenna, method)))
 
 
-def solve(design: Design, points: int | None, trials: int | None) -> Results:
+def solve(design: Design, points: int | None, trials: int | None, say: Say = len) -> Results:
     """`points` and `trials` are as `write_report` takes them. It issues no warning."""
-    solving = _Solving(design)
+    solving = _Solving(design, Rays.name if points == 0 else "auto", say)
     with holding_warnings():
-        stages = solving.mount_stages(points)
-        swept_as_built = bool(stages) and solving.can_sweep(stages[-1].antenna)
-        # Curves that are only drawn beside the antenna's own show no S22.
-        results = solving.bare(points, ports=1 if swept_as_built else 2)
-        if stages:
-            results = solving.as_built(results, stages, points)
-        if results.bare is None and results.at_design.method == FullWave.name:
-            results = replace(results, stages=solving.stages(solving.antenna))
+        results = solving.results(points)
         study, start = solving.study(results, trials), solving.start(results)
-        return replace(results, study=study, start=start, notes=solving.notes + results.notes)
+        sweep, point = solving.noted(results.sweep), solving.noted(results.at_design)
+    return replace(
+        results, sweep=sweep, at_design=point, study=study, start=start, notes=solving.notes
+    )
 
 
 class _Solving:
     """The solves for one design. Each antenna is solved once at the design frequency.
 
-    `antenna` is the bare one, and `built` the one with the mount, if that changes what is solved.
+    `antenna` is the one that is shown: as built, or else `bare`, and then `why_bare` says why.
+    `has_rays` is whether rays model the bare one.
     """
 
-    def __init__(self, design: Design) -> None:
-        self.design, self.kept = design, KeptFullWave.of_accuracy("normal")
+    def __init__(self, design: Design, method: str, say: Say) -> None:
+        self.design, self.say, self.kept = design, say, KeptFullWave.of_accuracy("normal")
+        self.bare = design.antenna
+        self.antenna, self.why_bare = to_solve(self.bare, design.mount, method)
         self.notes: list[str] = []
-        self.antenna, self.built = design.antenna, mounted(design, self.notes)
-        if self.built and solved_alike(self.built, self.antenna):
-            self.antenna, self.built = self.built, None  # It says what is left out of the mount.
-        self.has_rays = not Rays().refusal(self.antenna.model)
+        self.has_rays = not Rays().refusal(self.bare.model)
         self.network = _measured_at_design(design)
 
-    def bare(self, points: int | None, ports: int) -> Results:
-        """The antenna without its mount. A full-wave sweep solves for so many `ports`."""
-        antenna = self.antenna
-        if self.has_rays:
-            return self._quickly(ports) if points is None else self._by_rays(points)
-        lacking = Rays().refusal(antenna.model)
-        if points == 0:
-            raise LensError(f"fullwave=0 asks for rays alone, which do not model {lacking}.")
-        note = f"There is no loss budget, since rays do not model {lacking}."
-        results = self._by_full_wave(ports)
-        return replace(results, checks=self._checks(antenna, points), notes=[note])
+    @property
+    def mounted(self) -> bool:
+        return changes_the_solve(self.bare, self.antenna)
 
-    def mount_stages(self, points: int | None) -> list[Stage]:
-        """The `stages` up to the antenna as built. If a mount is left out, a note says why."""
-        if not self.built:
-            return []
-        if points == 0:
-            self.notes.append(_NOT_BY_RAYS)
-            return []
-        if points is None and (slow := self.too_slow(self.built)):
-            self.notes.append(f"{slow} To solve it, pass --fullwave 1.")
-            return []
-        return self.stages(self.built)
+    def leave_out(self, why: object) -> None:
+        """From here on the bare antenna is shown."""
+        if self.mounted:
+            self.antenna, self.why_bare = self.bare, left_out(why)
 
-    def can_sweep(self, built: LensAntenna) -> bool:
-        """Whether there is time for a full-wave sweep, or else no quicker method."""
-        return not self.has_rays or self._band_seconds(built) <= _PATIENCE
+    def noted(self, result: xr.Dataset) -> xr.Dataset:
+        """With the warning that it leaves out the mount, if it does."""
+        return marked_bare(result, self.why_bare) if self.why_bare else result
 
-    def as_built(self, bare: Results, stages: list[Stage], points: int | None) -> Results:
-        """All as built, or the design frequency alone."""
-        built = stages[-1].antenna
-        point, pattern = self._point(built, self.kept)
-        results = replace(bare, antenna=built, at_design=_marked(point, AS_BUILT), stages=stages)
-        beside = replace(
-            bare,
-            at_design=_marked(self.at_design(bare.antenna), BARE),
-            sweep=_marked(bare.sweep, BARE),
-            pattern=self._like(pattern, bare.antenna),
-        )
-        results = replace(results, pattern=_marked(pattern, AS_BUILT), check_pattern=None)
-        results = replace(
-            results, bare=beside, budget=None if bare.budget is None else _marked(bare.budget, BARE)
-        )
-        if bare.sweep.method == Rays.name or not self.can_sweep(built):
-            if points is None:
-                slow = f"As built, a sweep would take about {_rough(self._band_seconds(built))}"
-                self.notes.append(f"{slow}, so the curves are of the bare lens.")
-            return replace(results, sweep=beside.sweep)
-        sweep = _with_loss(self._sweep(built, FullWave.name), bare.sweep)
-        sweep = sweep.assign(
-            {
-                f"bare_{name}": gain.assign_attrs(long_name=f"{gain.long_name}, without the mount")
-                for name, gain in bare.sweep.items()
-                if name in ("gain", "realized_gain")
-            }
-        )
-        return replace(results, sweep=_marked(sweep, AS_BUILT), checks=self._checks(built, points))
+    def results(self, points: int | None) -> Results:
+        """By full wave, unless rays are asked for or there is no other way in the time."""
+        if lacking := Rays().refusal(self.bare.model):
+            if points == 0:
+                raise LensError(f"fullwave=0 asks for rays alone, which do not model {lacking}.")
+            self.notes.append(f"There is no loss budget, since rays do not model {lacking}.")
+            return self._by_full_wave(points)
+        if points is not None:
+            return self._by_full_wave(points) if self.mounted else self._by_rays(points)
+        if lacking := self.kept.refusal(self.antenna.model):
+            self.notes.append(f"Full wave does not model {lacking}.")
+        elif (seconds := self._band_seconds(self.antenna)) > _PATIENCE["sweep"]:
+            way_out = "To solve it" if self.mounted else "To check a few points"
+            self.leave_out("Rays do not model it.")
+            self.notes.append(
+                f"A full-wave sweep would take about {_rough(seconds)}, so all figures are by "
+                f"rays. {way_out}, pass --fullwave 3."
+            )
+        else:
+            try:
+                return self._by_full_wave(points)
+            except LensError as error:
+                self.leave_out("Rays do not model it.")
+                self.notes.append(f"Full wave could not be used: {error}")
+        return self._by_rays(0)
 
-    def stages(self, built: LensAntenna) -> list[Stage]:
-        """There are none, and a note says why, if the antenna cannot be solved with its mount."""
+    def stages(self) -> list[Stage]:
+        """Up to the `antenna`. If its mount cannot be solved, that is left out, with no stages."""
+        self.say("Solving the design frequency by full wave, part by part")
+        built = self.antenna if self.mounted else self.bare
         try:
-            return solved_stages(self.antenna, built, self.at_design)
+            return solved_stages(self.bare, built, self.at_design)
         except LensError as error:
-            self.notes.append(f"The figures leave out the mount. {error}")
+            self.leave_out(error)
             return []
-
-    def too_slow(self, built: LensAntenna) -> str:
-        """Why not to solve the mount unasked. A lens that needs full wave anyway is solved."""
-        seconds = _STAGE_SOLVES * self.seconds(built)
-        why = f"The figures leave out the mount, which would take about {_rough(seconds)}."
-        return why if self.has_rays and seconds > _PATIENCE else ""
 
     def study(self, results: Results, trials: int | None) -> xr.Dataset | None:
-        """As built, unless that is slow or the design asks for rays."""
+        """The spread about the gain that leads the page.
+
+        It is found as that gain was, unless the design names a method, or full wave is slow and
+        rays leave out nothing that bounces.
+        """
         given = self.design.arguments.get("tolerances", {})
         given = given | ({} if trials is None else {"trials": trials})
         if given.get("trials") == 0:
             return None
-        quick = results.bare and _STUDY_SOLVES * self.seconds(results.antenna) <= _PATIENCE
-        if results.bare and (quick or not self.has_rays) and given.get("method") != Rays.name:
+        method = asked = given.pop("method", "auto")
+        if method == "auto":
+            method = results.at_design.method
+            if method == FullWave.name and self.has_rays and not self.bare.model.feed.has_body:
+                slow = _STUDY_SOLVES * self.seconds(self.antenna) > _PATIENCE["study"]
+                method = Rays.name if slow else method
+        self.say(f"Solving the tolerances by {METHOD_NAMES[method]}")
+        if method == FullWave.name:
+            # Full wave takes smaller errors than rays, and may not take the mount out of size.
             with suppress(LensError):
-                built = tolerance_study(results.antenna, **given | {"method": FullWave.name})
-                return _marked(built, AS_BUILT)
-        study = tolerance_study(self.antenna, **given)
-        return _marked(study, BARE) if results.bare else study
+                study = tolerance_study(self.antenna, **given, method=method)
+                return _about(results, _marked(study, AS_BUILT) if self.mounted else study)
+            method = asked
+        study = tolerance_study(self.bare, **given, method=method)
+        return _about(results, _marked(study, BARE) if self.mounted else study)
 
     def start(self, results: Results) -> Results | None:
         """The lens that this one was shaped from, before the same feed and in its own mount."""
         antenna = self.design.antenna
         if antenna.lens.start is None:
             return None
+        self.say("Sweeping the lens that this one was shaped from")
         try:
             start = antenna.replace(lens=antenna.lens.start, feed=antenna.feed)
             if results.antenna is not antenna:
@@ -226,7 +222,7 @@ class _Solving:
         """By default by full wave."""
         solver: Any = method or self.kept
         return antenna.sweep(
-            self.antenna.lens.frequency,
+            self.bare.lens.frequency,
             feed_network=self.network,
             method=solver,
         )
@@ -241,35 +237,58 @@ class _Solving:
         solves = min(hertz.size, 8 + 4 * np.ptp(hertz) * problem.shape.diameter / units.C0)
         return float(solves * self.kept.model(problem, hertz[-1]).seconds())
 
-    def _quickly(self, ports: int) -> Results:
-        """Full wave for all but the budget, or for the design frequency alone, or not at all."""
-        rays, antenna = self._by_rays(0), self.antenna
-        if lacking := self.kept.refusal(antenna.model):
-            return replace(rays, notes=[f"Full wave does not model {lacking}."])
-        at_design, over_band = self.seconds(antenna), self._band_seconds(antenna)
-        try:
-            if at_design + over_band <= _PATIENCE:
-                full = self._by_full_wave(ports)
-                return replace(full, sweep=_with_loss(full.sweep, rays.sweep), budget=rays.budget)
-            slow = (
-                f"A full-wave sweep would take about {_rough(over_band)}, so the curves are rays."
-            )
-            if at_design <= _PATIENCE:
-                point, pattern = self._point(antenna, self.kept)
-                return replace(rays, at_design=point, pattern=pattern, notes=[slow])
-            return replace(rays, notes=[f"{slow} To check a few points, pass --fullwave 3."])
-        except LensError as error:
-            return replace(rays, notes=[f"Full wave could not be used: {error}"])
-
-    def _by_full_wave(self, ports: int) -> Results:
-        antenna = self.antenna
-        sweep = self._sweep(antenna, FullWave.name, ports=ports)
+    def _by_full_wave(self, points: int | None) -> Results:
+        stages, antenna, band = self.stages(), self.antenna, self.design.model.hertz
+        how = "by full wave" + f", {AS_BUILT}" * self.mounted
+        self.say(f"Sweeping {band.size} frequencies {how}")
+        sweep = self._sweep(antenna, FullWave.name)
         point, pattern = self._point(antenna, self.kept)
-        return Results(antenna=antenna, sweep=sweep, at_design=point, pattern=pattern)
+        results = Results(
+            antenna=antenna,
+            sweep=sweep,
+            at_design=point,
+            pattern=pattern,
+            stages=stages,
+            checks=self._checks(antenna, points),
+        )
+        if self.mounted:
+            results = self._beside_bare(results)
+        if not self.has_rays:
+            return results
+        self.say("Finding the loss budget by rays")
+        budget = self.at_design(self.bare, Rays.name)
+        return replace(
+            results,
+            sweep=with_loss(results.sweep, self._sweep(self.bare, Rays.name)),
+            budget=_marked(budget, BARE) if self.mounted else budget,
+        )
+
+    def _beside_bare(self, built: Results) -> Results:
+        self.say("Sweeping the bare lens by full wave")
+        bare = Results(
+            antenna=self.bare,
+            # Curves that are only drawn beside the antenna's own show no S22.
+            sweep=_marked(self._sweep(self.bare, FullWave.name, ports=1), BARE),
+            at_design=_marked(self.at_design(self.bare), BARE),
+            pattern=self._like(built.pattern, self.bare),
+        )
+        gains = {
+            f"bare_{name}": gain.assign_attrs(long_name=f"{gain.long_name}, without the mount")
+            for name, gain in bare.sweep.items()
+            if name in ("gain", "realized_gain")
+        }
+        return replace(
+            built,
+            sweep=_marked(built.sweep.assign(gains), AS_BUILT),
+            at_design=_marked(built.at_design, AS_BUILT),
+            pattern=_marked(built.pattern, AS_BUILT),
+            bare=bare,
+        )
 
     def _by_rays(self, points: int) -> Results:
         antenna = self.antenna
         checks = self._checks(antenna, points)  # First, since it may be refused.
+        self.say(f"Sweeping {self.design.model.hertz.size} frequencies by the ray model")
         point, pattern = self._point(antenna, Rays.name)
         pattern = pattern.sel(phi=[0, 90]) if points else pattern
         return Results(
@@ -292,6 +311,7 @@ class _Solving:
     def _checks(self, antenna: LensAntenna, points: int | None) -> xr.Dataset | None:
         if not points:
             return None
+        self.say(f"Checking {points} of the frequencies by full wave")
         hertz = self.design.model.hertz
         places = np.linspace(0, hertz.size - 1, points) if points > 1 else [hertz.size // 2]
         return self._sweep(antenna, FullWave.name, hertz[np.unique(np.rint(places).astype(int))])
@@ -330,12 +350,20 @@ def _angles(theta: Real, phi: Real) -> dict[str, Any]:
     return {"theta": units.quantity(theta, "degree"), "phi": units.quantity(phi, "degree")}
 
 
-def _with_loss(sweep: xr.Dataset, other: xr.Dataset) -> xr.Dataset:
-    """With the loss budget by rays that the `other` holds, if it does."""
-    if "loss" not in other:
-        return sweep
-    warnings = other.attrs.get("loss_warnings", other.attrs.get("warnings", ""))
-    return sweep.assign(loss=other.loss).assign_attrs(loss_warnings=warnings)
+def _about(results: Results, study: xr.Dataset) -> xr.Dataset:
+    """A study's changes of gain, added to the gain of the `results` if that was found otherwise."""
+    point = results.at_design
+    if all(study.attrs.get(key) == point.attrs.get(key) for key in ("method", "mount")):
+        return study
+    shift = point.gain.item() - study.nominal_gain.item()
+    levels = ("gain", "nominal_gain", "gain_mean", "gain_low")
+    whose = " for the bare lens" * (study.attrs.get("mount") == BARE)
+    note = (
+        f"The changes are found by {METHOD_NAMES[study.method]}{whose}, and added to the gain at "
+        f"the top of this page. {study.attrs.get('note', '')}"
+    )
+    moved = {name: study[name].copy(data=study[name].values + shift) for name in levels}
+    return study.assign(moved).assign_attrs(note=note.strip())
 
 
 def _marked(result: xr.Dataset, mount: str) -> xr.Dataset:

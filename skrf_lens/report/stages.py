@@ -8,11 +8,9 @@ import xarray as xr
 
 from ..antenna import LensAntenna
 from ..checks.errors import LensError
-from ..design.record import Design
 from ..lenses.mounted import MountedPlateLens
 from ..lenses.surroundings import RoundBody
 from ..solved_feeds.pyramidal_horn import PyramidalHorn
-from ..solvers.fullwave.solver import FullWave
 
 # Surroundings with more names than this count as one part.
 _MOST_NAMES = 3
@@ -31,27 +29,6 @@ class Stage(NamedTuple):
     def gain(self) -> float:
         """Realized, where the feed has a port."""
         return float(self.at_design.get("realized_gain", self.at_design.gain).item())
-
-
-def mounted(design: Design, notes: list[str]) -> LensAntenna | None:
-    """The antenna as built, if full wave takes any of its mount. If it cannot, `notes` say why."""
-    if "mount" not in design.arguments:
-        return None
-    if lacking := FullWave.of_accuracy("normal").refusal(design.antenna.model):
-        notes.append(f"The figures leave out the mount: full wave does not model {lacking}.")
-        return None
-    try:
-        built = design.as_built()
-    except LensError as error:
-        notes.append(f"The figures leave out the mount. {error}")
-        return None
-    return None if built == design.antenna else built
-
-
-def solved_alike(first: LensAntenna, second: LensAntenna) -> bool:
-    """Whether one was made from the other with no change to its outlines, rods or surroundings."""
-    same = first.model.shape.outlines is second.model.shape.outlines
-    return same and _rods(first) == _rods(second) and first.surroundings == second.surroundings
 
 
 def _rods(antenna: LensAntenna) -> object:

@@ -11,28 +11,33 @@ from ..antenna import LensAntenna
 from ..checks.errors import holding_warnings, warn_validity
 from ..design.record import Design, as_design
 from ..design.shaping.kinds import kind_of
+from ..feeds.source import Source
 from ..io.text import one_line
 from ..lenses.base import Lens
+from ..numerics.polarization import decibels, power, unit_vectors
 from ..quantities.units import ANGLE, FREQUENCY, mm, span, text
-from .results import Headline, headline_of
+from .narration import narrating
+from .results import METHOD_NAMES, Headline, headline_of
 
 Rows = dict[str, str]
-METHOD_NAMES = {"rays": "the ray model", "fullwave": "full wave"}
 GAIN_BAND = "Band within 1 dB"
 ROUGH_LOBES = "Sidelobes and cross-polarisation by rays are good only to several dB."
 # Errors in S11: the least that rays make, and that of a horn's own port. See docs/validation.md.
 _RAYS_S11_ERROR, _PORT_S11_ERROR = 0.01, 0.001
+# In dB: a feed's peak that is this far over its boresight would show in the figure.
+_RIPPLE = 0.05
 
 
 def summary(design: Design | LensAntenna | Lens, *, method: str = "auto") -> str:
     """The dimensions, and the performance at the design frequency by `method`, as text.
 
     A design with a mount is given as built, beside the bare lens, with what each part costs. That
-    takes full wave, which "auto" uses if it should take under half a minute.
+    takes full wave, which "auto" uses if it should take under half a minute. Otherwise the figures
+    are those of the bare lens, with a warning.
     """
     subject = as_design(design)
-    with holding_warnings():
-        found = headline_of(subject, method)
+    with holding_warnings(), narrating() as say:
+        found = headline_of(subject, method, say)
     if found.warnings:
         warn_validity(" ".join(found.warnings))
     return summary_of(subject, found)
@@ -75,26 +80,23 @@ def performance(antenna: LensAntenna, found: Headline) -> Rows:
     floor = _RAYS_S11_ERROR if point.method == "rays" else kind_of(antenna.model.shape).s11_error
     rows = {
         name: f"{point[variable].item():.1f} dBi{line_source(antenna)}"
-        for name, variable in (("Realized gain", "realized_gain"), ("Gain", "gain"))
-        if variable in point
+        for variable, name in gain_names(at_design).items()
     }
+    width = point.attrs.get("aperture_diameter")
     rows |= {
-        "Aperture efficiency": f"{point.aperture_efficiency.item():.0%}",
+        "Aperture efficiency": f"{point.aperture_efficiency.item():.0%}"
+        + (f" of {width}, the width that refracts" if width else ""),
         "Beamwidth, H / E": f"{point.beamwidth_h.item():.1f}° / {point.beamwidth_e.item():.1f}°",
         "Sidelobes, H / E": f"{point.sidelobe_h.item():.0f} / {point.sidelobe_e.item():.0f} dB",
     }
     if "input_reflection" in point:
-        name = "S11 at the connector" if "feed_network" in point.attrs else "S11 at the guide"
+        name = f"S11 at the {_port(at_design)}"
         rows[name] = s11_text(abs(point.input_reflection.item()), max(floor, _PORT_S11_ERROR))
     rows["Echo into the feed"] = s11_text(abs(point.s.values[0, 0]), floor)
     shaped, whole = antenna.lens.model.shape.form == "shaped", bool(found.antenna.model.bodies)
     if not shaped and (band := _band_in_focus(antenna.lens) or ("" if whole else "no limit")):
         rows["Band in focus"] = band
-    if (
-        sweep is not None
-        and _alike(sweep, at_design)
-        and (shaped or whole or "mount" in sweep.attrs)
-    ):
+    if sweep is not None and (shaped or whole or "mount" in sweep.attrs):
         rows[GAIN_BAND] = gain_band(at_design, sweep)
     if antenna.model.offset[:2].any():
         angles = f"{point.beam_angle_h.item():.1f}° / {point.beam_angle_e.item():.1f}°"
@@ -102,8 +104,8 @@ def performance(antenna: LensAntenna, found: Headline) -> Rows:
     return rows
 
 
-def _alike(sweep: xr.Dataset, at_design: xr.Dataset) -> bool:
-    return all(sweep.attrs.get(key) == at_design.attrs.get(key) for key in ("method", "mount"))
+def _port(result: xr.Dataset) -> str:
+    return "connector" if "feed_network" in result.attrs else "guide"
 
 
 def s11_text(magnitude: float, floor: float) -> str:
@@ -111,6 +113,18 @@ def s11_text(magnitude: float, floor: float) -> str:
     if magnitude <= floor:
         return f"under {20 * math.log10(floor):.0f} dB"
     return f"{20 * math.log10(magnitude):.1f} dB"
+
+
+def gain_names(result: xr.Dataset) -> Rows:
+    """The label of each gain, by its variable.
+
+    Beside a realized gain, `gain` is not the IEEE's gain at that port: it is for a watt in the
+    feed's beam. The feed's mismatch can cancel the lens's echo, and leave it the lower of the two.
+    """
+    if "realized_gain" not in result:
+        return {"gain": "Gain"}
+    at_port = f"Realized gain at the {_port(result)}"
+    return {"realized_gain": at_port, "gain": "Gain from the feed's beam"}
 
 
 def gain_name(result: xr.Dataset) -> str:
@@ -187,16 +201,16 @@ def dimensions(antenna: LensAntenna) -> Rows:
 def _feed(antenna: LensAntenna) -> Rows:
     problem = antenna.model
     feed = problem.feed
-    level = feed.dbi(problem.design_frequency)
+    level, off_axis = _feed_beam(feed, problem.design_frequency)
     shape = problem.shape
     flat_back = shape.form == "textbook" and shape.pieces == shape.outlines
     face, z = ("flat face", shape.z_exit) if flat_back else ("nearest point", shape.z_entry)
     offset = antenna.model.offset
-    kind = f"{feed.description}, {level:.1f} dBi"
+    kind = f"{feed.description}, {level}"
     if shape.height and shape.line_source:
         plane = shape.curvature.upper()
         kind = f"line source, {mm(shape.height)} long, with the {plane}-plane pattern of: {kind}"
-    rows, distance = {"Feed": kind}, round(z - problem.position[2], 6) + 0.0
+    rows, distance = {"Feed": kind} | off_axis, round(z - problem.position[2], 6) + 0.0
     if distance < 0:
         rows[f"Lens's {face} behind the feed's {feed.reference}"] = mm(-distance)
     else:
@@ -211,4 +225,20 @@ def _feed(antenna: LensAntenna) -> Rows:
     return rows | {
         moved: ", ".join(map(mm, offset)) if offset.any() else "",
         "Surroundings": one_line(", ".join(names)),
+    }
+
+
+def _feed_beam(feed: Source, frequency: float) -> tuple[str, Rows]:
+    """Its directivity in words. Where its peak is off the axis, rows tell the two apart."""
+    peak, degrees = feed.dbi(frequency), np.linspace(-90, 90, 721)
+    directions = unit_vectors(np.radians(degrees), np.array([[0], [np.pi / 2]]))
+    cuts = decibels(power(feed.beam(frequency).far_field(directions)))
+    boresight = cuts[0, degrees.size // 2]
+    if cuts.max() - boresight < _RIPPLE:
+        return f"{peak:.1f} dBi", {}
+    widths = [np.ptp(degrees[cut >= boresight + decibels(0.5)]) for cut in cuts]
+    away = abs(degrees[cuts.max(axis=0).argmax()])
+    return f"{peak + boresight - cuts.max():.1f} dBi on boresight", {
+        "Feed's peak": f"{peak:.1f} dBi, {away:.0f}° off its axis",
+        "Feed's beamwidth, H / E": "{:.0f}° / {:.0f}°, at 3 dB under boresight".format(*widths),
     }

@@ -47,7 +47,9 @@ class PatchFeed(Feed):
     frequency
         At which the widths hold.
     beamwidth_e, beamwidth_h
-        The full widths at half power, from 20 to 140 degrees.
+        The full widths at half power, from 20 to 140 degrees. Half power is that of each plane's
+        peak, which the ripple from the board's edge may put off the axis. A summary then also
+        gives the directivity on boresight, and the widths from there.
     board
         The diameter of the metal.
 
@@ -113,8 +115,8 @@ class PatchSource(SolvedSource):
 
     @property
     def description(self) -> str:
-        e, h = np.degrees(self.widths)
-        return f"chip, {e:.3g} x {h:.3g} degrees, on a {units.text(self.board, LENGTH, 4)} board"
+        (e, h), board = np.degrees(self.widths), units.text(self.board, LENGTH, 4)
+        return f"chip, {e:.3g} x {h:.3g} degrees from its peak, on a {board} board"
 
     @property
     def band(self) -> tuple[float, float]:

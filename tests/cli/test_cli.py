@@ -23,7 +23,8 @@ def test_design_report_and_export(capsys):
         == 0
     )
     printed = capsys.readouterr()
-    assert printed.out.startswith("Mine\n") and "dBi" in printed.out and not printed.err
+    assert printed.out.startswith("Mine\n") and "dBi" in printed.out
+    assert "warning" not in printed.err
     names = {path.name for path in Path("out").iterdir()}
     assert {"report.html", "lens.s2p", "sweep.nc", "plates.dxf", "assembly.pdf"} < names
 

@@ -1,6 +1,7 @@
 """Which method a report takes, and what it says about that."""
 
 import re
+import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,10 +9,11 @@ import matplotlib
 import pytest
 from numpy.testing import assert_allclose
 from support import cylinder, dielectric_lens, plate_lens
+from tqdm import tqdm
 
 import skrf_lens as sl
 from skrf_lens.lenses.shaped import reshaped
-from skrf_lens.report import results
+from skrf_lens.report import narration, page, results
 from skrf_lens.report.results import solve
 
 NARROW = {"start": "9.9 GHz", "stop": "10.1 GHz", "points": 9}
@@ -40,31 +42,58 @@ def test_full_wave_is_used_where_it_is_quick_and_the_budget_stays_with_rays(tmp_
 
 
 @pytest.mark.parametrize(
-    ("lens", "patience", "expected", "note"),
-    [
-        (cylinder(), 3, ("fullwave", "rays"), "so the curves are rays"),
-        (cylinder(), 0.5, ("rays", "rays"), "--fullwave 3"),
-        (cylinder(curvature="e"), 100, ("rays", "rays"), "does not model"),
-    ],
+    ("lens", "patience", "note"),
+    [(cylinder(), 1e-3, "--fullwave 3"), (cylinder(curvature="e"), 100, "does not model")],
 )
-def test_what_full_wave_cannot_do_in_time_is_left_to_rays(
-    monkeypatch, lens, patience, expected, note
-):
-    one_solve = results.FullWave(8).model(sl.LensAntenna(cylinder()).model, 1e10).seconds()
-    monkeypatch.setattr(results, "_PATIENCE", patience * one_solve)
-    found = solve(design(lens), None, 0)
-    assert (found.at_design.method, found.sweep.method) == expected and note in found.notes[0]
+def test_what_full_wave_cannot_do_in_time_is_all_left_to_rays(monkeypatch, lens, patience, note):
+    monkeypatch.setitem(results._PATIENCE, "sweep", patience)
+    found = solve(design(lens), None, 2)
+    shown = found.at_design, found.sweep, found.pattern, found.study
+    assert {result.method for result in shown} == {"rays"} and note in found.notes[0]
+
+
+def test_a_spread_by_rays_lies_about_the_gain_that_leads_the_page():
+    subject = design(cylinder(), tolerances={"method": "rays", "trials": 3})
+    found, by_rays = solve(subject, None, None), subject.tolerance_study()
+    gain = found.at_design.gain.item()
+    assert found.at_design.method == "fullwave" and abs(gain - by_rays.nominal_gain) > 0.01
+    assert_allclose(found.study.gain - gain, by_rays.gain - by_rays.nominal_gain, atol=1e-9)
+    assert found.study.nominal_gain == pytest.approx(gain) and "ray model" in found.study.note
+
+
+def test_a_long_report_says_what_it_is_doing_to_a_log_too(tmp_path, monkeypatch, capsys):
+    said, solve = threading.Event(), page.solve
+
+    def slow(*arguments):
+        found = solve(*arguments)
+        said.clear()
+        assert said.wait(60)
+        return found
+
+    monkeypatch.setattr(page, "solve", slow)
+    monkeypatch.setattr(tqdm, "write", lambda text, file: (print(text, file=file), said.set()))
+    for name in ("_QUIET", "_STEP", "_AGAIN"):
+        monkeypatch.setattr(narration, name, 0.01)
+    sl.write_report(design(cylinder()), tmp_path, fullwave=0, trials=2)
+    assert "Solving the tolerances by the ray model..." in capsys.readouterr().err
+
+
+def test_touchstone_comments_are_ascii(tmp_path):
+    sl.write_report(design(cylinder(), title="Ø 90 mm"), tmp_path, fullwave=0, trials=0)
+    assert " 90 mm" in (tmp_path / "lens.s2p").read_text("ascii")
+    assert "Ø 90 mm" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_the_figures_and_the_pattern_at_the_design_frequency_share_one_solve(monkeypatch):
-    subject, solves, fitting_model = design(cylinder()), [], results.FullWave.fitting_model
-    one_solve = results.FullWave(8).model(subject.antenna.model, 1e10).seconds()
-    monkeypatch.setattr(results, "_PATIENCE", 3 * one_solve)
+    subject, solves = design(cylinder(), points=2), []
+    fitting_model = results.FullWave.fitting_model
     monkeypatch.setattr(
-        results.FullWave, "fitting_model", lambda *given: solves.append(1) or fitting_model(*given)
+        results.FullWave,
+        "fitting_model",
+        lambda *given: solves.append(given[2]) or fitting_model(*given),
     )
     found = solve(subject, None, 0)
-    assert len(solves) == 1
+    assert solves.count(1e10) == 1
     angles = results._angles(found.pattern.theta.values, found.pattern.phi.values)
     assert_allclose(
         found.pattern.co, subject.antenna.pattern("10 GHz", **angles, method="fullwave").co

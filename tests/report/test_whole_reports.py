@@ -2,18 +2,21 @@
 
 import re
 
+import numpy as np
 import pytest
 import skrf as rf
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 from numpy.testing import assert_allclose
+from pint import Quantity
 from solid_cases import shaped, small_lens
 from support import dielectric_lens, plate_lens
 
 import skrf_lens as sl
 from skrf_lens.lenses.shaped import reshaped
 from skrf_lens.report import results
-from skrf_lens.report.summary import s11_text
+from skrf_lens.report.page import _down_to
+from skrf_lens.report.summary import dimensions, s11_text
 
 HORN = sl.RoundHorn.conical(
     guide_diameter="23 mm", diameter="54 mm", length="45 mm", guide_length="25 mm"
@@ -47,7 +50,7 @@ def test_a_lens_horns_page_leads_with_realized_gain_and_saves_s11_at_the_guide(t
     sweep, page = design.sweep(), files[2].read_text("utf-8")
     assert_allclose(sl.read_network(files[0]).s[:, 0, 0], sweep.input_reflection, atol=1e-9)
     first = re.search(r"<dt>(.*?)</dt><dd>(.*?)<", page).groups()
-    assert first == ("Realized gain", f"{sweep.realized_gain[1].item():.1f} dBi")
+    assert first == ("Realized gain at the guide", f"{sweep.realized_gain[1].item():.1f} dBi")
     assert "<h2>S11 at the guide" in page and "The field through the antenna" in page
     cost = sweep.realized_gain[1].item() - IN_MOUTH.sweep().realized_gain.item()
     assert f"With the &lt;b&gt;cover</td><td>{cost:+.2f} dB" in page and "<b>" not in page
@@ -57,7 +60,10 @@ def test_a_measured_network_takes_the_horns_place_in_the_headline(tmp_path):
     rf.Network(f=[9, 11], f_unit="GHz", s=[0.6, 0.6], z0=50).write_touchstone(tmp_path / "m.s1p")
     text = sl.summary(sl.Design(IN_MOUTH, feed_network=tmp_path / "m.s1p"))
     expected = IN_MOUTH.sweep(feed_network=rf.Network(f=[10], f_unit="GHz", s=[0.6], z0=50))
-    assert row(text, "Realized gain") == [f"{expected.realized_gain.item():.1f} dBi"]
+    assert row(text, "Realized gain at the connector") == [
+        f"{expected.realized_gain.item():.1f} dBi"
+    ]
+    assert row(text, "Gain from the feed's beam") == [f"{expected.gain.item():.1f} dBi"]
     assert "S11 at the connector" in text
 
 
@@ -99,35 +105,60 @@ def test_the_files_and_the_twin_are_as_built(tmp_path):
     built = design.as_built().sweep(saved.frequency)
     assert_allclose(saved.gain, built.gain)
     assert_allclose(saved.s, built.s, equal_nan=False)
-    assert_allclose(saved.bare_gain, design.sweep().gain)
+    assert_allclose(saved.bare_gain, design.antenna.sweep(saved.frequency).gain)
     assert f"start: {IN_TUBE.as_built().sweep().gain.item():.1f} dBi" in page
     assert f"bare lens: {saved.bare_gain[1].item():.1f} dBi" in page
     assert "leave the mount out" not in page
 
 
-def test_ray_curves_are_marked_as_the_bare_lens(tmp_path):
-    design = IN_TUBE.replace(
-        antenna=sl.LensAntenna(small_lens(diameter="6.2 lambda", focal_length="4 lambda"))
-    )
-    found = results.solve(design, 1, 0)
-    marks = [result.mount for result in (found.at_design, found.pattern, found.sweep)]
-    assert marks == ["as built", "as built", "bare lens"] and found.sweep.method == "rays"
-    assert found.at_design.gain.item() == pytest.approx(design.as_built().sweep().gain.item())
+@pytest.mark.parametrize(
+    ("points", "patience", "expected"),
+    [
+        (None, 300, ("fullwave", "as built")),
+        (1, 0, ("fullwave", "as built")),
+        (None, 0, ("rays", "bare lens")),
+        (0, 300, ("rays", "bare lens")),
+    ],
+)
+def test_a_report_has_one_gain_throughout(monkeypatch, points, patience, expected):
+    monkeypatch.setitem(results._PATIENCE, "sweep", patience)
+    design = IN_TUBE.replace(tolerances={"ep_r": 0, "feed_position": 0, "trials": 2})
+    found = results.solve(design, points, None)
+    assert (found.sweep.method, found.sweep.mount) == expected
+    budget = _down_to(found.at_design, found.budget).loss.sum()
+    limit = 20 * np.log10(np.pi * 3)  # Of a disc that is 3 wavelengths wide.
+    gains = found.sweep.gain[1], found.pattern.gain.max(), found.study.nominal_gain, limit - budget
+    assert_allclose(gains, found.at_design.gain.item(), atol=0.01)
+    assert ("leave out the mount" in " ".join(found.warnings)) == (expected[0] == "rays")
 
 
-@pytest.mark.filterwarnings("ignore::skrf_lens.ValidityWarning")
 def test_figures_without_the_mount_say_so(monkeypatch):
     solid_cylinder = sl.LensAntenna(dielectric_lens(curvature="h", height="1 m"))
     no_room = sl.Design(IN_TUBE.antenna, mount={"flange": "200 mm"})
-    monkeypatch.setattr(results, "_PATIENCE", 1e-3)
+    monkeypatch.setitem(results._PATIENCE, "summary", 1e-3)
     for design, method, why in [
         (IN_TUBE, "rays", "takes full wave"),
         (IN_TUBE, "auto", 'pass method="fullwave"'),
         (sl.Design(solid_cylinder, mount=True), "auto", "does not model a cylindrical"),
         (no_room, "auto", "leaves no room"),
     ]:
-        text = " ".join(sl.summary(design, method=method).split())
-        assert "figures leave out the mount" in text and why in text and "As built" not in text
+        with pytest.warns(sl.ValidityWarning, match=f"figures leave out the mount.*{why}"):
+            text = sl.summary(design, method=method)
+        assert why in text and "As built" not in text
+
+
+def test_a_chip_is_given_on_boresight_with_its_widths_from_there():
+    chip = sl.PatchFeed(
+        frequency="10 GHz", beamwidth_e="70 deg", beamwidth_h="80 deg", board="6 lambda"
+    )
+    rows = dimensions(sl.LensAntenna(SHORT, chip))
+    theta = np.arange(0, 90, 0.1)
+    cuts = chip.pattern("10 GHz", theta=Quantity(theta, "deg"), phi=["0 deg", "90 deg"]).gain[0]
+    level = cuts[0, 0].item()
+    assert cuts.max() > level + 0.5 and rows["Feed"].endswith(f" {level:.1f} dBi on boresight")
+    widths = [2 * theta[cut.values > level - 3.01].max() for cut in cuts]
+    shown = re.findall(r"(\d+)°", rows["Feed's beamwidth, H / E"])
+    assert_allclose(np.array(shown, float), widths, atol=1)
 
 
 def test_no_s11_is_claimed_below_the_solvers_error():
