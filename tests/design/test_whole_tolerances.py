@@ -107,6 +107,13 @@ def test_many_trials_of_a_ripple_take_few_solves(std):
     assert np.abs(found - change(drawn)).max() < 0.1 and len(solved) < 250
 
 
+def test_a_gain_that_no_solves_can_follow_is_warned_of():
+    cause, random = causes_of(on_tube().model, True)["feed_position"], np.random.default_rng(0)
+    drawn = random.standard_normal((400, 3))
+    with pytest.warns(sl.ValidityWarning, match="300 solves did not follow"):
+        changes_of(cause, 0.2 * WAVELENGTH, drawn, lambda sets: [*random.random(len(sets))])
+
+
 @pytest.mark.large
 def test_other_processes_solve_whole_antennas_and_their_links():
     band, first, second = np.linspace(9.8, 10.2, 9), lens_horn(), on_tube()

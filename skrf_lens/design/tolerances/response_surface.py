@@ -22,7 +22,7 @@ PLATES_NOTE = "All gaps err alike, and so do the edges of plates that mirror eac
 _SIZES = np.array([1.5, WORST_CASE])
 _OWN_DRAWS = 4
 # In radians of a ripple: what a quartic follows to either side, and the width of the kernel.
-_SMOOTH, _KERNEL = np.pi / 2, 3.0
+_SMOOTH, _KERNEL = np.pi / 2, 2.0
 
 # Solves for the change in gain at each set of errors, in standard deviations.
 Solve = Callable[[list[Real]], list[float]]

@@ -10,11 +10,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...checks.errors import warn_validity
 from ...numerics.arrays import Real
 
-# The solves end when so many in a row were foretold to within so many dB.
+# The solves end when the last third of them, and at least so many, were foretold to so many dB.
 _IN_A_ROW, _FORETOLD = 5, 0.04
-_AT_ONCE = 2
+_AT_ONCE, _MOST_SOLVES = 2, 300
 # The variance of the noise that a changing mesh adds, over that of the ripple.
 _NOISE = 1e-5
 
@@ -45,7 +46,14 @@ def interpolated(
         return number
 
     solved, fit, misses = {take(0): 0.0}, np.zeros(len(x)), [np.inf]
-    while len(solved) < len(x) and max(misses[-_IN_A_ROW:]) > _FORETOLD:
+    while len(solved) < len(x) and max(misses[-max(_IN_A_ROW, len(solved) // 3) :]) > _FORETOLD:
+        if len(solved) > _MOST_SOLVES:
+            warn_validity(
+                f"The gain varies so fast with these errors that {_MOST_SOLVES} solves did not "
+                f"follow it, and a trial may be {max(misses[-_MOST_SOLVES // 3 :]):.2f} dB off. "
+                f"With {_MOST_SOLVES} trials or fewer, each is solved."
+            )
+            break
         chosen = [take(int(variance.argmax())) for _ in range(min(_AT_ONCE, len(x) - len(solved)))]
         values = solve([number - 1 for number in chosen])
         for number, value, column in zip(chosen, values, columns[-len(chosen) :], strict=True):

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...antenna import LensAntenna
+from ...antenna import LensAntenna, cautioned
 from ...checks import limits
-from ...checks.errors import LensError, shown
+from ...checks.errors import LensError, holding_warnings, shown
 from ...numerics.arrays import Real
 from ...quantities import units
 from ...quantities.datasets import dataset
@@ -117,7 +117,7 @@ def tolerance_study(
 
     notes = [cause.note for cause in active.values() if cause.note]
     notes += [] if causes["feed_position"] else [_SEATED]
-    with one_thread(), progress_bar(0, None, "solves") as bar:
+    with one_thread(), holding_warnings() as doubts, progress_bar(0, None, "solves") as bar:
         solve = _solving(solver, problem, hertz, active, stds, bar.update)
         if isinstance(solver, FullWave) or _is_a_large_solid(problem, hertz):
             in_threads = _fits_on_each_core(solver, problem, hertz)
@@ -143,8 +143,9 @@ def tolerance_study(
         f"{cause}_deviation": f"{std:.3g}" if cause == "ep_r" else units.text(std, LENGTH, 3)
         for cause, std in stds.items()
     }
-    note = {"note": " ".join(notes)} if notes else {}
-    return dataset(variables, coords, **nominal.attrs, **deviations, **note, seed=entropy)
+    note = {"note": " ".join(notes + doubts)} if notes else {}
+    attrs = nominal.attrs | cautioned(nominal.attrs, doubts)
+    return dataset(variables, coords, **attrs, **deviations, **note, seed=entropy)
 
 
 def _std(value: object, name: str, cause: Cause | None, problem: Problem) -> float:
