@@ -12,6 +12,7 @@ from ..numerics.arrays import passive
 from ..quantities import units
 from ..quantities.units import C0, ETA0, LENGTH, FrequencyLike, QuantityLike
 from ..solvers.coupling import Coupling
+from ..solvers.fullwave.conservation import failed_checks
 from ..solvers.methods import choose_method
 from ..solvers.runner import breaks, spans_of
 from ..solvers.threads import one_thread
@@ -84,10 +85,11 @@ def link(
     coupling = Coupling((problems[0].over(hertz), problems[1].over(hertz)), methods, gap, alike)
     cuts = np.any([breaks(*pair, hertz) for pair in pairs], axis=0)
     cuts |= not boolean(interpolate, "interpolate")
-    probes: dict[float, np.ndarray] = {}
+    probes, balances = dict[float, np.ndarray](), dict[float, float]()
     with progress_bar(hertz.size, progress) as bar, one_thread():
         for span in spans_of(coupling.sample, hertz, cuts, executor, bar):
             probes |= dict(zip(span.frequency, span.weights @ span.probes, strict=True))
+            balances |= dict(zip(span.frequency, span.balance, strict=True))
     s, ringing = coupling.summed(hertz, np.array([probes[f] for f in hertz]))
 
     sentences = []
@@ -100,6 +102,9 @@ def link(
         near: gap * hertz / C0 < _NEAREST_WAVELENGTHS * (1 - 1e-9),
         "the lenses reflect so much that their bounces have not died out": ringing,
     }
+    if all(solver.name == "fullwave" for solver in methods):
+        flags |= failed_checks({"s": s})
+    flags |= failed_checks({"power_balance": np.array([balances[f] for f in hertz])})
     if sentences := list(dict.fromkeys(sentences + describe_flags(hertz, flags))):
         warn_validity(" ".join(sentences))
     grid = frequency if isinstance(frequency, Frequency) else units.skrf_frequency(hertz)

@@ -52,7 +52,7 @@ class Feed(Spec):
         options = {"executor": executor, "progress": progress, "interpolate": interpolate}
         model = self._sweep(frequency, accuracy=accuracy, **options)[1]
         fields = [ludwig3(model.beam(f).far_field(cuts.directions), cuts.directions) for f in hertz]
-        flags, two_port = model.flags(hertz), model.two_port(hertz)
+        flags, two_port = model.own_flags(hertz), model.two_port(hertz)
         valid = ~np.any([np.zeros(hertz.size, dtype=bool), *flags.values()], axis=0)
         attrs = {"feed": repr(self)}
         if sentences := [*describe_flags(hertz, flags), *model.warnings]:
@@ -66,5 +66,5 @@ class Feed(Spec):
         if hertz[0] == 0:
             raise LensError("frequency includes 0 Hz, where a feed has no beam. Start above it.")
         model = self.model.over(hertz, **options)
-        warn_flags(hertz, model.flags(hertz))
+        warn_flags(hertz, model.own_flags(hertz))
         return hertz, model

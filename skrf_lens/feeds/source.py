@@ -100,6 +100,10 @@ class Source(ABC):
         """
         return {}
 
+    def own_flags(self, frequency: Real) -> dict[str, Mask]:
+        """`flags`, and the checks that a solve of the feed by itself fails."""
+        return self.flags(frequency)
+
     def beam_flags(self, frequency: Real) -> dict[str, Mask]:
         """Those that arise where the beam stands for a feed that has a body."""
         return {}

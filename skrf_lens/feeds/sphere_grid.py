@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.integrate import simpson
 
 from ..numerics.arrays import Complex, Integer, Real
 from ..numerics.polarization import dot, unit_vectors
@@ -70,6 +71,11 @@ class SphereGrid:
         if self.symmetric:
             return np.stack([e_theta @ (1j * waves.imag), e_phi @ waves.real], axis=-1)
         return np.stack([e_theta @ waves, e_phi @ waves], axis=-1)
+
+    def mean_power(self, coefficients: Complex) -> float:
+        """Of |F|^2 over all directions."""
+        theta, fine = refined(coefficients, self.orders, _OVERSAMPLING)
+        return float(simpson(np.sum(np.abs(fine) ** 2, axis=(1, 2)) * np.sin(theta), theta) / 2)
 
     def pattern(self, coefficients: Complex) -> Pattern:
         theta, fine = refined(coefficients, self.orders, _OVERSAMPLING)

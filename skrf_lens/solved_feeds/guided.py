@@ -75,7 +75,7 @@ class Horn(Feed):
                 "This horn has no wall, so it is an aperture with no guide and no match. Give it "
                 'one, as in horn.replace(wall="1 mm"), or pass a measured S11 to feed_two_port.'
             )
-        warn_flags(hertz, self.model.flags(hertz))
+        warn_flags(hertz, self.model.own_flags(hertz))
         grid = frequency if isinstance(frequency, Frequency) else units.skrf_frequency(hertz)
         return Network(
             frequency=grid, s=s, z0=np.column_stack([ohms, np.full(hertz.size, ETA0)]), name=name

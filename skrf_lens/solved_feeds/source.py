@@ -21,6 +21,7 @@ from ..numerics.arrays import Mask, Real
 from ..numerics.polarization import power, unit_vectors
 from ..quantities.units import C0
 from ..solvers.fullwave.bare_feeds import BareFeed, bare_feed
+from ..solvers.fullwave.conservation import failed_checks
 from ..solvers.fullwave.interpolation import Sample, Span
 from ..solvers.fullwave.solver import FullWave
 from ..solvers.problem import REFINEMENT, grid_wavelength
@@ -105,6 +106,17 @@ class SolvedSource(Source):
             self.solid, grid_wavelength(frequency, self.band[1]), self.density, *self.extent
         )
 
+    def own_flags(self, frequency: Real) -> dict[str, Mask]:
+        def balance(hertz: float) -> float:
+            if hertz in swept:
+                span, place = swept[hertz]
+                return span.balance[place]
+            return self.sample(hertz).balance if hertz > self.band[0] else 1.0
+
+        swept = self.over(frequency).swept
+        checks = failed_checks({"power_balance": np.array([balance(float(f)) for f in frequency])})
+        return self.flags(frequency) | checks
+
     def beam_flags(self, frequency: Real) -> dict[str, Mask]:
         reach = np.linalg.norm(self.solid.corners - [0, self.extent[1]], axis=1).max()
         too_large = 2 * np.pi * frequency / C0 * reach > HIGHEST_DEGREE
@@ -188,4 +200,6 @@ def _sample(mesh: _Mesh, frequency: float) -> Sample:
     terms = mesh.grid.coefficients(far_field, k * mesh.center) * np.exp(-1j * k * mesh.port)
     levels = np.append(abs(admittance), np.full(terms.size, np.abs(terms).max()))
     tolerances = np.append(_IN_ADMITTANCE, np.full(terms.size, _IN_PATTERN))
-    return Sample(frequency, np.append(admittance, terms), levels, tolerances, None)
+    balance = 4 * np.pi * mesh.grid.mean_power(terms) / max(admittance.real, 1e-300)
+    probe = np.append(admittance, terms)
+    return Sample(frequency, probe, levels, tolerances, None, balance=balance)

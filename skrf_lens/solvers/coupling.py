@@ -69,6 +69,7 @@ class Coupling:
             np.append(levels, np.ones(fields.size)),
             np.append(np.full(terms.size, _TOLERANCE), np.full(fields.size, 10 * _TOLERANCE)),
             None,
+            balance=max((antenna.balance for antenna in antennas), key=lambda x: abs(x - 1)),
         )
 
     def summed(self, frequency: Real, probes: Complex) -> tuple[Complex, Real]:
@@ -146,6 +147,10 @@ class _Antenna:
     @property
     def s11(self) -> complex:
         return complex(self._solution.s[0, 0])
+
+    @property
+    def balance(self) -> float:
+        return self._solution.diagnostics.get("power_balance", 1.0)
 
     @cached_property
     def sent(self) -> Complex:

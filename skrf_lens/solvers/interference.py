@@ -25,7 +25,7 @@ def check_fit(problem: Problem) -> None:
     for body in problem.bodies:
         reach = np.abs(body.corners).max() / wavelength
         what = f"wavelengths from the focus to the end of {body.name}"
-        limits.at_most(reach, 10 * limits.LENS_WAVELENGTHS, what, "Check its units.")
+        limits.at_most(reach, limits.LENS_WAVELENGTHS, what, "Check its units.")
         if _thinner(body.area, _THINNEST * wavelength):
             raise LensError(
                 f"{body.name} is too thin to mesh. Make it at least {mm(_THINNEST * wavelength)}."

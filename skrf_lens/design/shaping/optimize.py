@@ -9,10 +9,11 @@ import numpy as np
 
 from ...antenna import LensAntenna, verdict
 from ...checks.errors import LensError, shown, warn_validity
-from ...numerics.arrays import Complex
+from ...numerics.arrays import Complex, Mask
 from ...numerics.polarization import decibels, power
 from ...quantities.units import C0, FrequencyLike, QuantityLike, ghz
 from ...solvers.beam_shape import beam_shape
+from ...solvers.fullwave.conservation import failed_checks
 from ...solvers.problem import Problem
 from ...solvers.threads import one_thread
 from ...solvers.workers import check_executor, progress_bar
@@ -212,8 +213,15 @@ def shape(
         )
     whole = as_built(result, mounting.table)
     sentences += _side_effects(antenna, result, objective, limits) + _astray(whole.model, objective)
-    sentences += verdict(whole, CHECKING, objective.hertz, {})[1]
+    sentences += verdict(whole, CHECKING, objective.hertz, _checks(whole.model, objective))[1]
     return ShapingResult(result, objective, sentences, _claimed(given, objective)[0], after)
+
+
+def _checks(built: Problem, objective: Objective) -> dict[str, Mask]:
+    solves = (SHAPING.solve(built, float(hertz), ports=1) for hertz in objective.hertz)
+    return failed_checks(
+        {"power_balance": np.array([x.diagnostics["power_balance"] for x in solves])}
+    )
 
 
 def _searches(

@@ -137,7 +137,7 @@ def _of_the_bulk(request: Requirements, antenna: LensAntenna) -> Iterator[str]:
 
 def _of_plates(request: Requirements, antenna: LensAntenna) -> Iterator[str]:
     lens = antenna.lens
-    low, high = lens.bandwidth().m_as("Hz")
+    low, high = map(float, lens.bandwidth().m_as("Hz"))
     if (band := (high - low) / request.frequency) < _NARROWEST_BAND:
         advice = "A dielectric lens has a wider one."
         if not lens.zoned:

@@ -10,7 +10,7 @@ every frequency.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -31,7 +31,7 @@ class Sample:
 
     An error in each number of `probe` counts against its `levels`, of which it may be the share
     `tolerances`. The probe must hold many more independent numbers than there will be solves.
-    `state` is what an iterative solver would start from.
+    `state` is what an iterative solver would start from, and `balance` the solve's power balance.
     """
 
     frequency: float
@@ -39,6 +39,7 @@ class Sample:
     levels: Real
     tolerances: Real
     state: Complex | None
+    balance: float = field(default=1.0, kw_only=True)
 
 
 _Sample = TypeVar("_Sample", bound=Sample)
@@ -58,6 +59,13 @@ class Span(Generic[_Sample]):
     @cached_property
     def solved(self) -> Mask:
         return np.isin(self.frequency, self.nodes)
+
+    @cached_property
+    def balance(self) -> Real:
+        """At each frequency, from the solves on either side."""
+        balances = np.array([sample.balance for sample in self.samples])
+        order = np.argsort(self.nodes)
+        return np.interp(self.frequency, self.nodes[order], balances[order])
 
     @cached_property
     def weights(self) -> Complex:

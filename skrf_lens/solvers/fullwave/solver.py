@@ -64,7 +64,8 @@ class FullWave:
     def fitting_model(self, problem: Problem, frequency: float) -> Model:
         """Memory is checked here, on the machine that does the work, before any is taken."""
         model = self.model(problem, frequency)
-        way_out = f"a lower accuracy, a feed on the axis{_or_rays(problem, ', ')} or a smaller lens"
+        smaller = "smaller surroundings or lens" if problem.surroundings else "a smaller lens"
+        way_out = f"a lower accuracy, a feed on the axis{_or_rays(problem, ', ')} or {smaller}"
         require_memory(model.memory(), f"The full-wave solve at {ghz(frequency)}", way_out)
         return model
 

@@ -8,6 +8,7 @@ from random_checks import ALLOWED, misses
 from support import cylinder, plate_lens, radiated_share
 
 import skrf_lens as sl
+from skrf_lens.solvers.fullwave import conservation
 from skrf_lens.solvers.fullwave.revolution.model import FiniteElementModel
 from skrf_lens.solvers.fullwave.solver import FullWave
 
@@ -74,6 +75,19 @@ def test_a_result_that_fails_a_check_says_which(monkeypatch, spoil, cause):
         assert str(caught[0].message).count("check of") == 1
     with pytest.warns(sl.ValidityWarning, match=cause):
         antenna.network("10 GHz", **DRAFT)
+
+
+def test_a_link_and_a_bare_horn_are_checked_too(monkeypatch):
+    antenna, solve = sl.LensAntenna(LENS), FiniteElementModel.solve
+    monkeypatch.setattr(FiniteElementModel, "solve", lambda *x: replace(solve(*x), absorbed=0.03))
+    with pytest.warns(sl.ValidityWarning, match="check of power fails: 103"):
+        sl.link(antenna, antenna, "10 GHz", distance="10 m", **DRAFT)
+    for horn in (HORN, CONE):
+        assert horn.model.sample(1e10).balance == pytest.approx(1, abs=3e-3)
+    monkeypatch.setattr(conservation, "POWER", 1e-12)
+    for call in (HORN.network, HORN.pattern):
+        with pytest.warns(sl.ValidityWarning, match="check of power"):
+            call("10 GHz")
 
 
 def test_air_changes_nothing_even_where_the_horn_is():
