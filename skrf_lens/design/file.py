@@ -154,9 +154,6 @@ class _Reader:
 
     def __init__(self, file: TextFile) -> None:
         self.file = file
-        for number in file.garbled:
-            if not file.lines[number - 1].lstrip().startswith("#"):
-                raise file.error(number, "the code page is not clear; save the file as UTF-8")
         try:
             self.document = tomllib.loads("\n".join(map(_as_meant, file.lines)))
         except (ValueError, RecursionError) as error:

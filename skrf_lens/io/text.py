@@ -1,6 +1,5 @@
 """Text files as people save them: the one place where bytes become lines and lines numbers."""
 
-import codecs
 import math
 import os
 import re
@@ -8,24 +7,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
 
+import charset_normalizer
+
 from ..checks import limits
 from ..checks.errors import LensError, sentence, shown
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# With no list, the library would guess among all other code pages.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 _TYPOGRAPHY = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\ufeff": None, "\u200b": None, '"': " "}
 )
-# Bytes that are not UTF-8 are taken as Windows' Western code page, or Latin-1 where that has gaps.
-_WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
-# Western words seldom have three such bytes in a row; words in other code pages nearly always do.
-_FOREIGN = re.compile("[\udc80-\udcff]{3}")
 _QUOTED_PADDING = re.compile(r'(?<![,;\t]"")(?:[,;\t]"")+$')
 # Fortran writes D for E, and drops the letter when the exponent has three digits.
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eEdD]([+-]?\d+)|([+-]\d{3}))?", re.ASCII)
@@ -52,14 +45,10 @@ def readable(path: PathLike, limit: int = limits.FILE_BYTES) -> Path:
 
 @dataclass(frozen=True)
 class TextFile:
-    """A file's lines. Line numbers count from 1, as in an editor.
-
-    `garbled` numbers the lines that seem to be in a code page that we cannot tell.
-    """
+    """A file's lines. Line numbers count from 1, as in an editor."""
 
     path: Path
     lines: list[str]
-    garbled: list[int]
 
     @classmethod
     def read(cls, path: PathLike) -> "TextFile":
@@ -71,21 +60,18 @@ class TextFile:
     def verbatim(cls, path: PathLike, limit: int) -> "TextFile":
         file = readable(path, limit)
         try:
-            text = _decode(file.read_bytes())
+            found = charset_normalizer.from_bytes(file.read_bytes(), cp_isolation=_ENCODINGS).best()
         except OSError as error:
             raise LensError(f"{file}: cannot be read: {error.strerror}.") from error
-        except UnicodeDecodeError as error:
-            raise LensError(f"{file}: is broken {error.encoding} text; is it cut short?") from None
-        text = text.lstrip("\ufeff").rstrip("\x1a\0")
-        if "\0" in text or re.match("PK\x03\x04|\udc80[\x02-\x05]", text):  # Zip and pickle.
-            raise LensError(f"{file}, line 1: this is a binary file. Export it as text.")
+        text = str(found).lstrip("\ufeff").rstrip("\x1a\0")
+        if found is None or "\0" in text:
+            raise LensError(
+                f"{file}, line 1: this is a binary file, or text that is broken or in a code page "
+                "other than Windows-1252. Save it as text in UTF-8."
+            )
         if not text.strip():
             raise LensError(f"{file}, line 1: the file is empty.")
-        lines = re.split(r"\r\r?\n|[\r\n]", text)
-        if text.isascii():
-            return cls(file, lines, [])
-        garbled = [number for number, line in enumerate(lines, 1) if _FOREIGN.search(line)]
-        return cls(file, [line.translate(_WESTERN) for line in lines], garbled)
+        return cls(file, re.split(r"\r\r?\n|[\r\n]", text))
 
     def numbered(self) -> list[tuple[int, str]]:
         """The lines that hold something, less the quotes and empty cells of a spreadsheet."""
@@ -170,17 +156,6 @@ def is_row(line: str) -> bool:
 def _plainly_padded(line: str) -> str:
     found = _QUOTED_PADDING.search(line) if line.endswith('""') else None
     return line[: found.start()] + found[0].replace('""', "") if found else line
-
-
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    head = data[:400]
-    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if head[start::2].count(0) > 0.3 * len(head) and head[1 - start :: 2].count(0) == 0:
-            return data.decode(encoding)
-    return data.decode("utf-8", "surrogateescape")
 
 
 def one_line(text: str) -> str:

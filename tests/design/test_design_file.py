@@ -68,7 +68,7 @@ def test_a_design_saves_and_loads_unchanged(tmp_path, antenna):
 def test_pasted_spaces_are_spaces_and_an_unknown_code_page_is_not_guessed(tmp_path):
     assert load(tmp_path, DESIGN.replace(" ", "\u00a0")) == load(tmp_path, DESIGN)
     with pytest.raises(sl.LensError, match=r"line 1.*UTF-8"):
-        load(tmp_path, DESIGN.replace("Lens", "Линза").encode("cp1251"))
+        load(tmp_path, DESIGN.replace("Lens", "ホーン、レンズ").encode("shift_jis"))
 
 
 def test_paths_are_relative_to_the_file_so_a_project_can_move(tmp_path):

@@ -88,7 +88,7 @@ def test_comments_that_scikit_rf_would_act_on_stay_comments(tmp_path):
         ("<html>\n", "line 1.*Touchstone"),
         ("! nothing\n", "no data"),
         ("", "empty"),
-        (CLEAN.encode("utf-16")[:-1], "broken utf-16"),
+        (CLEAN.encode("utf-16")[:-1], "text that is broken"),
     ],
 )
 def test_a_faulty_file_names_the_cause_and_the_line(tmp_path, text, message):
