@@ -11,6 +11,7 @@ from .design.shaping.optimize import optimize
 from .design.synthesis import design_antenna
 from .design.tolerances.study import tolerance_study
 from .feeds.gaussian import GaussianFeed
+from .feeds.tabulated import TabulatedFeed
 from .feeds.two_port import feed_two_port
 from .io.netcdf import load, save, to_network
 from .io.networks.reader import read_network, read_touchstone
@@ -54,6 +55,7 @@ __all__ = [
     "RoundHorn",
     "ShapedDielectricLens",
     "ShapedPlateLens",
+    "TabulatedFeed",
     "ValidityWarning",
     "design_antenna",
     "export",

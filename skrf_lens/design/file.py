@@ -6,6 +6,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -26,13 +27,16 @@ from ..lenses.mounted import MountedPlateLens
 from ..lenses.plate import PlateLens
 from ..lenses.shaped import ShapedDielectricLens, ShapedPlateLens
 from ..lenses.surroundings import RoundBody
+from ..lenses.tables import column, column_text
+from ..quantities import units
+from ..quantities.units import C0, LENGTH
 from ..solved_feeds.patch import PatchFeed
 from ..solved_feeds.pyramidal_horn import PyramidalHorn
 from ..solved_feeds.round_horn import RoundHorn
 from .mount import MOUNT_KEYS
 from .record import TOLERANCE_KEYS, Design
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 _Makers = dict[str, Callable[..., Any]]
 _LENSES: _Makers = {
@@ -52,7 +56,7 @@ _ROUND_FEEDS: _Makers = {
     "patch": PatchFeed,
 }
 _FEEDS: _Makers = {"gaussian": GaussianFeed, "horn": PyramidalHorn, "pattern": read_pattern}
-_FEEDS |= _ROUND_FEEDS
+_FEEDS |= {"tabulated": TabulatedFeed, **_ROUND_FEEDS}
 _BODIES: _Makers = {
     "body": RoundBody,
     "board": RoundBody.board,
@@ -60,7 +64,6 @@ _BODIES: _Makers = {
     "radome": RoundBody.radome,
 }
 _TYPE_NAMES = {maker: name for name, maker in (_LENSES | _FEEDS | _BODIES).items()}
-_TYPE_NAMES[TabulatedFeed] = "pattern"
 _TABLES = ("lens", "feed", "surroundings", "feed_network", "sweep", "tolerances", "mount")
 # Each version only adds types, keys and tables, so one reader serves them all.
 _READABLE = [f"{n}{end}" for n in range(1, FORMAT_VERSION + 1) for end in ("", ".0")]
@@ -71,14 +74,19 @@ _KEYS_OF_VERSION_3 = {
     "feed_network": {"frequency_unit"},
     "mount": {"frame"},
 }
+_KEYS_OF_VERSION_4 = {
+    "feed": {"theta", "columns", "conjugate", "configuration"},
+    "feed_network": {"columns"},
+}
 # The only one that versions 1 and 2 had.
 _UNNAMED_FRAME = "plywood"
 _NETWORK_KEYS = ("frequency_unit", "delay", "port")
 # Keys of [feed] that are arguments of LensAntenna, not of the feed.
 _FEED_KEYS = {"offset": "feed_offset", "position": "feed_position", "source": "source"}
 _SWEEP_KEYS = ("start", "stop", "points")
+_TEXT_KEYS = ("type", "name", "omits", "path", "columns", "configuration")
 _QUOTED_FILE = re.compile(
-    r'"([^"]*\.(?:[sghyz]\d+p|ts|cut|grd|ffs|ffd|ffe|txt|csv|tsv|dat|tab|prn|out|cti|citi?))"',
+    r'"([^"]*\.(?:[sghyz]\d+p|ts|cut|grd|ffs|ffd|ffe|emff|txt|csv|tsv|dat|tab|prn|out|cti|citi?))"',
     re.IGNORECASE,
 )
 
@@ -99,7 +107,7 @@ def save_design(design: Design, path: PathLike) -> None:
         if spec is None:
             return {}
         entries = {k: table(v) if isinstance(v, Lens) else v for k, v in spec.arguments.items()}
-        return {"type": _TYPE_NAMES[type(spec)], **entries}
+        return {"type": "pattern" if "path" in entries else _TYPE_NAMES[type(spec)], **entries}
 
     def picked(values: Mapping[str, Any], **keys: str) -> dict[str, Any]:
         return {key: values[name] for key, name in keys.items() if name in values}
@@ -120,15 +128,23 @@ def save_design(design: Design, path: PathLike) -> None:
     if (mount := design.mount) is not None:
         document["mount"] = {k: v for k, v in mount.items() if (k, v) != ("frame", _UNNAMED_FRAME)}
     text = _toml({"format_version": _least_version(document)} | document)
+    way_out = "Thin out the feed's arrays, or keep them in a file for read_pattern."
+    size = len(text.encode(errors="replace"))
+    limits.at_most(size, limits.DESIGN_FILE_BYTES, "bytes in a design file", way_out)
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="replace")
 
 
 def _least_version(document: Mapping[str, Any]) -> int:
     """A file that an older release can read says so."""
-    keys = (new & document.get(name, {}).keys() for name, new in _KEYS_OF_VERSION_3.items())
+
+    def uses(keys: Mapping[str, set[str]]) -> bool:
+        return any(new & document.get(name, {}).keys() for name, new in keys.items())
+
+    if uses(_KEYS_OF_VERSION_4):
+        return 4
     round_feed = document.get("feed", {}).get("type") in _ROUND_FEEDS
-    return 3 if round_feed or "surroundings" in document or any(keys) else 2
+    return 3 if round_feed or "surroundings" in document or uses(_KEYS_OF_VERSION_3) else 2
 
 
 def _toml(document: dict[str, Any]) -> str:
@@ -184,8 +200,10 @@ class _Reader:
         lens = self._lens("lens", self._table("lens"))
         entries = self._table("feed")
         placing = {name: entries.pop(key) for key, name in _FEED_KEYS.items() if key in entries}
+        wavelength = C0 / lens.model.frame.frequency
+        entries = _sized(entries, wavelength)
         feed = self._make("feed", entries, _FEEDS, *_FEED_KEYS) if entries else None
-        parts = {"lens": lens, "feed": feed, "surroundings": self._surroundings()}
+        parts = {"lens": lens, "feed": feed, "surroundings": self._surroundings(wavelength)}
         antenna = self._call("feed", LensAntenna, parts | placing)
 
         network = self._table("feed_network", ("path", *_NETWORK_KEYS))
@@ -208,7 +226,7 @@ class _Reader:
                 entries[key] = self._lens(f"{table}.{key}", dict(inner))
         return self._make(table, entries, _LENSES)
 
-    def _surroundings(self) -> list[RoundBody]:
+    def _surroundings(self, wavelength: float) -> list[RoundBody]:
         """One [surroundings] table is taken as one body."""
         given = self.document.get("surroundings", [])
         tables = given if isinstance(given, list) else [given]
@@ -216,7 +234,7 @@ class _Reader:
             cause = "surroundings must be tables, each under the heading [[surroundings]]"
             raise self._error("", "surroundings", cause)
         return [
-            self._make(f"surroundings[{number}]", dict(entries), _BODIES)
+            self._make(f"surroundings[{number}]", _sized(entries, wavelength), _BODIES)
             for number, entries in enumerate(tables)
         ]
 
@@ -292,6 +310,23 @@ def _called(table: str) -> str:
 def _keywords(maker: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     parameters = inspect.signature(maker).parameters
     return {name: p for name, p in parameters.items() if p.kind is not p.VAR_POSITIONAL}
+
+
+def _sized(entries: dict[str, Any], wavelength: float) -> dict[str, Any]:
+    """A table with its "lambda" as the lens's `wavelength`, unless it has a frequency itself."""
+
+    def in_metres(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(in_metres, value))
+        if isinstance(value, str) and re.search(r"(?i)lambda|λ|wavelength|wl\b", value):
+            with suppress(LensError):  # Whatever takes the value names the fault.
+                metres = column(value, "", wavelength)
+                return column_text(metres) if metres.ndim else units.text(float(metres), LENGTH)
+        return value
+
+    if "frequency" in entries:
+        return dict(entries)
+    return {key: value if key in _TEXT_KEYS else in_metres(value) for key, value in entries.items()}
 
 
 def _as_meant(line: str) -> str:

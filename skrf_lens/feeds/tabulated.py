@@ -1,17 +1,21 @@
 """A feed whose pattern comes from a table."""
 
+import hashlib
+import inspect
 import math
-from collections.abc import Sequence
-from functools import lru_cache
-from typing import Any, NoReturn
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..checks.errors import LensError, warn_validity
+from ..checks.errors import LensError, shown, suggestion, warn_validity
 from ..numerics.arrays import Mask, Real
 from ..numerics.polarization import power
 from ..quantities import units
-from ..quantities.units import C0, Quantity, ghz
+from ..quantities.units import ANGLE, C0, FREQUENCY, FrequencyLike, Quantity, QuantityLike, ghz
+from . import arrays
 from .base import Feed
 from .cuts import Cuts, upright_roll
 from .expansion import Expansion, expand
@@ -21,29 +25,102 @@ from .spherical import PatternBeam
 
 # Files print frequencies to a few digits, so one this close to the table's counts as inside it.
 FREQUENCY_SLACK = 1e-4
+# An axial ratio of 10 dB, as the share of the power that no linear polarisation takes.
+_ELLIPTICAL = 1 / 11
+_ARRAYS = ("theta", "phi", "e_theta", "e_phi", "gain")
 
 # A pattern keeps its spherical waves, which are costly, and a sweep asks for it many times.
 _pattern = lru_cache(maxsize=4)(Expansion.pattern)
 
 
 class TabulatedFeed(Feed):
-    """A feed from `read_pattern`. Its reference plane passes through the pattern's origin.
+    """A feed from arrays, or from `read_pattern`. Its reference plane is through their origin.
 
     Between the table's frequencies, the phase centre and the pattern around it are interpolated
     linearly. Outside them the nearest pattern is scaled to the wavelength, with a warning.
+
+    Parameters
+    ----------
+    frequency, theta, phi
+        The axes of the arrays. The beam lies along +z, at theta = 0.
+    e_theta, e_phi
+        The complex far field over (frequency, phi, theta), in exp(+jwt) and on any scale.
+    gain
+        In place of the fields: plain numbers in dBi, over the same axes. The phase centre is then
+        taken at the origin.
+    roll
+        As for `read_pattern`.
+
+    Examples
+    --------
+    >>> theta = np.arange(0, 181, 5)
+    >>> cut = 10 * np.log10(7 * np.cos(np.radians(theta) / 2) ** 12)
+    >>> feed = TabulatedFeed(
+    ...     "24 GHz", [f"{t} deg" for t in theta], ["0 deg", "90 deg"], gain=[cut, cut]
+    ... )
+    >>> print(feed.directivity("24 GHz").round(2))
+    [8.45]
     """
 
     model: "TabulatedSource"
+    _reader: Callable[..., Any] | None = None
 
     def __init__(
-        self, tables: Sequence[Samples], roll: float | None, arguments: dict[str, Any]
+        self,
+        frequency: FrequencyLike,
+        theta: QuantityLike,
+        phi: QuantityLike,
+        e_theta: ArrayLike | None = None,
+        e_phi: ArrayLike | None = None,
+        *,
+        gain: ArrayLike | None = None,
+        roll: QuantityLike | None = None,
     ) -> None:
-        """`tables` has one entry per frequency, rising; `arguments` are those of `read_pattern`."""
-        paths = arguments["path"]
-        name = paths if isinstance(paths, str) else ", ".join(paths)
-        self._freeze(arguments, TabulatedSource(tables, roll, name))
-        if self.model.warnings:
-            warn_validity(" ".join(self.model.warnings))
+        hertz = units.frequencies(frequency)
+        if hertz[0] == 0:
+            raise LensError(f"frequency={shown(frequency)} must be above zero.")
+        polar, around = arrays.degrees(theta, "theta"), arrays.degrees(phi, "phi")
+        turn = None if roll is None else units.text(units.scalar(roll, "roll", ANGLE), ANGLE)
+        angle = None if turn is None else units.scalar(turn, "roll", ANGLE)
+        given = {"e_theta": e_theta, "e_phi": e_phi, "gain": gain}
+        given = {name: value for name, value in given.items() if value is not None}
+        if list(given) not in (["e_theta", "e_phi"], ["gain"]):
+            raise LensError("Give either e_theta and e_phi, or gain.")
+        shape = (hertz.size, around.size, polar.size)
+        grids = {name: arrays.grid(value, name, shape) for name, value in given.items()}
+        try:
+            if gain is None:
+                tables = arrays.of_fields(hertz, polar, around, np.stack([*grids.values()], -1))
+            else:
+                tables = arrays.of_gain(hertz, polar, around, grids["gain"].real, angle)
+            model = TabulatedSource(tables, angle, "The pattern")
+        except LensError as error:
+            raise LensError(
+                f"The pattern cannot be used: {str(error).partition('. ')[0]}. The arrays run over "
+                "(frequency, phi, theta), with the beam at theta = 0."
+            ) from None
+        arguments = {
+            "frequency": [units.text(f, FREQUENCY) for f in hertz],
+            "theta": [f"{each!r} deg" for each in polar.tolist()],
+            "phi": [f"{each!r} deg" for each in around.tolist()],
+            "roll": turn,
+        }
+        self._finish(arguments | {name: arrays.as_text(v) for name, v in grids.items()}, model)
+
+    @classmethod
+    def _read(
+        cls, model: "TabulatedSource", reader: Callable[..., Self], arguments: dict[str, Any]
+    ) -> Self:
+        """The feed that `reader` makes of `arguments`."""
+        feed = cls.__new__(cls)
+        feed.__dict__["_reader"] = reader
+        feed._finish(arguments, model)
+        return feed
+
+    def _finish(self, arguments: dict[str, Any], model: "TabulatedSource") -> None:
+        self._freeze(arguments, model)
+        if model.caveats:
+            warn_validity(" ".join(model.caveats))
 
     @property
     def frequency(self) -> Quantity:
@@ -55,12 +132,34 @@ class TabulatedFeed(Feed):
         """The angle by which the file's pattern is turned about z, from x toward y."""
         return units.quantity(math.degrees(self.model.roll), "degree")
 
-    def replace(self, **changes: Any) -> NoReturn:
-        """Not for this feed: call `read_pattern` again."""
-        raise LensError("A feed from a file has nothing to replace. Call read_pattern again.")
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed. A feed from files reads them again."""
+        if self._reader is None:
+            # The levels take the place of the fields, and the fields that of the levels.
+            if changes.get("gain") is not None:
+                changes = {"e_theta": None, "e_phi": None} | changes
+            elif changes.get("e_theta") is not None:
+                changes = {"gain": None} | changes
+            return super().replace(**changes)
+        names = set(inspect.signature(self._reader).parameters) - {"more"}
+        for name in changes.keys() - names:
+            raise LensError(
+                f"A feed from read_pattern has no argument {shown(name)}. "
+                + suggestion(name, sorted(names))
+            )
+        return self._reader(**self._arguments | changes)
 
     def __repr__(self) -> str:
-        return "read_pattern" + super().__repr__().removeprefix(type(self).__name__)
+        return self._text
+
+    @cached_property
+    def _text(self) -> str:
+        """Thousands of numbers would drown it, so a digest stands for them."""
+        listed = [f"{k}={v!r}" for k, v in self._arguments.items() if k not in _ARRAYS]
+        if self._reader is not None:
+            return f"{self._reader.__name__}({', '.join(listed)})"
+        digest = hashlib.sha256(repr([self._arguments.get(name) for name in _ARRAYS]).encode())
+        return f"TabulatedFeed({', '.join(listed)}, <pattern {digest.hexdigest()[:16]}>)"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TabulatedFeed):
@@ -86,6 +185,7 @@ class TabulatedSource(Source):
         self.peaks: Real = np.array([power(cuts.field).max() for cuts, _ in arranged])
         self.expansion: Expansion | None = None
         self._reaches = np.array([coverage.reach for _, coverage in arranged])
+        self._crossed = max(_crossed_share(cuts) for cuts, _ in arranged)
         self._main_beams = np.array([_first_null(cuts) for cuts, _ in arranged])
         if not np.all(self.peaks > 0):
             raise LensError("its field is zero everywhere")
@@ -106,6 +206,20 @@ class TabulatedSource(Source):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        if self._crossed < _ELLIPTICAL:
+            return self.caveats
+        ratio = 10 * math.log10(1 / self._crossed - 1)
+        return (
+            *self.caveats,
+            f"The feed's polarisation is {'circular' if ratio < 5 else 'elliptical'}, with an "
+            f"axial ratio of {ratio:.1f} dB, but the figures are linear. The co-polar field and "
+            "the echo count only the part along y, and the cross-polarisation is the part along "
+            "x, not the other hand.",
+        )
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """The warnings about the table itself."""
         # Each frequency words a caveat with its own figures; the first stands for them all.
         found: dict[str, str] = {}
         for caveats in self._caveats:
@@ -176,6 +290,15 @@ class TabulatedSource(Source):
     def _drawn_on(self, frequency: Real, tables: Mask) -> Mask:
         """The frequencies whose patterns are interpolated from any of the marked `tables`."""
         return np.interp(frequency, self.hertz, tables.astype(float)) > 0.01
+
+
+def _crossed_share(cuts: Cuts) -> float:
+    """The share of the power along the minor axis of the polarisation ellipse, in a beam on z."""
+    x, y = cuts.on_axis
+    total = abs(x) ** 2 + abs(y) ** 2
+    if not cuts.has_axis or total <= 0.1 * power(cuts.field).max():
+        return 0.0
+    return float(1 - abs(x**2 + y**2) / total) / 2
 
 
 def _first_null(cuts: Cuts) -> float:

@@ -125,7 +125,7 @@ def test_windows_paths_work(tmp_path, path):
         ('"12 lambda"', '"5 lambda"', "line 6.*too short"),
         ('"9.5 GHz"', '"12 GHz"', "must rise"),
         ('["1 mm", 0, 0]', '"1 mm"', "line 11.*three lengths"),
-        ("title", "format_version = 4\ntitle", "line 1: the format version is 4"),
+        ("title", "format_version = 5\ntitle", "line 1: the format version is 5"),
         ("[sweep]", '[feed_network]\npath = "none.s1p"\n[sweep]', r"none\.s1p: cannot be read"),
     ],
 )

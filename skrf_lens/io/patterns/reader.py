@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from ...feeds.grids import pointed
 from ...feeds.level_cuts import Levels
 from ...feeds.levels import as_samples
 from ...feeds.samples import Samples
-from ...feeds.tabulated import FREQUENCY_SLACK, TabulatedFeed
+from ...feeds.tabulated import FREQUENCY_SLACK, TabulatedFeed, TabulatedSource
 from ...numerics.arrays import Real
 from ...quantities import units
 from ...quantities.units import FREQUENCY, FrequencyLike, QuantityLike, ghz
@@ -110,30 +110,31 @@ def read_pattern(
         "unit": scale,
     }
     degrees = [round(math.degrees(each), 9) for each in axis]
+    name = ", ".join(absolute)
     try:
-        if not fields:
-            return _from_tables(_by_frequency(levels, given), angle, degrees, arguments)
-        groups = _by_frequency(fields, given)
-        samples = [pointed(Samples.joined(group), degrees) for group in groups]
-        return TabulatedFeed(samples, angle, arguments)
+        if fields:
+            groups = _by_frequency(fields, given)
+            samples = [pointed(Samples.joined(group), degrees) for group in groups]
+            model = TabulatedSource(samples, angle, name)
+        else:
+            model = _from_tables(_by_frequency(levels, given), angle, degrees, name)
     except LensError as error:
         raise LensError(f"{', '.join(str(file.path) for file in files)}: {error}.") from None
+    return TabulatedFeed._read(model, read_pattern, arguments)
 
 
 def _from_tables(
-    groups: list[list[Levels]], roll: float | None, axis: list[float], arguments: dict[str, Any]
-) -> TabulatedFeed:
+    groups: list[list[Levels]], roll: float | None, axis: list[float], name: str
+) -> TabulatedSource:
     """With the tables' phase if it makes a whole field, and otherwise with the reason why not."""
     caveats: tuple[Caveat, ...] = ()
     if any(part.has_phase for group in groups for part in group):
         try:
-            return TabulatedFeed([as_field(group, axis) for group in groups], roll, arguments)
+            return TabulatedSource([as_field(group, axis) for group in groups], roll, name)
         except LensError as error:
             caveats = (Caveat(f"The table's phase is not used: {error}."),)
     samples = [as_samples(group, roll, axis) for group in groups]
-    return TabulatedFeed(
-        [replace(s, caveats=caveats + s.caveats) for s in samples], roll, arguments
-    )
+    return TabulatedSource([replace(s, caveats=caveats + s.caveats) for s in samples], roll, name)
 
 
 def _angles(boresight: object) -> list[float]:
