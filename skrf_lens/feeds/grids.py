@@ -68,7 +68,7 @@ def feed_frame(
                 f'such as boresight=["{phi[peak]:g} deg", "{90 - theta[peak]:g} deg"]'
             )
         return frame
-    tilt, turn = [*boresight, 0][:2]
+    tilt, turn = [*boresight, 0, 0][:2]
     if len(boresight) == 1 and tilt % 180:
         turns = np.array([0, 90, 180, 270])
         found = level[np.argmax(toward @ directions(tilt, turns).T, axis=0)]
@@ -85,9 +85,9 @@ def feed_frame(
     return np.vstack([ludwig_axes(tilt, turn), directions(tilt, turn)])
 
 
-def pointed(samples: Samples, boresight: Sequence[float]) -> Samples:
-    """A field with its `boresight` on the pole."""
-    if not samples.azimuth_elevation and not any(boresight):
+def pointed(samples: Samples, boresight: Sequence[float], in_rings: bool = False) -> Samples:
+    """A field as cuts, with its `boresight` on the pole."""
+    if not (samples.azimuth_elevation or any(boresight) or in_rings):
         return samples
     theta, phi = samples.theta, samples.phi
     frame = feed_frame(theta, phi, power(samples.field), boresight, samples.azimuth_elevation)
@@ -107,6 +107,8 @@ def pointed(samples: Samples, boresight: Sequence[float]) -> Samples:
 
 def resampled(theta: Real, phi: Real, values: Complex, frame: Real) -> tuple[Real, Real, Complex]:
     """Theta, phi and `values` (sample, any) about the frame's axis, as far out as all planes go."""
+    if is_rings(theta, phi):
+        theta, phi, values = _evened(theta, phi, values)
     off_axis, around = angles_in(frame, theta, phi)
     beside = np.abs(np.sin(np.radians(off_axis)) * np.sin(np.radians(2 * around)))
     if beside.max() < 1e-4:  # Two principal cuts, which need only be named anew.
@@ -136,6 +138,31 @@ def resampled(theta: Real, phi: Real, values: Complex, frame: Real) -> tuple[Rea
 
     found = [spline(part.real) + 1j * spline(part.imag) for part in np.moveaxis(grid, -1, 0)]
     return theta.ravel()[kept], phi.ravel()[kept], np.column_stack(found)
+
+
+def is_rings(theta: Real, phi: Real) -> bool:
+    """Whether the pole is listed once, and each other theta has even steps of phi all round."""
+    theta, phi = merged(theta), merged(phi % 360) % 360
+    if theta.min(initial=1) != 0 or theta.max() > 180 or np.unique(phi[theta == 0]).size > 1:
+        return False
+    rings = [np.unique(phi[theta == ring]) for ring in np.unique(theta) if ring % 180]
+    steps = [np.diff(turns, append=turns[0] + 360) for turns in rings]
+    closed = all(step.size > 2 and np.ptp(step) < 0.05 * step.mean() for step in steps)
+    return closed and len(rings) > 2 and max(map(len, rings)) > 4
+
+
+def _evened(theta: Real, phi: Real, values: Complex) -> tuple[Real, Real, Complex]:
+    """Rings with any number of samples, as their Fourier series in the same half planes."""
+    theta = merged(theta)
+    rings, found = np.unique(theta), []
+    for ring in rings:
+        turns = np.radians(phi[theta == ring])
+        count = np.unique(merged(phi[theta == ring] % 360) % 360).size if ring % 180 else 1
+        highest = min(count, _HALF_PLANES.size) // 2
+        orders = np.arange(-highest, highest + 1)
+        series = np.linalg.pinv(np.exp(1j * np.outer(turns, orders)), 1e-3) @ values[theta == ring]
+        found.append(np.exp(1j * np.outer(np.radians(_HALF_PLANES), orders)) @ series)
+    return np.repeat(rings, _HALF_PLANES.size), np.tile(_HALF_PLANES, rings.size), np.vstack(found)
 
 
 def _principal_cuts(theta: Real, phi: Real, values: Complex) -> tuple[Real, Real, Complex]:

@@ -12,6 +12,8 @@ from .samples import MOST_SCATTER, merged, wrapped
 
 # The pairs of components that make up a whole field.
 PAIRS = (("theta", "phi"), ("x", "y"), ("right", "left"), ("horizontal", "vertical"))
+# Beside a z, x and y are along the axes, and are not Ludwig's.
+CARTESIAN = ("x", "y", "z")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,8 @@ class Levels:
 def whole_field(cuts: Sequence[LevelCut]) -> list[str]:
     """The components to add up: the total if there is one, or else what there is of a pair."""
     present = {cut.component for cut in cuts}
-    return next(filter(None, ([n for n in pair if n in present] for pair in (("",), *PAIRS))))
+    groups = (("",), PAIRS[0], CARTESIAN, *PAIRS[2:])
+    return next(filter(None, ([name for name in group if name in present] for group in groups)))
 
 
 def by_direction(

@@ -60,9 +60,13 @@ class TextFile:
     def verbatim(cls, path: PathLike, limit: int) -> "TextFile":
         file = readable(path, limit)
         try:
-            found = charset_normalizer.from_bytes(file.read_bytes(), cp_isolation=_ENCODINGS).best()
+            data = file.read_bytes()
         except OSError as error:
             raise LensError(f"{file}: cannot be read: {error.strerror}.") from error
+        # Tables are no prose: the library would find them too messy, and rank "Î©" above "Ω".
+        matches = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS, threshold=1)
+        utf_8 = (m for m in matches if m.encoding == "utf_8" and "\0" not in str(m))
+        found = next(utf_8, matches.best())
         text = str(found).lstrip("\ufeff").rstrip("\x1a\0")
         if found is None or "\0" in text:
             raise LensError(

@@ -174,13 +174,16 @@ def test_a_truncated_file_names_the_file_the_line_and_the_cause(tmp_path, name, 
 
 
 @pytest.mark.parametrize("name", [*WRITERS, "a.csv"])
-@pytest.mark.parametrize("content", WRITERS)
-def test_a_foreign_file_names_the_file_and_the_line(tmp_path, name, content):
-    if content == "a.out" and name in ("a.txt", "a.csv"):
-        name = "a.ffs"  # NEC's output is known by its contents, under any name of a text file.
-    text = "# GHz S RI R 50\n1 0 0\n" if name == content else WRITERS[content](FIELD)
+def test_a_foreign_file_names_the_file_and_the_line(tmp_path, name):
     with pytest.raises(sl.LensError, match=rf"{name}, line \d+: "):
-        read(tmp_path, name, text)
+        read(tmp_path, name, "# GHz S RI R 50\n1 0 0\n")
+
+
+@pytest.mark.parametrize("content", WRITERS)
+def test_a_format_is_known_by_its_content(tmp_path, content):
+    text = WRITERS[content](FIELD)
+    usual = read(tmp_path, content, text).model
+    assert all(read(tmp_path, n, text).model.same_pattern(usual) for n in ("b.csv", "b", "b.old"))
 
 
 def test_a_file_that_ends_between_cuts_is_still_cut_short(tmp_path):

@@ -63,6 +63,11 @@ _DERIVED = re.compile(
         ]
     )
 )
+_ASIDE = re.compile(
+    r"^\W*(?:#|no|nr|n|i|id|idx|index|row|pnt|points?|sample|step|[rxgblcq]s?p?)\W*$|unnamed"
+    r"|freq|stimulus|hz\b|time|date|temp|marker|gain|directiv|efficien|loss|gamma|lambda|epsilon"
+    r"|swr|\b[yz](?:in|o|t|\d+|real|imag|mag|phase)?\b"
+)
 
 
 def entry_of(label: str) -> Entry | None:
@@ -117,6 +122,11 @@ def reference_part(label: str) -> str | None:
     rest = re.sub(r"ohms?|ω|port|part|\d", " ", _REFERENCE.sub(" ", _bare(label)))
     is_cst = "imp" in label.lower()
     return part_of(rest) if is_cst or all(map(_PART.fullmatch, _words(rest))) else None
+
+
+def is_known_aside(label: str) -> bool:
+    """Whether a label is that of something which analysers and solvers list beside S."""
+    return bool(entry_of(label) or part_of(label) == "derived" or _ASIDE.search(_bare(label)))
 
 
 def frequency_rank(label: str) -> int:

@@ -6,27 +6,42 @@ from skrf.constants import S_DEFINITIONS
 from skrf.network import Network
 
 from ...checks.errors import choice
+from ..columns import ColumnsLike, GivenColumns
 from ..text import PathLike, TextFile, is_row
 from . import citi, rows, table, touchstone
 from .entries import frequency_unit_named
+from .given import label_for
 
 # What only a table has before its first row: CST's quoted labels or its rule, an analyser's BEGIN.
 _TABLE_MARK = re.compile(r'#\s*"|#?-{5}|begin\b', re.IGNORECASE)
 
 
-def read_network(path: PathLike, *, frequency_unit: str | None = None) -> Network:
+def read_network(
+    path: PathLike, *, frequency_unit: str | None = None, columns: ColumnsLike | None = None
+) -> Network:
     """A Network from a Touchstone file, a CITI file, or an analyser's or a solver's table.
 
     The layout is found from the contents, and nothing is ever unpickled. A file that states no
     reference impedance is on 50 ohms. Parameters that a file leaves out are 0, with a warning; one
     reflection alone is a one-port. Anything else raises a `LensError` that names the line.
 
-    `frequency_unit`, such as "GHz", is for a file that states none.
+    `frequency_unit`, such as "GHz", is for a file that states none. `columns` gives a table's
+    columns their roles, by heading or by number from 1, and overrides every guess:
+    ``{1: "frequency MHz", "Level": "S11 dB", "Angle": "S11 deg", 4: "skip"}``.
     """
     unit = frequency_unit_named(frequency_unit)
+    given = GivenColumns(columns, label_for)
     file = TextFile.read(path)
-    parsers = {"Touchstone": touchstone.parse, "CITI": citi.parse, "table": table.parse}
-    return parsers[_layout(file)[0]](file, unit)
+    layout, number = _layout(file)
+    if layout == "table" or (given and not number):
+        return table.parse(file, unit, given)
+    if given:
+        raise file.error(number, f"this is {layout}, which fixes its columns. Leave columns out")
+    is_named = re.fullmatch(r"\.([sghyz]\d+p|ts)", file.path.suffix.lower())
+    has_options = any(line.partition("!")[0].strip() == "#" for _, line in file.numbered())
+    if not (number or is_named or has_options) and (plain := rows.plain_table(file)):
+        raise rows.no_headings(file, plain)
+    return (citi.parse if layout == "CITI" else touchstone.parse)(file, unit)
 
 
 def read_touchstone(path: PathLike, *, s_def: str | None = None) -> Network:
@@ -49,7 +64,7 @@ def read_touchstone(path: PathLike, *, s_def: str | None = None) -> Network:
 
 
 def _layout(file: TextFile) -> tuple[str, int]:
-    """The layout, and the number of the line that shows it."""
+    """The layout, and the number of the line that shows it, or 0 if none does."""
     marks: list[tuple[int, str]] = []
     bare_options = False
     for number, line in file.numbered():
@@ -67,4 +82,4 @@ def _layout(file: TextFile) -> tuple[str, int]:
     for number, line in marks:
         if not (bare_options and line.startswith("!")):
             return "table", number
-    return "Touchstone", 1
+    return "Touchstone", 0

@@ -9,8 +9,9 @@ from itertools import zip_longest
 
 import numpy as np
 
-from ...checks.errors import shown
+from ...checks.errors import LensError, shown
 from ...numerics.arrays import Complex
+from ..columns import keyword
 from ..text import TextFile, is_row, parse_row
 from .entries import with_finite_levels
 from .labels import SETTING, entry_of, frequency_rank, parameters_in, part_of
@@ -22,6 +23,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[.,]\d{3})+")
 _NUMBERED = re.compile(r"\b(?!freq|s\d)([a-z]+)(\d{1,2})\b", re.IGNORECASE)
 _RUN = re.compile(rf"{SETTING.pattern}|\b\w+ : \w+")  # L='4mm', or HFSS's "Setup1 : Sweep".
 _REMARK = re.compile(r"note|remark|comment|marker", re.IGNORECASE)
+_UNITS = re.compile(r"(?:\W*+(?:[kmgt]?hz|db|deg|rad|lin)\b)+\W*", re.IGNORECASE)
 _STARTS_ROW = re.compile(r"[\s\"';,]*(?:[-+−]?\.?\d|#[A-Z/0]{3,5}[!?]|#N/A)")
 _FIRST_CELL = re.compile(rf"[\W]*?(?:#|{_SIZE}(?:[\"']? *(?:$|[\t;,])| +(?:[-#]|nan|inf)))", re.I)
 _IMAGINARY = rf"(?:{_SIZE}\s?\*?[ij]|[ij]\s?\*?{_SIZE})(?!\w)"
@@ -62,8 +64,11 @@ class RawTable:
         return opens_with_text and not is_data and line[0] not in "!#%" and _numbers_in(line) > 2
 
 
-def find_tables(file: TextFile) -> tuple[list[RawTable], list[Line]]:
-    """The tables that name an S-parameter against frequency, and the notes around them."""
+def find_tables(file: TextFile, has_roles: bool) -> tuple[list[RawTable], list[Line]]:
+    """The tables that name an S-parameter against frequency, and the notes around them.
+
+    If the user gives the columns their roles, any table will do.
+    """
     tables: list[RawTable] = []
     notes: list[Line] = []
     current, opened, stray, other, traces = None, 0, None, None, ""
@@ -103,16 +108,69 @@ def find_tables(file: TextFile) -> tuple[list[RawTable], list[Line]]:
     if opened:
         raise file.error(last, f"the BEGIN on line {opened} has no END; the file is cut short")
     filled = [table for table in tables if table.rows]
-    if tables and not filled and not (other and other[0] > tables[-1].number):
+    if filled:
+        return filled, notes
+    plain = plain_table(file)
+    if plain and has_roles:
+        return [plain], notes
+    if tables and not (other and other[0] > tables[-1].number):
         raise file.error(last, "the table has no rows; is the file cut short?")
-    if not filled:
-        number, line = other or next((n for n in notes[::-1] if is_header(n[1])), (1, ""))
-        raise file.error(
-            number,
-            f"{shown(line) if line else 'the file'} names no S-parameter against frequency; save "
-            "the data as Touchstone, or head the columns like 'Freq(Hz),S11(REAL),S11(IMAG)'",
-        )
-    return filled, notes
+    number, line = other or next((n for n in notes[::-1] if is_header(n[1])), (1, ""))
+    raise file.error(
+        number,
+        f"{shown(line) if line else 'the file'} names no S-parameter against frequency; save the "
+        "data as Touchstone" + (f", or {_naming(file, plain)}" if plain else ""),
+    )
+
+
+def plain_table(file: TextFile) -> RawTable | None:
+    """The rows from the first run of them on, under whatever line stands above it."""
+    lines = file.numbered()
+    is_data = [bool(_STARTS_ROW.match(line)) and _numbers_in(line) > 1 for _, line in lines]
+    if not any(is_data):
+        return None
+    start = next((n for n in range(len(lines) - 1) if all(is_data[n : n + 2])), is_data.index(True))
+    count = len(_cells(file.lines[lines[start][0] - 1]))
+    table, above = RawTable(lines[start][0], [[""] * count]), lines[max(start - 2, 0) : start]
+    if len(above) == 2 and _UNITS.fullmatch(above[1][1]):
+        table.units = above.pop()
+    for number, line in above[-1:]:
+        if _FIRST_CELL.match(line) and _STARTS_ROW.match(line) and len(_cells(line)) > 1:
+            raise file.error(number, f"{shown(line)} is not a row of numbers")
+        if fitting := [way for way in _splittings(file.lines[number - 1]) if len(way) == count]:
+            table.number, table.ways = number, fitting
+    end = len(lines) - is_data[::-1].index(True)
+    for place, (number, line) in enumerate(lines[start:], start):
+        if table.takes(line) or is_data[place]:
+            table.rows.append((number, line))
+        elif place < end and line[0] not in "!#%":
+            raise file.error(number, f"{shown(line)} is not a row of numbers")
+    return table
+
+
+def no_headings(file: TextFile, table: RawTable) -> LensError:
+    return file.error(
+        table.rows[0][0],
+        "the columns have no headings that name them, and there is no Touchstone option line. "
+        f"Add one such as '# Hz S RI R 50', or {_naming(file, table)}",
+    )
+
+
+def _naming(file: TextFile, table: RawTable) -> str:
+    """The advice to use `columns=`, with the roles that the numbers make likeliest."""
+    rows = [parse_row(line) for _, line in table.rows if is_row(line)]
+    values = np.array([row for row in rows if len(row) == len(rows[0])] or [[0.0]])
+    highest = values[:, 0].max()
+    roles: dict[str | int, str] = {
+        1: f"frequency {'Hz' if highest >= 1e6 else 'MHz' if highest >= 400 else 'GHz'}"
+    }
+    pairs = max((values.shape[1] - 1) // 2, 1)
+    parts = ("re", "im")
+    if np.abs(values[:, 1:3]).max(initial=0) > 1.1:
+        parts = ("dB" if values[:, 1].min() < 0 else "linear", "deg")
+    for entry in ["S11", "S21", "S12", "S22"][: pairs if pairs in (2, 4) else 1]:
+        roles |= {len(roles) + 1 + n: f"{entry} {part}" for n, part in enumerate(parts)}
+    return f"say what each column holds, as in {keyword(roles)}"
 
 
 def is_header(line: str) -> bool:
@@ -132,7 +190,24 @@ def labels_of(file: TextFile, table: RawTable) -> list[str]:
     counts = [len(parse_row(first))] if is_row(first) and '"' not in first else []
     counts.append(len(_cells(file.lines[table.rows[0][0] - 1])))
     fitting = [way for count in counts for way in ways if len(way) == count]
-    return (fitting or [way for way in ways if max(map(parameters_in, way)) < 2] or ways)[0]
+    labels = (fitting or [way for way in ways if max(map(parameters_in, way)) < 2] or ways)[0]
+    # With decimal points, commas can only part columns, so the last ones have no label.
+    is_short = not fitting and len(counts) > 1 and "." in first and len(table.rows) > 1
+    if is_short and all(len(_cells(line)) == counts[0] for _, line in table.rows):
+        return labels + [""] * (counts[0] - len(labels))
+    return labels
+
+
+def varies(file: TextFile, table: RawTable, place: int) -> bool:
+    """Whether a column holds numbers, which neither stay the same nor count the rows."""
+    rows = (_cells(file.lines[n - 1]) for n, _ in table.rows[:: len(table.rows) // 50 + 1])
+    cells = {cell for row in rows for cell in row[place : place + 1] if cell}
+    return len(cells) > 1 and all(map(is_row, cells)) and not _counts(file, table, place)
+
+
+def _counts(file: TextFile, table: RawTable, place: int) -> bool:
+    top = [cell for n, _ in table.rows[:3] for cell in _cells(file.lines[n - 1])[place : place + 1]]
+    return top in (["0", "1", "2"][: len(top)], ["1", "2", "3"][: len(top)])
 
 
 def holds_complex_cells(file: TextFile, table: RawTable, place: int) -> bool:

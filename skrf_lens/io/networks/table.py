@@ -12,12 +12,14 @@ from skrf.network import Network
 
 from ...checks.errors import shown, warn_validity
 from ...numerics.arrays import Complex, Real
+from ..columns import SKIP, GivenColumns, key_of, keyword, not_used
 from ..text import TextFile
 from . import labels as names
 from .entries import HERTZ, assembled, check_frequencies, from_decibels, settled_unit
+from .given import relabelled
 from .impedances import stated_in
 from .labels import Entry
-from .rows import Line, RawTable, columns_of, find_tables, holds_complex_cells, labels_of
+from .rows import Line, RawTable, columns_of, find_tables, holds_complex_cells, labels_of, varies
 
 # With no unit stated, frequencies above this can only be in Hz.
 _SURELY_HERTZ = 1e8
@@ -26,6 +28,8 @@ _UNIT_NOTE = re.compile(r"\W*freq\w*\W+(?:units?|in)\W+[kmgt]?hz\W*", re.IGNOREC
 _LEVEL_ERROR = 1.0
 # A magnitude beyond any error of calibration.
 _NO_REFLECTION = 2.0
+# The share by which two forms of one number may differ, when printed to few digits.
+_ROUNDING = 0.1
 
 
 @dataclass
@@ -36,6 +40,7 @@ class _Trace:
     name: str
     parts: dict[str, Complex] = field(default_factory=dict)
     settings: dict[str, str] = field(default_factory=dict)
+    keys: dict[str, str | int] = field(default_factory=dict)
 
     def add(self, file: TextFile, number: int, label: str, part: str, column: Complex) -> None:
         if part != "whole" and column.imag.any():
@@ -49,13 +54,22 @@ class _Trace:
             )
 
 
-def parse(file: TextFile, unit: str | None) -> Network:
-    tables, notes = find_tables(file)
+def parse(file: TextFile, unit: str | None, given: GivenColumns) -> Network:
+    tables, notes = find_tables(file, bool(given))
     traces: dict[Entry | str, _Trace] = {}
     hertz, unread = None, None
-    for table in tables:
-        labels = labels_of(file, table)
+    unknown: dict[str | int, None] = {}
+    headings = [labels_of(file, table) for table in tables]
+    named = [relabelled(own, given.places(own)) for own in headings]
+    given.check_matched()
+    for table, own, labels in zip(tables, headings, named, strict=True):
         axes, roles = _axes(labels), _roles(file, table, labels)
+        if axes[0] in roles or labels[axes[0]] == SKIP:
+            raise file.error(table.number, 'columns needs a "frequency", such as "frequency GHz"')
+        for place, label in enumerate(labels):
+            is_known = place in roles or place in axes or label == SKIP
+            if not (is_known or names.is_known_aside(label)) and varies(file, table, place):
+                unknown[key_of(place, own)] = None
         wanted = [*axes, *roles]
         read = columns_of(file, table, labels, wanted)
         columns = dict(zip(wanted, read, strict=True))
@@ -69,16 +83,21 @@ def parse(file: TextFile, unit: str | None) -> Network:
             name = "the reference impedance" if isinstance(key, str) else "S{},{}".format(*key)
             trace = traces.setdefault(key, _Trace(table.number, name))
             trace.add(file, table.number, labels[place], part, columns[place])
-        unread = unread or (table.number, next(filter(names.entry_of, labels), labels[-1]))
+            trace.keys[part] = key_of(place, own)
+        first = next((n for n, label in enumerate(labels) if names.entry_of(label)), -1)
+        unread = unread or (table.number, labels[first], key_of(first % len(own), own))
     assert hertz is not None and unread is not None
     if all(isinstance(key, str) for key in traces):
         raise file.error(
             unread[0],
             f"{shown(unread[1])} is no complex value of the S-parameter itself; export its real "
-            "and imaginary parts, or save it as Touchstone",
+            "and imaginary parts, or save it as Touchstone. If the file has a level and a phase, "
+            f"name both, starting like {keyword({unread[2]: 'S11 dB'})}",
         )
     _settle_phases(file, list(traces.values()))
-    values = {key: _complex(file, trace, key) for key, trace in traces.items()}
+    values = {key: _complex(file, trace, key, list(unknown)) for key, trace in traces.items()}
+    if unknown:
+        warn_validity(f"{file.path}: {not_used(list(unknown))}")
     entries = {key: value for key, value in values.items() if not isinstance(key, str)}
     ohms = {key: value for key, value in values.items() if isinstance(key, str)}
     network = assembled(file, hertz, entries, ohms or stated_in(file, notes))
@@ -154,7 +173,8 @@ def _settle_phases(file: TextFile, traces: list[_Trace]) -> None:
         raise file.error(
             unstated[0].number,
             f"the phase of {unstated[0].name} has no unit, and may be in degrees or radians; add "
-            "'(deg)' or '(rad)' to its label",
+            "'(deg)' or '(rad)' to its label, or give "
+            + keyword({trace.keys["phase"]: f"{trace.name} rad" for trace in unstated}),
         )
     for trace in unstated:
         trace.parts["degrees"] = trace.parts["phase"]
@@ -165,23 +185,28 @@ def _has_phase(trace: _Trace) -> bool:
     return bool(parts & {"degrees", "radians", "whole"}) or parts >= {"real", "imaginary"}
 
 
-def _complex(file: TextFile, trace: _Trace, key: Entry | str) -> Complex:
+def _complex(file: TextFile, trace: _Trace, key: Entry | str, unknown: list[str | int]) -> Complex:
+    """`unknown` are the columns with no role, among which a missing part may be."""
     parts = {part: column.real for part, column in trace.parts.items()}
     phase = np.radians(parts["degrees"]) if "degrees" in parts else parts.get("radians")
     is_reflection = not isinstance(key, str) and key[0] == key[1]
     if "real" in parts and "imaginary" in parts:
-        values = parts["real"] + 1j * parts["imaginary"]
+        values = _agreed(file, trace, parts["real"] + 1j * parts["imaginary"], phase)
     elif "whole" in parts:
         values = trace.parts["whole"]
     elif (size := _size(file, trace, is_reflection)) is not None and phase is not None:
         values = size * np.exp(1j * phase)
     else:
         only = "a magnitude but no phase" if size is not None else "no complex value"
-        raise file.error(
-            trace.number,
+        cause = (
             f"{trace.name} has {only}; export its real and imaginary parts, or save it as "
-            "Touchstone",
+            "Touchstone"
         )
+        if unknown:
+            lacking = "deg" if size is not None else "im" if "real" in parts else "dB"
+            cure = keyword({unknown[0]: f"{trace.name} {lacking}"})
+            cause += f". If a column holds the rest, say so, as in {cure}"
+        raise file.error(trace.number, cause)
     if (np.abs(values) > 1e20).any() or (phase is not None and (np.abs(phase) > 1e20).any()):
         raise file.error(trace.number, f"{trace.name} holds a value that is not finite")
     if is_reflection and (typical := np.median(np.abs(values))) > _NO_REFLECTION:
@@ -190,6 +215,28 @@ def _complex(file: TextFile, trace: _Trace, key: Entry | str) -> Complex:
             "reflects. Label a loss 'return loss', and export no impedance in its place."
         )
     return values
+
+
+def _agreed(file: TextFile, trace: _Trace, values: Complex, phase: Real | None) -> Complex:
+    """Real and imaginary parts, which must be those of any level and phase beside them.
+
+    xnec2c's are the parts of 20 log10(S), as its column of phase shows.
+    """
+    size = from_decibels(trace.parts["dB"].real) if "dB" in trace.parts else None
+    readings = [values]
+    if phase is not None and np.abs(values).max() < 1e3:
+        readings.append(10 ** (values / 20))
+    for reading in readings:
+        stated = np.abs(reading) if size is None else size
+        stated = stated * np.exp(1j * (np.angle(reading) if phase is None else phase))
+        if np.all(np.abs(reading - stated) <= _ROUNDING * (0.1 + np.abs(reading))):
+            return reading
+    cure = keyword({trace.keys[part]: SKIP for part in ("real", "imaginary")})
+    raise file.error(
+        trace.number,
+        f"the real and imaginary parts of {trace.name} disagree with its level or phase. Leave out "
+        f"the columns that hold something else, as in {cure}",
+    )
 
 
 def _size(file: TextFile, trace: _Trace, is_reflection: bool) -> Real | None:
@@ -213,5 +260,6 @@ def _size(file: TextFile, trace: _Trace, is_reflection: bool) -> Real | None:
         doubt = f"a magnitude from {low:g} to {high:g}, which does not tell its scale"
     raise file.error(
         trace.number,
-        f"{trace.name} has {doubt}; label it 'dB', 'return loss' or, if none is negative, 'linear'",
+        f"{trace.name} has {doubt}; label it 'dB', 'return loss' or, if none is negative, "
+        f"'linear', or give {keyword({trace.keys[part]: f'{trace.name} dB'})}",
     )

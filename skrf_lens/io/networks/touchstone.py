@@ -4,6 +4,7 @@ import io
 import math
 import re
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 from skrf.network import Network
@@ -23,6 +24,9 @@ _OPTIONS = {
     "form": ("ma", "db", "ri"),
 }
 _OPTION_LINE = "#"  # Holds its place until the whole file has been seen.
+# By the numbers in a row.
+_PORTS = {3: 1, 9: 2}
+_TELLING_ROWS = 20
 _OTHER_SWEEP = re.compile(r"[mμµunp]s|sec(?:onds?)?|dbm")
 _SAVE_A_SWEEP = "Save a sweep over frequency"
 _PORT_DATA = re.compile(r"(port impedance|gamma)[\s!]*(.*)", re.IGNORECASE)
@@ -40,6 +44,7 @@ def states_options(line: str) -> bool:
 def parse(file: TextFile, unit: str | None = None, s_def: str | None = None) -> Network:
     """The file's Network. `s_def` overrides what the file says of its S-parameters."""
     tidy = _Tidier(file, unit)
+    tidy.count_ports()
     lines = file.numbered()
     options = next((number for number, line in lines if states_options(line.lstrip('"'))), 0)
     for number, line in lines:  # Above the option line, "#" can only open a comment.
@@ -112,10 +117,20 @@ class _Tidier:
     port_data: list[tuple[int, str, list[float]]] = field(default_factory=list)
     in_port_data: bool = False
     second_pair: bool = False
+    misnamed: bool = False
 
     def __post_init__(self) -> None:
         if found := re.fullmatch(r"\.[sghyz](\d{1,3})p", self.file.path.suffix, re.IGNORECASE):
             self.ports = int(found[1])
+
+    def count_ports(self) -> None:
+        """Rows that are all those of a one-port, or of a two-port, outweigh the file's name."""
+        lines = (line.partition("!")[0].strip() for _, line in self.file.numbered())
+        rows = (line for line in lines if line[:1] not in "#")
+        sizes = [len(parse_row(row)) if is_row(row) else 0 for row in islice(rows, _TELLING_ROWS)]
+        ports = _PORTS.get(sizes[0]) if len(sizes) > 1 and len(set(sizes)) == 1 else None
+        if ports and self.ports and ports != self.ports:
+            self.misnamed, self.ports = True, ports
 
     @property
     def normalized(self) -> bool:
@@ -159,6 +174,11 @@ class _Tidier:
             warn_validity(
                 f"{self.file.path} has a second pair of numbers in each row, where a PicoVNA "
                 "writes S21. Only the first is read, as S11."
+            )
+        if self.misnamed:
+            warn_validity(
+                f"{self.file.path} has the rows of a {('one', 'two')[self.ports - 1]}-port, and "
+                "is read as one, in spite of its name."
             )
         if not self.full:  # In the other order scikit-rf mirrors the half that it has not filled.
             self.output.append("[two-port data order] 12_21")
@@ -317,7 +337,7 @@ class _Tidier:
         if self.second_pair:
             values = self.file.row(self.last, content, 5, "a frequency, S11 and S21")[:3]
         if not self.ports:
-            self.ports = {3: 1, 9: 2}.get(len(values), 0)
+            self.ports = _PORTS.get(len(values), 0)
             if not self.ports:
                 raise self._error("the number of ports is not clear; name the file .s1p, .s2p, ...")
         if self._starts_noise(values):
@@ -345,7 +365,7 @@ class _Tidier:
         size = 1 + (2 * self.ports**2 if self.full else self.ports * (self.ports + 1))
         what = f"a frequency and the {size - 1} parts of a {self.ports}-port's parameters"
         # A record may wrap, but only between pairs, so that a short line cannot shift the rest.
-        wraps = self.ports > 1 and len(self.record + values) % 2 == 1
+        wraps = len(self.record + values) % 2 == 1
         if len(self.record + values) > size or (len(self.record + values) < size and not wraps):
             self.file.row(self.last, content, size - len(self.record), what)
         self.record += values

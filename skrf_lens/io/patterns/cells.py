@@ -4,7 +4,7 @@ import csv
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -16,17 +16,29 @@ from ..text import TextFile, parse_row
 _MISSING = {"", "-", "--", "---", "?", "–", "—", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"}
 _UNIT = re.compile(r"(?<=[\d.]) ?(°|º|deg|db[im]?|[kmgt]?hz|[mµun]?[vw])$", re.IGNORECASE)
 _PLAIN = re.compile(r"-?\d{1,20}(\.\d*)?([eE][+-]?[0-3]?\d)?", re.ASCII)
+_MARKED = re.compile(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _UNSIGNED = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?"
 _COMPLEX = re.compile(rf"\(?(?:([+-]?{_UNSIGNED}) ?([+-]) ?)?([+-]?{_UNSIGNED}) ?\*?[ij]\)?")
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """The `cells` as text, and as `values` if they are numbers, with NaN for one left empty."""
+    """The `cells` as text, and as `values` if they are numbers, with NaN for one left empty.
+
+    `key` is what `columns=` calls it. If that has given it a role, the role is its `name`, and
+    `heading` is the file's own.
+    """
 
     name: str
     cells: list[str]
     values: Real | None
+    key: str | int = ""
+    heading: str | None = None
+
+    @property
+    def is_given(self) -> bool:
+        return self.heading is not None
 
     @cached_property
     def numbers(self) -> Real:
@@ -50,6 +62,15 @@ class Column:
     def counts_rows(self) -> bool:
         values = self.numbers
         return values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(values.size))
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A run of rows, at the line `numbers`, and the `title` that stands above its header."""
+
+    title: str
+    columns: list[Column]
+    numbers: list[int]
 
 
 @lru_cache(maxsize=4096)
@@ -105,9 +126,20 @@ def real_parts(column: Column) -> list[Column]:
         return [column]
     parts = [(number_in(f[3]) or 0) * (-1 if f[2] == "-" else 1) if f else 0 for f in found]
     return [
-        Column(f"re({column.name})", column.cells, column.values),
-        Column(f"im({column.name})", column.cells, np.array(parts, dtype=float)),
+        replace(column, name=f"re({column.name})"),
+        replace(column, name=f"im({column.name})", values=np.array(parts, dtype=float)),
     ]
+
+
+def check_ungrouped(file: TextFile, block: Block, places: list[int]) -> None:
+    """Refuse "24,000" among decimal points, and "24.000" among decimal commas."""
+    columns = [block.columns[place].cells for place in places]
+    marked = {cell for cells in columns for cell in cells if _MARKED.fullmatch(cell)}
+    grouped = set(filter(_GROUPED.fullmatch, marked))
+    decimal = {"," if "," in cell else "." for cell in marked - grouped}
+    if odd := {cell for cell in grouped if decimal and cell[-4] not in decimal}:
+        row, cell = min((n, c) for cells in columns for n, c in enumerate(cells) if c in odd)
+        raise file.error(block.numbers[row], f"{shown(cell)} groups its digits; save plain numbers")
 
 
 def read_column(file: TextFile, name: str, cells: list[str], numbers: list[int]) -> Column:

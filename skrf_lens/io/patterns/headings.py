@@ -12,7 +12,7 @@ _LEVEL = (
     r"db|gain|directiv|\bdir|level|power|ampl|\bmag|pattern|field|\bs ?[12]{2}\b|signal|rssi|atten"
 )
 _AXES = {
-    "theta": "theta|θ",
+    "theta": "theta|θ|zenith",
     "phi": "phi|φ|ϕ",
     "azimuth": "azimuth|azim|az|pan",
     "elevation": "elevation|elev|el|tilt",
@@ -21,7 +21,7 @@ _INDEX = r"#|no|nr|n|i|j|k|id|idx|index|row|col|column|point|sample|step"
 _ROLES = {
     "frequency": r"^(\w+ )?freq|^f\b|^[kmgt]?hz$",
     "phase": r"phase|\bph[as]\b|\bc?ang( deg| rad)? (r ?e|s)|\barg\b|^deg(rees)? s ?\d",
-    "theta": r"^(\w+ )?(theta|θ)",
+    "theta": r"^(\w+ )?(theta|θ|zenith)",
     "phi": r"^(angle )?(phi|φ|ϕ)|^\w+ (phi|φ|ϕ)\b",
     "plane": r"^(cut|plane)( ?(id|no|nr|number|index|#|name|angle))?( deg\w*| °| rad)?$",
     "component": r"^(pol|polari[sz]ation|component)$",
@@ -35,17 +35,19 @@ _QUANTITY = r"(gain|dir\w*|\br? ?e|\b[gd]|abs|\bmag\w*|\bampl?\w*|field|phase|\b
 _AFTER = r"(gain|dir\w*|db\w*|abs|mag\w*|ampl?\w*|power|level|field|phase|pol\w*|comp\w*)"
 _COMPONENTS = {
     "unrelated": r"axial ?ratio|^ar\b|efficien|vswr|\b(std\w*|sigma|uncert\w*|err(or)?|noise|s11)\b"
-    r"|^(ref|reference|tx|source|input) (power|level|dbm)|\bxpd\b|polari[sz]ation ?ratio",
+    r"|^(ref|reference|tx|source|input) (power|level|dbm)|\bxpd\b|polari[sz]ation ?ratio"
+    r"|\be ?r\b|\bradial\b",
     "cross": r"cross|\b(x ?pol|xp|cx)",
     "right": r"rhc|\bright\b",
     "left": r"lhc|\bleft\b",
-    "x": r"l3 ?x|\be ?x (field|phase|mag)",
-    "y": r"l3 ?y|\be ?y (field|phase|mag)",
+    "x": r"l3 ?x|\br? ?e ?x\b",
+    "y": r"l3 ?y|\br? ?e ?y\b",
+    "z": r"\br? ?e ?z\b",
     "theta": rf"{_QUANTITY} ?(theta|θ|th\b)(?! ?\d)|^(theta|θ) {_AFTER}|\bet\b",
     "phi": rf"{_QUANTITY} ?(phi|φ|ϕ|ph\b)(?! ?\d)|^(phi|φ|ϕ) {_AFTER}|\bep\b",
 }
 HORIZONTAL_VERTICAL = re.compile(
-    r"\b(?:e|g|gain)?(h|hor|horiz\w*|v|ver|vert\w*)(?:pol)?\b(?! ?(?:plane|cut))"
+    r"\b(?:e|g|gain)?(h|hor|hori|horiz\w*|v|ver|vert\w*)(?:pol)?\b(?! ?(?:plane|cut))"
 )
 _SETTING = re.compile(r"([\w$]{1,80}) ?= ?'([^']*)'")
 _PARTS = {"re": "real|re", "im": "imaginary|imag|im"}
@@ -216,7 +218,8 @@ def short_plane(text: str) -> Plane | None:
     """The plane that a heading or a cell hints at, as "E (dB)", "xz" and "45 deg" do."""
     plain = words(text)
     if figure := re.match(rf"{_FIGURE} ?(°|deg\w*)?( ?[\[(]?db.*)?$", text.lower()):
-        return Plane(float(figure[1].replace(",", ".")), False)
+        phi = float(figure[1].replace(",", "."))
+        return Plane(phi, False) if abs(phi) <= 360 else None
     letters = set(re.findall(r"\b([eh])\b(?! (?:pol|field|theta|phi))", plain))
     if len(letters) == 1:
         return E_PLANE if letters == {"e"} else H_PLANE
@@ -228,6 +231,12 @@ def short_plane(text: str) -> Plane | None:
         if re.search(pattern, plain):
             return Plane(phi, False)
     return None
+
+
+def bare_figure(name: str) -> float | None:
+    """The number that is all of a heading, but for the unit of its levels."""
+    found = re.fullmatch(rf"{_FIGURE}( ?[\[(]?db\w?[\])]?)?", name.lower())
+    return float(found[1].replace(",", ".")) if found else None
 
 
 def component(name: str) -> str:
@@ -242,6 +251,8 @@ def horizontal_vertical(name: str) -> str:
 
 
 def frequency(name: str) -> float | None:
+    if 1e8 <= (figure := bare_figure(name) or 0) <= 1e16:  # In any unit but Hz, this is light.
+        return figure
     found = {hertz for hertz in frequencies_in(_less_variables(name)) if 1e3 <= hertz <= 1e16}
     return found.pop() if len(found) == 1 else None
 

@@ -5,6 +5,7 @@ their own.
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,16 +13,18 @@ import numpy as np
 
 from ...checks.errors import LensError, shown
 from ...feeds.caveats import Caveat
+from ...feeds.grids import is_rings
 from ...feeds.level_cuts import LevelCut, Levels
 from ...numerics.arrays import Real
 from ...quantities import units
+from ..columns import not_used
 from ..text import TextFile
 from . import headings
+from .cells import Block
 from .headings import E_PLANE, H_PLANE, Plane
 from .roles import Roles
 from .rows import check_planes, ends_naturally
-from .sheet import blocks
-from .traces import Columns, Point, Trace
+from .traces import Columns, Options, Point, Trace
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,17 +34,16 @@ class Table:
     file: TextFile
     traces: list[Trace]
     has_phase: bool
+    unknown: list[str | int]
 
     @classmethod
-    def read(cls, file: TextFile, unit: str | None) -> "Table":
-        """`unit` is the user's, for the levels whose headings state none."""
-        found = blocks(file)
+    def read(cls, file: TextFile, found: list[Block], options: Options) -> "Table":
         # Blocks whose titles name unlike frequencies are at those, however they word it.
         titled = [headings.last_frequency(block.title) for block in found]
         if None in titled or len(set(titled)) == 1:
             titled = [None] * len(found)
         sorted_blocks = [
-            Columns(Roles(file, block), found[0].title, unit, hertz, len(found) == 1)
+            Columns(Roles(file, block), found[0].title, options, hertz, len(found) == 1)
             for block, hertz in zip(found, titled, strict=True)
         ]
         traces: list[Trace] = []
@@ -54,23 +56,30 @@ class Table:
                     before += [point._replace(plane=point.plane or plane) for point in trace.points]
                 else:
                     traces.append(trace)
-        return cls(file, traces, any(columns.roles.of("phase") for columns in sorted_blocks))
+        has_phase = any(columns.roles.of("phase") for columns in sorted_blocks)
+        unknown = {column.key: None for columns in sorted_blocks for column in columns.unknown}
+        return cls(file, traces, has_phase, list(unknown))
 
     def levels(self, planes: Sequence[str] | None) -> list[Levels]:
         """One entry per frequency. `planes` has the user's word on each trace."""
         traces = self.traces
         if planes is not None:
-            pairs = zip(traces, planes, strict=True)
+            pairs = list(zip(traces, planes, strict=True))
+            for name in (trace.name for trace, plane in pairs if trace.given and plane != "keep"):
+                raise LensError(
+                    f"columns and planes both name {shown(name)}. Put its plane in its role, as "
+                    'in "E-plane gain dB", and leave planes out.'
+                )
             traces = [_assigned(trace, plane) for trace, plane in pairs if plane != "skip"]
         found: dict[float | None, list[tuple[int, LevelCut]]] = {}
-        caveats: list[Caveat] = []
+        caveats = [Caveat(not_used(self.unknown))] if self.unknown else []
         variables: dict[tuple[object, ...], str] = {}
         for trace in traces:
             runs = [run for run in _runs(trace) if run[0].component not in ("cross", "unrelated")]
             if not runs:
                 continue
-            if trace.refusal:
-                raise trace.refusal
+            if refusal := trace.doubt or trace.refusal:
+                raise refusal
             caveats += self._check_whole(trace, runs)
             for run in runs:
                 first = variables.setdefault((run[0].angle, *run[0][4:]), trace.run)
@@ -88,7 +97,7 @@ class Table:
             for hertz, cuts in found.items()
         ]
         for unplaced in ([cut for cut in each.cuts if cut.phi is None] for each in levels):
-            if len(unplaced) > 2:
+            if max(Counter(cut.component for cut in unplaced).values(), default=0) > 2:
                 raise self.file.error(
                     traces[0].points[0].line,
                     f"the planes of {shown(unplaced[0].name)} and {len(unplaced) - 1} more columns "
@@ -103,12 +112,26 @@ class Table:
         # Two cuts through a beam that is off the pole leave one point in most planes.
         if len(runs) > 4 and np.median(sizes) == 1 and max(sizes) > 2:
             return []
+        final = [p for p in trace.points if p.plane and p.hertz == trace.points[-1].hertz]
+        directions = np.array([(p.angle, p.plane.phi) for p in final if p.plane]).reshape(-1, 2).T
+        if not trace.azimuth_elevation and is_rings(*directions):
+            return []
+        if len(runs) > 20 and max(sizes) < 3 and not trace.azimuth_elevation:
+            raise self.file.error(
+                line, "the directions lie on no grid, rings or cuts. Export it over theta and phi"
+            )
         if trace.azimuth_elevation:
             if sizes[-1] < sizes[0] and sizes == sorted(sizes, reverse=True):
                 raise self.file.error(line, "the grid is not whole; the file is cut short")
             return []
         first, last = (np.array([point.angle for point in run]) for run in (runs[0], runs[-1]))
         phi = np.array([run[0].plane.phi for run in runs if run[0].plane])
+        # A patch of the sphere that is clear of the pole, about a beam that `boresight` gives.
+        is_patch = (
+            np.unique(phi).size > 4 and np.ptp(phi) <= 180 and 0 < first.min() < first.max() < 180
+        )
+        if is_patch and len(set(sizes)) == 1 and _holds_its_beam(runs):
+            return []
         if np.unique(phi).size > 2:
             check_planes(self.file, line, phi)
         low, high = last.min(), last.max()
@@ -127,6 +150,12 @@ class Table:
         if is_round:
             return []
         return [Caveat(f"The table runs from {low:g} to {high:g} degrees only. Is it cut short?")]
+
+
+def _holds_its_beam(runs: list[list[Point]]) -> bool:
+    """Whether the strongest of a rectangular grid's levels lies in its middle planes."""
+    peaks = np.array([np.nan_to_num([point.amplitude for point in run]).max() for run in runs])
+    return bool(max(peaks[0], peaks[-1]) < 0.9 * peaks.max())
 
 
 def _is_sector(angle: Real) -> bool:
@@ -164,7 +193,7 @@ def _assigned(trace: Trace, name: str) -> Trace:
     points = [point._replace(plane=plane) for point in trace.points]
     if all(point.component in ("cross", "unrelated") for point in points):
         points = [point._replace(component="") for point in points]
-    return replace(trace, points=points)
+    return replace(trace, points=points, doubt=None)
 
 
 def _runs(trace: Trace) -> list[list[Point]]:

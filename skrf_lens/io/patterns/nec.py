@@ -37,7 +37,8 @@ def read(file: TextFile) -> list[Samples]:
         elif re.match(r"\W*ANGLES\W.*GAINS", line):
             lossless = "DIRECTIVE" in line
         elif _HEADER.match(line):
-            table = _table(cursor)
+            if not (table := _table(cursor)).size:  # A request for the average gain alone.
+                continue
             field = table[:, [7, 9]] * np.exp(1j * np.radians(table[:, [8, 10]])) / spreading
             samples = Samples(table[:, 0], table[:, 1], field, False, frequency)
             requests.append(Request(samples, table[:, 4], lossless))
@@ -52,9 +53,11 @@ def _table(cursor: Cursor) -> Real:
     if "DEG" in cursor.peek().upper():
         cursor.line("the units")
     rows: list[list[float]] = []
-    while not rows or re.match(r'"?[-−]?[.,]?\d', cursor.peek()):
+    while (cursor.done and not rows) or re.match(r'"?[-−]?[.,]?\d', cursor.peek()):
         # A null has no sense of polarisation, and wide numbers touch.
-        line = re.sub(r'(?i)"?(LINEAR|RIGHT|LEFT)"?[,;]?|(?<=[,;])[,;]', "", cursor.line("a row"))
+        line = re.sub(
+            r'(?i)"?(LINEAR|RIGHT|LEFT)"?[,;]?|(?<=[,;])[\s"]*[,;]', "", cursor.line("a row")
+        )
         rows.append(cursor.file.row(cursor.number, re.sub(r"(?<=\d)-", " -", line), 11, _COLUMNS))
     table = np.array(rows)
     if cursor.done:  # A whole run has more to say after its last table.

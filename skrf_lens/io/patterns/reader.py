@@ -3,14 +3,14 @@
 import math
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import TypeVar, cast
 
 import numpy as np
 
-from ...checks.errors import LensError, choice, shown
+from ...checks.errors import LensError, boolean, choice, shown
 from ...feeds.caveats import Caveat
 from ...feeds.components import as_field
 from ...feeds.grids import pointed
@@ -21,18 +21,15 @@ from ...feeds.tabulated import FREQUENCY_SLACK, TabulatedFeed, TabulatedSource
 from ...numerics.arrays import Real
 from ...quantities import units
 from ...quantities.units import FREQUENCY, FrequencyLike, QuantityLike, ghz
+from ..columns import ColumnsLike, GivenColumns
 from ..text import PathLike, TextFile
-from . import cst_ffs, cst_txt, feko_ffe, grasp_cut, grasp_grd, hfss_ffd, nec, scales
+from . import feko_ffe, formats, scales
+from .cells import Block
+from .given import plain
 from .level_table import Table
+from .sheet import blocks
+from .traces import Options
 
-_READERS: dict[str, Callable[[TextFile], list[Samples]]] = {
-    ".cut": grasp_cut.read,
-    ".grd": grasp_grd.read,
-    ".ffs": cst_ffs.read,
-    ".ffd": hfss_ffd.read,
-    ".ffe": feko_ffe.read,
-}
-_TABLES = (".csv", ".tsv", ".txt", ".dat", ".tab", ".prn", ".out")
 NO_FREQUENCY = "no frequency is stored there"
 _Pattern = TypeVar("_Pattern", Samples, Levels)
 
@@ -45,12 +42,15 @@ def read_pattern(
     planes: QuantityLike | Sequence[QuantityLike] | None = None,
     boresight: QuantityLike | Sequence[QuantityLike] | None = None,
     unit: str | None = None,
+    columns: ColumnsLike | None = None,
+    conjugate: bool = False,
+    configuration: str | None = None,
 ) -> TabulatedFeed:
     """A feed from far-field files, or from tables of angle and level such as a chamber's CSV.
 
-    The files are GRASP's .cut and .grd, CST's .ffs and .txt, HFSS's .ffd, FEKO's .ffe and NEC2's
-    output. A table may hold cuts, or a grid over two angles. Unless it has the phases of two
-    components, its phase centre is taken at the origin.
+    The files are GRASP's .cut and .grd, CST's .ffs and .txt, HFSS's .ffd, FEKO's .ffe, EMerge's
+    .emff and NEC2's output. A table may hold cuts, or a grid over two angles. Unless it has the
+    phases of two components, its phase centre is taken at the origin.
 
     Parameters
     ----------
@@ -72,6 +72,13 @@ def read_pattern(
         plane. For a grid: theta or (theta, phi), or else azimuth or (azimuth, elevation).
     unit
         For tables whose headers state none: "dB", "power" or "field".
+    columns
+        For tables: the role of a column, by its heading or its number from 1, such as
+        ``{"V": "elevation", "H": "azimuth", 4: "gain dB"}``. It overrides every guess.
+    conjugate
+        True for fields in exp(-jwt), as Meep and Tidy3D write them.
+    configuration
+        The name of one of the configurations in an .ffe file.
     """
     paths = [*(path if isinstance(path, list | tuple) else [path]), *more]
     if not paths:
@@ -83,16 +90,21 @@ def read_pattern(
     axis = [] if boresight is None else _angles(boresight)
     scale = None if unit is None else scales.UNITS[choice(unit, "unit", scales.UNITS)]
     named = None if planes is None else _plane_names(planes)
+    options = Options(
+        GivenColumns(columns, plain), scale, boolean(conjugate, "conjugate"), bool(axis)
+    )
+    if not isinstance(configuration, str | None):
+        raise LensError(f"configuration={shown(configuration)} must be a name, in quotes.")
     files = [TextFile.read(each) for each in paths]
-    contents = [_parse(file, scale) for file in files]
-    fields = [content for content in contents if isinstance(content, list)]
-    tables = [content for content in contents if isinstance(content, Table)]
-    if fields and tables:
-        raise LensError(
-            f"{tables[0].file.path} is a table, and cannot join files that have a phase."
-        )
+    fields, tables = _contents(files, options, configuration)
     if fields and (named is not None or scale is not None):
         raise LensError("planes and unit are for tables of angle and level. Leave them out.")
+    for trace in (trace for table in tables for trace in table.traces if trace.given):
+        if scale and not (trace.scale and any(t.scale is None for b in tables for t in b.traces)):
+            raise LensError(
+                f"columns and unit both describe {shown(trace.name)}. Put its unit in its role, as "
+                'in "gain dB", and leave unit out.'
+            )
     stated = {trace.scale for table in tables for trace in table.traces}
     if scale and not stated & {None, scale}:
         raise LensError(f"unit={shown(unit)} contradicts the table's header. Leave it out.")
@@ -108,6 +120,9 @@ def read_pattern(
         "planes": named,
         "boresight": _one_or_all([units.text(each, units.ANGLE) for each in axis]) or None,
         "unit": scale,
+        "columns": options.columns.roles or None,
+        "conjugate": options.conjugate or None,
+        "configuration": configuration,
     }
     degrees = [round(math.degrees(each), 9) for each in axis]
     name = ", ".join(absolute)
@@ -148,22 +163,42 @@ def _one_or_all(items: list[str]) -> str | list[str]:
     return items[0] if len(items) == 1 else items
 
 
-def _parse(file: TextFile, unit: str | None) -> list[Samples] | Table:
+def _contents(
+    files: list[TextFile], options: Options, configuration: str | None
+) -> tuple[list[list[Samples]], list[Table]]:
+    """The files of fields, or else the tables."""
+    fields, sheets = [], []
+    for file in files:
+        read = formats.reader_of(file, bool(options.columns))
+        if configuration is not None and read is not feko_ffe.read:
+            raise LensError(f"{file.path}: configuration is for FEKO's .ffe files. Leave it out.")
+        if read is None:
+            sheets.append((file, _blocks(file, options.columns)))
+            continue
+        if options.columns:
+            raise LensError(f"{file.path}: its format fixes its columns. Leave columns out.")
+        found = read(file) if configuration is None else feko_ffe.read(file, configuration)
+        fields.append([replace(s, field=s.field.conj()) if options.conjugate else s for s in found])
+    if fields and sheets:
+        raise LensError(f"{sheets[0][0].path} is a table, and cannot join files that have a phase.")
+    options.columns.check_matched()
+    return fields, [Table.read(file, found, options) for file, found in sheets]
+
+
+def _blocks(file: TextFile, columns: GivenColumns) -> list[Block]:
     suffix = file.path.suffix.lower()
-    # Windows editors add .txt to a name that has an extension already.
-    inner = file.path.with_suffix("").suffix.lower()
-    if reader := _READERS.get(inner, _READERS.get(suffix)):
-        return reader(file)
-    if suffix not in _TABLES:
-        known = ", ".join([*_READERS, *_TABLES])
-        raise file.error(1, f"the extension is not that of a pattern file, which are {known}")
-    if suffix == ".out" or nec.recognizes(file):
-        return nec.read(file)
-    if not cst_txt.recognizes(file):
-        return Table.read(file, unit)
-    if suffix != ".txt":
-        raise file.error(1, "this is CST's far-field export, with phases; name it .txt")
-    return cst_txt.read(file)
+    if found := blocks(file, columns):
+        return found
+    if suffix == ".out":
+        cause = "there is no table of radiation patterns; add an RP card to the model"
+    elif suffix in formats.TABLES:
+        cause = (
+            "no table was found, with a row for each angle and its level; is the file cut short?"
+        )
+    else:
+        known = ", ".join([*formats.READERS, *formats.TABLES])
+        cause = f"neither its content nor its extension is that of a pattern file: {known}"
+    raise file.error(max((number for number, _ in file.numbered()), default=1), cause)
 
 
 def _check_ends(tables: list[Samples]) -> None:

@@ -7,12 +7,24 @@ import numpy as np
 
 from ...checks.errors import LensError, shown
 from ...numerics.arrays import Real
+from ..columns import keyword
 from ..text import TextFile
-from . import headings, scales
-from .cells import Column
-from .sheet import Block
+from . import headings, scales, wobble
+from .cells import Block, Column
 
 _ANGLES = ("theta", "azimuth", "elevation", "angle")
+_POSITIONER = r"(h|v|hor\w*|ver\w*)( angle)?( deg\w*| °)?"
+# The roles that other columns lose when the user gives one.
+_RIVALS = {
+    "angle": _ANGLES,
+    "theta": ("theta", "angle"),
+    "azimuth": ("azimuth", "theta", "angle"),
+    "elevation": ("elevation", "theta", "angle"),
+    "phi": ("phi", "plane"),
+    "plane": ("phi", "plane"),
+    "frequency": ("frequency",),
+    "component": ("component",),
+}
 
 
 class Roles:
@@ -23,9 +35,16 @@ class Roles:
 
     def __init__(self, file: TextFile, block: Block) -> None:
         self.file, self.block = file, block
+        if not block.columns:
+            raise self.error("columns skips every column")
         self.columns = self._polar(_with_axes_named(block.columns))
         self.roles = {column: _role(column) for column in self.columns}
+        for column in (column for column in self.columns if column.is_given):
+            rivals = self.of(*_RIVALS.get(self.roles[column], ()))
+            self._assign([rival for rival in rivals if not rival.is_given], "other")
         self._set_variables_aside()
+        self._set_readings_aside()
+        self._steady()
         self.azimuth_elevation = self._is_azimuth_elevation()
         if self.azimuth_elevation:
             self._assign(self.of("angle", "theta", "phi", "plane"), "other")
@@ -41,8 +60,10 @@ class Roles:
         left = [other for other in found if order(other) < order(column)]
         return left[-1] if left else next(iter(found), None)
 
-    def error(self, cause: str) -> LensError:
-        return self.file.error(self.block.numbers[0], cause)
+    def error(self, cause: str, roles: dict[Column, str] | None = None) -> LensError:
+        """`roles` would settle it, and end the `cause` as the keyword that gives them."""
+        cure = f" {keyword({c.key: role for c, role in roles.items()})}" if roles else ""
+        return self.file.error(self.block.numbers[0], cause + cure)
 
     def degrees(self, column: Column) -> Real:
         values = np.where(np.isinf(column.numbers), np.nan, column.numbers)
@@ -51,7 +72,10 @@ class Roles:
 
     def check_degrees(self, column: Column) -> None:
         if np.all(~(np.abs(self.degrees(column)) >= 6.3)) and not headings.angle_unit(column.name):
-            raise self.error("the angles may be radians. Put 'deg' or 'rad' in their header")
+            raise self.error(
+                "the angles may be radians. Put 'deg' or 'rad' in their header, or give",
+                {column: f"{_angle_role(column)} rad"},
+            )
 
     @property
     def _in_radians(self) -> bool:
@@ -79,13 +103,17 @@ class Roles:
             field = parts[0] * scales.prefix(real.name) + 1j * parts[1] * scales.prefix(stem)
             stem, place = headings.less_unit(stem), found.index(real)
             found[place : place + 1] = [
-                Column(f"{stem} field [V]", real.cells, np.abs(field)),
-                Column(f"{stem} phase [rad]", real.cells, np.angle(field)),
+                replace(real, name=f"{stem} field [V]", values=np.abs(field)),
+                replace(real, name=f"{stem} phase [rad]", values=np.angle(field)),
             ]
             found.remove(imaginary)
         for column in found:
             if headings.is_part(column.name):
-                raise self.error(f"{shown(column.name)} needs both a real and an imaginary part")
+                raise self.error(
+                    f"{shown(column.name)} needs both a real and an imaginary part. Give them "
+                    'roles such as "E_theta re" and "E_theta im", or leave it out with',
+                    {column: "skip"},
+                )
         return found
 
     def _set_variables_aside(self) -> None:
@@ -103,6 +131,34 @@ class Roles:
             counted = [c for c in rivals if not headings.counts(c.name)]
             best = [c for c in rivals if c in plain] or [c for c in counted if c.varies] or rivals
             self._assign([column for column in rivals if column not in best], "other")
+
+    def _set_readings_aside(self) -> None:
+        """A column that follows an angle to within a degree is a reading of it, and no level."""
+        angles = [c.numbers for c in self.of(*_ANGLES, "phi") if c.varies]
+        for column in (c for c in self.of("level") if not headings.names_level(c.name)):
+            with np.errstate(invalid="ignore"):
+                if any(np.all(np.abs(column.numbers - angle) < 1) for angle in angles):
+                    self.roles[column] = "other"
+
+    def _steady(self) -> None:
+        """Take the wobble out of an angle that was held still while another swept."""
+        azimuth, elevation, phi, swept = (
+            [c for c in self.of(*roles) if c.varies and headings.angle_unit(c.name) != "rad"]
+            for roles in (["azimuth"], ["elevation"], ["phi"], ["theta", "angle"])
+        )
+        steady: dict[Column, Real] = {}
+        if len(phi) == len(swept) == 1:
+            steady[phi[0]] = wobble.held(self.degrees(phi[0]), self.degrees(swept[0]))
+        elif len(azimuth) == len(elevation) == 1 and not self._in_radians:
+            turn, tilt = wobble.crossed(*map(self.degrees, azimuth + elevation))
+            steady[azimuth[0]] = wobble.held(turn, tilt, 1)
+            steady[elevation[0]] = wobble.held(tilt, turn, 1)
+        if not self._in_radians:
+            self.roles = {
+                replace(column, values=steady[column]) if column in steady else column: role
+                for column, role in self.roles.items()
+            }
+            self.columns = list(self.roles)
 
     def _is_azimuth_elevation(self) -> bool:
         """Whether both of these vary, in a column or over the headings, and share their levels."""
@@ -125,7 +181,7 @@ class Roles:
     def _settle_angles(self) -> None:
         """Leave "angle" as the role of the columns that sweep through the beam, and of no other."""
         if not self.of("level"):  # Then "Azimuth" and "Elevation" are the names of cuts.
-            self._assign(self.of(*_ANGLES)[1:], "level")
+            self._assign([c for c in self.of(*_ANGLES)[1:] if not c.is_given], "level")
         if any(column.varies for column in self.of("theta")) and not self.of("phi"):
             self._assign([c for c in self.of("azimuth") if c.repeats and c.varies], "phi")
         self._assign(self.of("azimuth", "elevation"), "angle")
@@ -145,12 +201,14 @@ class Roles:
                 "the whole sphere"
             )
         sweeps = theta or angle or phi or self._unnamed_sweep(levels)
-        self._assign([c for c in levels if c.counts_rows] + self.of("theta", "angle"), "other")
+        counts = [c for c in levels if c.counts_rows and not c.is_given]
+        self._assign(counts + self.of("theta", "angle"), "other")
         self._assign(sweeps, "angle")
         if "aa" in "".join(self.roles[column][0] for column in self.of("angle", "level")):
             raise self.error(
                 f"{shown(sweeps[0].name)} and {shown(sweeps[1].name)} are both angles that vary. "
-                "Keep one, or head them Theta and Phi, or Azimuth and Elevation"
+                "Say which to use, and as what, such as",
+                _two_angles(sweeps),
             )
 
     def _unnamed_sweep(self, levels: list[Column]) -> list[Column]:
@@ -158,15 +216,37 @@ class Roles:
         if len(unnamed) > 2 and unnamed[0].counts_rows and _is_even(unnamed[1].numbers):
             del unnamed[0]
         if not unnamed or not _is_sweep(unnamed[0].numbers):
-            raise self.error("no column is an angle; head one with 'Angle (deg)'")
+            cause = "no column is an angle. Head one with 'Angle (deg)', or name it, as in"
+            raise self.error(cause, {(unnamed or self.columns)[0]: "angle deg"})
         if headings.has_other_unit(unnamed[0].name):
             raise self.error(f"no column is an angle, as {shown(unnamed[0].name)} has another unit")
         if len(levels) > 2 and sum(c.repeats and _is_even(c.numbers) for c in unnamed[:2]) == 2:
             raise self.error(
-                "two columns make a grid, but do not say of what. Head them Theta and Phi, or "
-                "Azimuth and Elevation"
+                "two columns make a grid, but do not say of what. Name them theta and phi, or "
+                "azimuth and elevation, as in",
+                _two_angles(unnamed[:2]),
             )
         return unnamed[:1]
+
+
+def _angle_role(column: Column) -> str:
+    role = headings.role(column.name)
+    return role if role in (*_ANGLES, "phi") else "angle"
+
+
+def _two_angles(columns: list[Column]) -> dict[Column, str]:
+    """The likeliest roles among angles that all vary. Of two alike, the first is the set one."""
+    first = {_angle_role(column): column for column in reversed(columns)}
+    if {"azimuth", "elevation"} <= first.keys():
+        return {first[role]: role for role in ("azimuth", "elevation")}
+    a, b = (np.nan_to_num(column.numbers, neginf=0) for column in columns[:2])
+    if np.all(np.abs(a - b) < 2):
+        return {columns[0]: "angle"}
+    if all(values.min() < 0 < values.max() for values in (a, b)):
+        roles = ("azimuth", "elevation")
+    else:
+        roles = ("phi", "theta")
+    return dict(zip(columns, roles if np.ptp(a) >= np.ptp(b) else roles[::-1], strict=False))
 
 
 def _role(column: Column) -> str:
@@ -180,15 +260,27 @@ def _role(column: Column) -> str:
 
 
 def _with_axes_named(columns: list[Column]) -> list[Column]:
-    """In a matrix, a corner such as "El\\Az" names the angle of the rows, then of the columns."""
+    """Name the angles that a table gives only by a letter, or in the corner of a matrix."""
+    letters = {
+        found[1][0]: column
+        for column in columns
+        if (found := re.fullmatch(_POSITIONER, headings.words(column.name)))
+        and _is_even(column.numbers)
+    }
+    others = [column.name for column in columns if column not in letters.values()]
+    if len(letters) == 2 and not any(headings.role(name) in _ANGLES for name in others):
+        named = {letters["h"]: "azimuth", letters["v"]: "elevation"}
+        return [replace(c, name=named.get(c, c.name)) for c in columns]
+    # A corner such as "El\Az" names what runs down the rows, then across the columns.
     corner = re.fullmatch(r"([^\\/]+)[\\/]([^\\/]+)", columns[0].name)
     figures = [re.fullmatch(r"([-+]?[\d.,]+) ?(°|deg\w*)?", c.name) for c in columns[1:]]
     if not corner or not all(figures):
         return columns
-    across = headings.role(corner[2])
-    if across not in ("theta", "azimuth", "elevation"):
+    across, unit = headings.role(corner[2]), re.search(r"(?i)\b[kmgt]?hz\b", corner[2])
+    if across not in ("theta", "phi", "azimuth", "elevation") and not unit:
         return columns
-    names = [corner[1].strip(), *(f"{across}={found[1]}" for found in figures if found)]
+    settings = (f"{f[1]} {unit[0]}" if unit else f"{across}={f[1]}" for f in figures if f)
+    names = [corner[1].strip(), *settings]
     return [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
 
 

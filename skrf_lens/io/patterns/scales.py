@@ -20,7 +20,7 @@ def stated(name: str) -> str | None:
     text = words(name)
     if undone := re.search(r"10\^.*/ ?([12])0", name):
         return "power" if undone[1] == "1" else "field"
-    if re.search(r"\bdb|db[im]?\b|decibel", text):
+    if re.search(r"\bdb|db[im]?\b|decibel|\b[12]0 ?log10\b", text):
         return "dB"
     linear = r"(lin\w*|ratio|numeric)"
     for scale, unit, noun in (
@@ -68,6 +68,8 @@ def look_like_decibels(values: Real) -> bool:
     """Whether the numbers alone rule out a linear scale, with its offsets and signed lobes."""
     values = values[np.isfinite(values)]
     below = values[values < 0]
+    if below.size > 1 and values.max() <= 0:
+        return True
     return below.size > 1 and below.min() <= -1 and np.ptp(values) >= 2 and values.max() <= 60
 
 
@@ -83,16 +85,16 @@ def prefix(name: str) -> float:
     return _PREFIXES[found[1]] if found else 1
 
 
+def counts_down(name: str) -> bool:
+    """Whether a heading says that positive dB lie below the peak."""
+    return bool(re.search("(?i)atten|loss|down|below", name))
+
+
 def amplitudes(name: str, values: Real, scale: str) -> Real:
     if scale == "field":
         return np.abs(values) * prefix(name)
     if scale == "power":
         return np.sqrt(np.maximum(values, 0) * prefix(name))
-    if not np.any(values < 0) and re.search("(?i)atten|loss|down", name):
+    if counts_down(name) and np.sum(values > 0) > np.sum(values < 0):
         values = -values
-    # HFSS's dB10 and dB20 take that multiple of the logarithm, of a field or a power alike.
-    if re.search(r"dB10\w*\((mag\(|abs\()?(rE|St?\()", name):
-        values = 2 * values
-    elif re.search(r"dB20\w*\((mag\(|abs\()?(Realized|System)?(Gain|Dir)", name):
-        values = values / 2
     return 10 ** (np.clip(values, -600, 600) / 20)

@@ -3,13 +3,24 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import zip_longest
 from typing import NamedTuple
 
+from ..columns import SKIP, GivenColumns, key_of
 from ..text import TextFile
-from . import headings
-from .cells import Column, is_number, number_in, read_column, real_parts, split
+from . import headings, stacks
+from .cells import (
+    Block,
+    Column,
+    check_ungrouped,
+    is_number,
+    number_in,
+    read_column,
+    real_parts,
+    split,
+)
+from .given import heading_for
 from .header import COMMENTS, column_names, has_angle
 
 _SEPARATORS = ";\t|, "
@@ -21,22 +32,13 @@ _SUMMARY = re.compile(
 _FEWEST_ROWS, _LONGEST_NOTES = 3, 20
 
 
-@dataclass(frozen=True, eq=False)
-class Block:
-    """A run of rows, at the line `numbers`, and the `title` that stands above its header."""
-
-    title: str
-    columns: list[Column]
-    numbers: list[int]
-
-
 class _Line(NamedTuple):
     number: int
     text: str
     cells: list[str]
 
 
-def blocks(file: TextFile) -> list[Block]:
+def blocks(file: TextFile, given: GivenColumns) -> list[Block]:
     """The tables in a file. One with no header of its own has that of the one before."""
     texts = [(n, file.lines[n - 1].lstrip("\ufeff")) for n, _ in file.numbered()]
     texts = [(n, _unwrapped(text)) for n, text in texts if re.search(r"\w", text)]
@@ -45,6 +47,9 @@ def blocks(file: TextFile) -> list[Block]:
     # Spaces part the rows of a tabbed file just as well, but would hide its empty cells.
     separator = next(mark for mark in _SEPARATORS if scores[mark] >= 0.85 * max(scores.values()))
     lines = [_Line(number, text, split(text, separator)) for number, text in texts]
+    plain = [line for line in lines if not line.text.lstrip().startswith(COMMENTS)]
+    if matrix := stacks.unfolded(file, plain):
+        return [_with_roles(file, matrix, given)]
     found: list[Block] = []
     runs = list(_runs(lines))
     longest = max((rows for _, rows in runs), key=len, default=[])
@@ -56,12 +61,28 @@ def blocks(file: TextFile) -> list[Block]:
         else:
             found.append(_block(file, notes, rows, separator, found[-1] if found else None))
             notes = []
-    if not found:
-        raise file.error(
-            texts[-1][0] if texts else 1,
-            "no table was found, with a row for each angle and its level; is the file cut short?",
-        )
-    return found
+    return stacks.stacked([_with_roles(file, block, given) for block in found])
+
+
+def _with_roles(file: TextFile, block: Block, given: GivenColumns) -> Block:
+    """A block of text as one of numbers, with the user's roles in the place of its headings."""
+    names = [column.name for column in block.columns]
+    roles = given.places(names)
+    check_ungrouped(file, block, [n for n in range(len(names)) if roles.get(n) != SKIP])
+    columns = []
+    for place, raw in enumerate(block.columns):
+        if roles.get(place) == SKIP:
+            continue
+        column = read_column(file, raw.name, raw.cells, block.numbers)
+        column = replace(column, key=key_of(place, names))
+        if place in roles:
+            name = heading_for(roles[place], column.name)
+            if column.values is None and headings.role(name) not in ("plane", "component"):
+                cause = f"column {place + 1} holds no numbers, so it is no {roles[place]!r}"
+                raise file.error(block.numbers[0], cause)
+            column = replace(column, name=name, heading=column.name)
+        columns += real_parts(column)
+    return replace(block, columns=columns)
 
 
 def _score(cells: list[str]) -> float:
@@ -170,11 +191,8 @@ def _block(
         names = [column.name for column in before.columns]
     numbers = [row.number for row in rows]
     cells = list(zip_longest(*(row.cells[:used] for row in rows), fillvalue=""))
-    columns = [
-        part
-        for name, column in zip(names or [""] * used, cells, strict=True)
-        for part in real_parts(read_column(file, name, list(column), numbers))
-    ]
+    pairs = zip(names or [""] * used, cells, strict=True)
+    columns = [Column(name, list(column), None) for name, column in pairs]
     return Block(title, columns, numbers)
 
 

@@ -9,11 +9,21 @@ import numpy as np
 
 from ...checks.errors import LensError, shown
 from ...numerics.arrays import Real
-from . import headings, scales
+from ..columns import GivenColumns, keyword
+from . import expressions, headings, scales, stacks
 from .cells import Column
 from .headings import Plane
 from .roles import Roles
 from .rows import HERTZ
+
+
+class Options(NamedTuple):
+    """What the user says of a table. `aimed` is whether they give a boresight."""
+
+    columns: GivenColumns
+    unit: str | None
+    conjugate: bool
+    aimed: bool
 
 
 class Point(NamedTuple):
@@ -33,7 +43,8 @@ class Trace:
     """A column of levels, or the part of it that has one label. See `headings.rank` for `rank`.
 
     `run` has the values of a model's variables. `scale` is the one that its heading fixes, if any.
-    `refusal` says why it cannot be read, in case it is not skipped.
+    `refusal` says why it cannot be read, in case it is not skipped, and `doubt` why its plane has
+    to be named. It is `given` if `columns=` names it.
     """
 
     name: str
@@ -43,50 +54,76 @@ class Trace:
     scale: str | None
     refusal: LensError | None
     azimuth_elevation: bool
+    doubt: LensError | None
+    given: bool
 
 
 class Columns:
-    """One block of a file. `preamble` is the file's first title, and `unit` the user's word.
+    """One block of a file. `preamble` is the file's first title.
 
     `hertz` is the block's frequency if its title tells it from the others, and it is `alone` if
-    there are none.
+    there are none. `unknown` has the columns of numbers that nothing tells the use of.
     """
 
     def __init__(
-        self, roles: Roles, preamble: str, unit: str | None, hertz: float | None, alone: bool
+        self, roles: Roles, preamble: str, options: Options, hertz: float | None, alone: bool
     ) -> None:
         self.roles, self.file, self.block = roles, roles.file, roles.block
-        self.preamble, self.unit, self.hertz, self.alone = preamble, unit, hertz, alone
+        self.preamble, self.options, self.hertz, self.alone = preamble, options, hertz, alone
         self.size = len(self.block.numbers)
         # At a pole a level is the same all round, and one component of a field may be 0.
         self.levels = [
             column
             for column in roles.of("level")
             if column.varies
+            or column.is_given
             or headings.sets_angle(column.name)
             or (roles.of("phase") and self._component(column))
         ]
         if not self.levels:
-            raise roles.error("there is no column of levels beside the angle")
-        if any(headings.names_level(column.name) for column in self.levels):
-            self.levels = [
+            last = roles.columns[-1]
+            cause = "there is no column of levels beside the angle"
+            if roles.roles[last] != "other" or not last.varies:
+                raise roles.error(cause)
+            raise roles.error(f"{cause}. Name it, as in", {last: "gain dB"})
+        given = [self._place(column) for column in self.levels if column.is_given]
+        self.unknown: list[Column] = []
+        if given or any(headings.names_level(column.name) for column in self.levels):
+            self.unknown = [
                 column
                 for column in self.levels
-                if headings.suggests_level(column.name) or self._component(column)
+                if not (headings.suggests_level(column.name) or self._component(column))
+                and not column.is_given
             ]
+        # Beside levels that the user names, another counts only for a place of its own.
+        self.levels = [
+            column
+            for column in self.levels
+            if column not in self.unknown
+            and (column.is_given or not given or self._adds_to(given, column))
+        ]
+        self.unknown = [c for c in self.unknown if not headings.counts_repeats(c.name)]
+
+    def _place(self, column: Column) -> tuple[object, ...]:
+        hinted = None if self._component(column) else headings.short_plane(column.name)
+        plane, *rest = headings.conditions(column.name)
+        return plane or hinted, *rest, self._component(column)
+
+    def _adds_to(self, given: list[tuple[object, ...]], column: Column) -> bool:
+        """Whether a heading states another plane, frequency or component than each given one."""
+        pairs = (zip(self._place(column), place, strict=True) for place in given)
+        return all(any(a != b and not {a, b} & {None, ""} for a, b in each) for each in pairs)
 
     def traces(self) -> list[Trace]:
         return [trace for column in self.levels for trace in self._traces(column)]
 
     def _traces(self, column: Column) -> list[Trace]:
-        name = column.name
-        if not name:
-            name = f"column {self.block.columns.index(column) + 1} of {self.file.path.name}"
-        said = column.name
-        if self._component(column) in ("horizontal", "vertical"):
-            said = headings.HORIZONTAL_VERTICAL.sub("", headings.words(said), count=1)
+        name = column.heading or column.name or f"column {column.key} of {self.file.path.name}"
+        said = self._less_component(column)
+        if column.heading and not scales.stated(said):  # The role leaves the unit to the heading.
+            said = f"{said}: {column.heading}"
         scale, refusal = scales.stated(said), None
-        if self.unit == "power" and scales.is_volts(said):
+        if self.options.unit == "power" and scales.is_volts(said):
             scale = None
         try:
             amplitude, rank = self._amplitude(column, name, said, scale)
@@ -99,13 +136,14 @@ class Columns:
             known = {cell: self._labelled_component(cell) for cell in set(source.cells)}
             components = [known[cell] or components[0] for cell in source.filled]
         angle, planes = self._directions(column)
+        sign = -1 if self.options.conjugate else 1
         points = list(
             map(
                 Point,
                 self.block.numbers,
                 angle.tolist(),
                 amplitude.tolist(),
-                self._phase(column).tolist(),
+                (sign * self._phase(column)).tolist(),
                 self._hertz(column),
                 planes,
                 components,
@@ -119,7 +157,8 @@ class Columns:
             if (label, run) not in traces:
                 whole = " ".join(filter(None, [name, label, run]))
                 traces[label, run] = Trace(
-                    whole, rank, [], variables + run, scale, refusal, self.roles.azimuth_elevation
+                    *(whole, rank, [], variables + run, scale, refusal),
+                    *(self.roles.azimuth_elevation, self._doubt(column), column.is_given),
                 )
             if np.isfinite(point.angle):
                 traces[label, run].points.append(point)
@@ -130,7 +169,19 @@ class Columns:
     ) -> tuple[Real, int]:
         """By the heading's unit, the user's, or the title's and the look of the numbers."""
         values, titles = column.numbers, f"{self.block.title}\n{self.preamble}"
-        if scale is None and self.unit in (None, "dB"):
+        formula = column.heading if column.heading and said.endswith(column.heading) else said
+        try:
+            if (undone := expressions.amplitudes(formula, values)) is not None:
+                return undone * scales.prefix(said), headings.rank(said)
+        except LensError as error:
+            cause = f"{error}. Export the quantity itself, or say what the numbers are, as in"
+            alike = [
+                c for c in self.levels if headings.words(c.name) == headings.words(column.name)
+            ]
+            raise self.roles.error(cause, dict.fromkeys(alike, "gain dB")) from None
+        if re.search(r"(?im)^\W*reference\W+0([.,]0*)?\W+dbi\W*$", titles) and scale == "dB":
+            said += " dBi"
+        if scale is None and self.options.unit in (None, "dB"):
             # The columns of a matrix are one quantity.
             kin = [
                 other.numbers
@@ -143,33 +194,82 @@ class Columns:
             evident = (
                 unit or scales.look_like_decibels(every) or (quoted and np.nanmax(values) > 13)
             )
-            if self.unit or (evident and scales.may_be_decibels(said, every)):
+            if self.options.unit or (evident and scales.may_be_decibels(said, every)):
                 scale = "dB"
                 said += f" {unit or 'dBi' * quoted}"
-        scale = scale or self.unit
+        scale = scale or self.options.unit
         if scale is None:
             raise self.roles.error(
                 f'{shown(name)} may be in dB, a power or a field. Say which with unit="dB", '
-                '"power" or "field", or put dBi, dB, W or V in its header'
+                '"power" or "field", or column by column, as in',
+                {c: "gain dB" for c in self.levels[:8] if not scales.stated(c.name)},
             )
         for place in scales.too_negative(values, scale)[:1]:
             raise self.file.error(
-                self.block.numbers[place], f"a level is negative, although it is a {scale}, not dB"
+                self.block.numbers[place],
+                f"a level is negative, although it is a {scale}, not dB. If {shown(name)} is in "
+                f"dB, give {keyword({column.key: 'gain dB'})}",
+            )
+        if scale == "dB" and self._rises_from_zero(column, said):
+            raise self.roles.error(
+                f"{shown(name)} is 0 on the axis and rises away from it, as dB below the peak do. "
+                "If they are, leave unit out and give",
+                {c: "dB down" for c in self.levels if self._rises_from_zero(c, said)},
             )
         return scales.amplitudes(said, values, scale), headings.rank(said)
+
+    def _rises_from_zero(self, column: Column, said: str) -> bool:
+        values = column.numbers
+        if scales.counts_down(said) or self.options.aimed or not abs(np.fmin.reduce(values)) < 0.5:
+            return False
+        angle, planes = self._directions(column)
+        if self.roles.azimuth_elevation:
+            azimuth = np.array([plane.phi if plane else np.nan for plane in planes])
+            angle = np.hypot(angle - 90, (azimuth + 180) % 360 - 180)
+        on_axis = np.abs((angle + 180) % 360 - 180) < 5
+        return bool(np.any(values[on_axis] < 0.5) and np.nanmax(values) > 1)
+
+    def _doubt(self, column: Column) -> LensError | None:
+        """The refusal of headings that are bare numbers, unless they are those of usual planes."""
+        figures = {c: headings.bare_figure(c.name) for c in self.levels}
+        bare = {
+            c: f for c, f in figures.items() if f is not None and not headings.frequency(c.name)
+        }
+        if column not in bare or self.roles.of("phi", "plane"):
+            return None
+        in_turn = all(abs(figure) <= 360 for figure in bare.values())
+        if in_turn and (0 in bare.values() or all(f % 45 == 0 for f in bare.values())):
+            return None
+        unit = "GHz" if max(bare.values()) < 400 else "MHz" if max(bare.values()) < 1e6 else "Hz"
+        return self.roles.error(
+            f"the heading {shown(column.name)} has no unit, and may be a frequency, a plane or one "
+            'of the numbers of cuts. Name planes as in planes=["E", "H"], or frequencies as in',
+            {c: f"gain dB {figure:.12g} {unit}" for c, figure in bare.items()},
+        )
+
+    def _less_component(self, column: Column) -> str:
+        """A heading without an H or a V that would pass for a plane or for volts."""
+        if self._component(column) in ("horizontal", "vertical"):
+            return headings.HORIZONTAL_VERTICAL.sub("", headings.words(column.name), count=1)
+        return column.name
 
     def _component(self, column: Column) -> str:
         return headings.component(column.name) or self._horizontal_vertical.get(column, "")
 
     @cached_property
     def _horizontal_vertical(self) -> dict[Column, str]:
-        """Columns headed H and V. They are polarisations only if something else gives the plane."""
+        """Columns headed H and V: polarisations if they have a total, or planes of their own."""
+        columns = self.roles.of("level", "phase")
+        has_total = any(re.search(r"\btot(al)?\b", headings.words(c.name)) for c in columns)
         found = {
             column: headings.horizontal_vertical(column.name)
-            for column in self.roles.of("level", "phase")
-            if self._planes_are_given or headings.plane(column.name)
+            for column in columns
+            if self._planes_are_given or has_total or headings.plane(column.name)
         }
-        return found if {"horizontal", "vertical"} <= set(found.values()) else {}
+        given = {
+            c: headings.horizontal_vertical(c.name.split("[")[0]) for c in columns if c.is_given
+        }
+        return (found if {"horizontal", "vertical"} <= set(found.values()) else {}) | given
 
     @property
     def _planes_are_given(self) -> bool:
@@ -230,7 +330,11 @@ class Columns:
             named = None if headings.short_plane(column.name) else headings.short_plane(stem[-1])
         at_odds = self.alone and title and named and title.oriented == named.oriented
         outer = None if at_odds and title != named else title or named
-        own = headings.short_plane(column.name)
+        own = headings.short_plane(self._less_component(column))
+        if any(self._horizontal_vertical.values()) and (
+            held := stacks.held_angle(self.block.title)
+        ):
+            outer = {"elevation": Plane(0, False), "azimuth": Plane(90, False)}.get(held[0], outer)
         return [plane or ((outer or own) if alone else (own or outer))] * self.size
 
     def _hertz(self, column: Column) -> list[float | None]:
@@ -244,8 +348,9 @@ class Columns:
                     raise self.roles.error(f"{shown(source.name)} has a gap, or is not a frequency")
                 return list(map(float, values))
             if source.varies:
-                cause = f"{shown(source.name)} needs its unit in the header, such as GHz"
-                raise self.roles.error(cause)
+                cause = f"{shown(source.name)} needs its unit, in the header or as in"
+                likely = "GHz" if np.nanmax(values) < 400 else "MHz"
+                raise self.roles.error(cause, {source: f"frequency {likely}"})
         titled = map(headings.stated_frequency, (self.block.title, self.preamble))
         return [hertz or self.hertz or next(filter(None, titled), None)] * self.size
 
