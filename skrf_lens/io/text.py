@@ -64,11 +64,12 @@ class TextFile:
         except OSError as error:
             raise LensError(f"{file}: cannot be read: {error.strerror}.") from error
         # Tables are no prose: the library would find them too messy, and rank "Î©" above "Ω".
-        matches = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS, threshold=1)
-        utf_8 = (m for m in matches if m.encoding == "utf_8" and "\0" not in str(m))
-        found = next(utf_8, matches.best())
-        text = str(found).lstrip("\ufeff").rstrip("\x1a\0")
-        if found is None or "\0" in text:
+        matches = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
+        ranked = sorted(matches, key=lambda match: match.encoding != "utf_8")
+        texts = (str(match).lstrip("\ufeff").rstrip("\x1a\0") for match in ranked)
+        # Any text of ours has some ASCII, and no zero byte.
+        text = next((text for text in texts if "\0" < min(text, default=" ") < "\x80"), None)
+        if text is None:
             raise LensError(
                 f"{file}, line 1: this is a binary file, or text that is broken or in a code page "
                 "other than Windows-1252. Save it as text in UTF-8."
