@@ -210,6 +210,31 @@ def test_others_of_the_same_kinds(tmp_path, layout):
     assert_is_the_feed(read(tmp_path, LAYOUTS[layout], roll="0 deg"))
 
 
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (table("Angle,Co (dB),Total (dB)", ANGLE, E - 0.01, E), "one plane only"),
+        (table("Angle,Vertical (dB),Sum (dB)", ANGLE, E - 0.01, E), "one plane only"),
+        (table("V,actual_V,H,dB", 0, WOBBLE[0] / 20, ANGLE, E), "one plane only"),
+        (table("Theta,Phi,Ex (dB),Ey (dB)", ANGLE, [[90], [0]], [E - 50, H - 50], [E, H]), "no Ez"),
+        (table("Theta,Phi,dBi", ANGLE, [[0], [45], [90], [135]], H + 0.5 - H.max() + 10), "higher"),
+    ],
+    ids=range(5),
+)
+def test_what_may_be_wrong_is_said(tmp_path, text, warning):
+    with pytest.warns(sl.ValidityWarning, match=warning):
+        read(tmp_path, text)
+
+
+@pytest.mark.parametrize("headings", ["24,26", "f24000,f26000", "Gain 24000,Gain 26000"])
+def test_numbers_in_headings_are_not_taken_for_planes(tmp_path, headings):
+    with pytest.raises(sl.LensError, match="may be a frequency") as refusal:
+        read(tmp_path, wide(f"Angle,{headings}"))
+    with quiet():
+        feed = read(tmp_path, wide(f"Angle,{headings}"), frequency=None, columns=cure(refusal))
+    assert feed.frequency.m_as("GHz").tolist() == [24, 26]
+
+
 def test_xnec2cs_parts_are_those_of_the_logarithm():
     network = sl.read_network(CASES / "xnec2c.csv")
     impedance = 65.254 + 27.435j  # From its own columns.
@@ -240,6 +265,11 @@ def test_grouped_digits_are_not_taken_for_decimals(tmp_path):
     text = (CASES / "emquest_matrix.csv").read_text().replace("24000", '"24,000"')
     with pytest.raises(sl.LensError, match="'24,000' groups its digits"):
         read(tmp_path, text, frequency=None)
+    text = text.replace('"24,000"', "24.000")
+    with pytest.raises(sl.LensError, match="may have grouped digits") as refusal:
+        read(tmp_path, text, frequency=None)
+    feed = read(tmp_path, text, frequency=None, roll="0 deg", columns=cure(refusal))
+    assert feed.frequency.m_as("GHz") == 24
 
 
 def test_short_files_in_utf_8_keep_their_symbols(tmp_path):

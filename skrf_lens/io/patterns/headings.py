@@ -40,9 +40,9 @@ _COMPONENTS = {
     "cross": r"cross|\b(x ?pol|xp|cx)",
     "right": r"rhc|\bright\b",
     "left": r"lhc|\bleft\b",
-    "x": r"l3 ?x|\br? ?e ?x\b",
-    "y": r"l3 ?y|\br? ?e ?y\b",
-    "z": r"\br? ?e ?z\b",
+    "x": r"l3 ?x|\br? ?e(far)? ?x\b",
+    "y": r"l3 ?y|\br? ?e(far)? ?y\b",
+    "z": r"\br? ?e(far)? ?z\b",
     "theta": rf"{_QUANTITY} ?(theta|θ|th\b)(?! ?\d)|^(theta|θ) {_AFTER}|\bet\b",
     "phi": rf"{_QUANTITY} ?(phi|φ|ϕ|ph\b)(?! ?\d)|^(phi|φ|ϕ) {_AFTER}|\bep\b",
 }
@@ -237,6 +237,16 @@ def bare_figure(name: str) -> float | None:
     """The number that is all of a heading, but for the unit of its levels."""
     found = re.fullmatch(rf"{_FIGURE}( ?[\[(]?db\w?[\])]?)?", name.lower())
     return float(found[1].replace(",", ".")) if found else None
+
+
+def lone_figure(name: str) -> float | None:
+    """The number that ends a heading with no unit, as in "Gain 2400". One digit only counts."""
+    found = re.fullmatch(r"(?!s\d\d\b)[^\W\d]+[ _](\d{2,}\S*.*)|f(\d.*)", name.lower())
+    return bare_figure((found[1] or found[2]) if found else name)
+
+
+def is_total(name: str) -> bool:
+    return bool(re.search(r"\b(tot|total|sum)\b", words(name)))
 
 
 def component(name: str) -> str:

@@ -26,6 +26,11 @@ from .roles import Roles
 from .rows import check_planes, ends_naturally
 from .traces import Columns, Options, Point, Trace
 
+_NO_Z = Caveat(
+    "The table has Ex and Ey but no Ez, so they are taken as Ludwig-3 components. If they are "
+    'Cartesian, export Ez too; if not, say so by giving them the roles "E_x" and "E_y" in columns=.'
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -34,7 +39,7 @@ class Table:
     file: TextFile
     traces: list[Trace]
     has_phase: bool
-    unknown: list[str | int]
+    caveats: list[Caveat]
 
     @classmethod
     def read(cls, file: TextFile, found: list[Block], options: Options) -> "Table":
@@ -58,7 +63,9 @@ class Table:
                     traces.append(trace)
         has_phase = any(columns.roles.of("phase") for columns in sorted_blocks)
         unknown = {column.key: None for columns in sorted_blocks for column in columns.unknown}
-        return cls(file, traces, has_phase, list(unknown))
+        caveats = [Caveat(not_used(list(unknown)))] if unknown else []
+        caveats += [_NO_Z] * any(columns.lacks_z for columns in sorted_blocks)
+        return cls(file, traces, has_phase, caveats)
 
     def levels(self, planes: Sequence[str] | None) -> list[Levels]:
         """One entry per frequency. `planes` has the user's word on each trace."""
@@ -72,7 +79,7 @@ class Table:
                 )
             traces = [_assigned(trace, plane) for trace, plane in pairs if plane != "skip"]
         found: dict[float | None, list[tuple[int, LevelCut]]] = {}
-        caveats = [Caveat(not_used(self.unknown))] if self.unknown else []
+        caveats = list(self.caveats)
         variables: dict[tuple[object, ...], str] = {}
         for trace in traces:
             runs = [run for run in _runs(trace) if run[0].component not in ("cross", "unrelated")]

@@ -134,8 +134,9 @@ class Roles:
 
     def _set_readings_aside(self) -> None:
         """A column that follows an angle to within a degree is a reading of it, and no level."""
-        angles = [c.numbers for c in self.of(*_ANGLES, "phi") if c.varies]
-        for column in (c for c in self.of("level") if not headings.names_level(c.name)):
+        for column in [c for c in self.of("level") if not headings.names_level(c.name)]:
+            is_reading = re.search("(?i)actual|reached|read|encoder", column.name)
+            angles = [c.numbers for c in self.of(*_ANGLES, "phi") if c.varies or is_reading]
             with np.errstate(invalid="ignore"):
                 if any(np.all(np.abs(column.numbers - angle) < 1) for angle in angles):
                     self.roles[column] = "other"
@@ -265,7 +266,7 @@ def _with_axes_named(columns: list[Column]) -> list[Column]:
         found[1][0]: column
         for column in columns
         if (found := re.fullmatch(_POSITIONER, headings.words(column.name)))
-        and _is_even(column.numbers)
+        and (_is_even(column.numbers) or not column.varies)
     }
     others = [column.name for column in columns if column not in letters.values()]
     if len(letters) == 2 and not any(headings.role(name) in _ANGLES for name in others):

@@ -104,6 +104,13 @@ class Columns:
         ]
         self.unknown = [c for c in self.unknown if not headings.counts_repeats(c.name)]
 
+    @property
+    def lacks_z(self) -> bool:
+        """Whether it has an Ex or an Ey that may be Cartesian, and no Ez."""
+        named = [c for c in self.levels if not (c.is_given or re.search("(?i)l3|ludwig", c.name))]
+        components = set(map(self._component, named))
+        return {"x", "y"} <= components and "z" not in map(self._component, self.levels)
+
     def _place(self, column: Column) -> tuple[object, ...]:
         hinted = None if self._component(column) else headings.short_plane(column.name)
         plane, *rest = headings.conditions(column.name)
@@ -131,7 +138,8 @@ class Columns:
             amplitude, rank, refusal = column.numbers, 0, error
         # With no other levels beside them, "noise" and the like only qualify these.
         is_all = all(self._component(other) == "unrelated" for other in self.levels)
-        components = ["" if is_all else self._component(column)] * self.size
+        component = "unrelated" if self._has_total(column) else self._component(column)
+        components = ["" if is_all else component] * self.size
         if source := self.roles.beside(column, "component"):
             known = {cell: self._labelled_component(cell) for cell in set(source.cells)}
             components = [known[cell] or components[0] for cell in source.filled]
@@ -231,11 +239,13 @@ class Columns:
 
     def _doubt(self, column: Column) -> LensError | None:
         """The refusal of headings that are bare numbers, unless they are those of usual planes."""
-        figures = {c: headings.bare_figure(c.name) for c in self.levels}
+        figures = {c: headings.lone_figure(c.name) for c in self.levels if not c.is_given}
         bare = {
             c: f for c, f in figures.items() if f is not None and not headings.frequency(c.name)
         }
-        if column not in bare or self.roles.of("phi", "plane"):
+        bare = {c: figure for c, figure in bare.items() if not headings.plane(c.name)}
+        is_label = len(bare) == 1 and headings.bare_figure(column.name) is None
+        if column not in bare or is_label or self.roles.of("phi", "plane"):
             return None
         in_turn = all(abs(figure) <= 360 for figure in bare.values())
         if in_turn and (0 in bare.values() or all(f % 45 == 0 for f in bare.values())):
@@ -256,11 +266,19 @@ class Columns:
     def _component(self, column: Column) -> str:
         return headings.component(column.name) or self._horizontal_vertical.get(column, "")
 
+    def _has_total(self, column: Column) -> bool:
+        """Whether a column is co-polar, and another has the total of the same cut."""
+        return bool(re.search(r"\bco(pol\w*)?\b", headings.words(column.name))) and any(
+            headings.is_total(other.name) and self._place(other) == self._place(column)
+            for other in self.levels
+            if other is not column
+        )
+
     @cached_property
     def _horizontal_vertical(self) -> dict[Column, str]:
         """Columns headed H and V: polarisations if they have a total, or planes of their own."""
         columns = self.roles.of("level", "phase")
-        has_total = any(re.search(r"\btot(al)?\b", headings.words(c.name)) for c in columns)
+        has_total = any(headings.is_total(column.name) for column in columns)
         found = {
             column: headings.horizontal_vertical(column.name)
             for column in columns
@@ -269,7 +287,8 @@ class Columns:
         given = {
             c: headings.horizontal_vertical(c.name.split("[")[0]) for c in columns if c.is_given
         }
-        return (found if {"horizontal", "vertical"} <= set(found.values()) else {}) | given
+        needed = {"vertical"} if has_total else {"horizontal", "vertical"}
+        return (found if needed <= set(found.values()) else {}) | given
 
     @property
     def _planes_are_given(self) -> bool:
@@ -342,6 +361,10 @@ class Columns:
         if hertz is None and (source := self.roles.beside(column, "frequency")):
             values = source.numbers
             unit = re.search(r"\b[kmgt]?hz\b", headings.words(source.name))
+            is_grouped = all(re.fullmatch(r"[1-9]\d?[.,]\d{3}", cell) for cell in source.filled)
+            if unit and unit[0] == "mhz" and is_grouped and not source.is_given:
+                cause = f"{source.filled[0]} MHz may have grouped digits. If so, it is in GHz:"
+                raise self.roles.error(cause, {source: "frequency GHz"})
             if unit or np.all(values >= 1e6):
                 values = values * (HERTZ[unit[0]] if unit else 1)
                 if not np.all((values >= 1e3) & (values <= 1e16)):
