@@ -80,7 +80,7 @@ _KEYS_OF_VERSION_4 = {
 }
 # The only one that versions 1 and 2 had.
 _UNNAMED_FRAME = "plywood"
-_NETWORK_KEYS = ("frequency_unit", "delay", "port")
+_NETWORK_KEYS = ("frequency_unit", "columns", "delay", "port")
 # Keys of [feed] that are arguments of LensAntenna, not of the feed.
 _FEED_KEYS = {"offset": "feed_offset", "position": "feed_position", "source": "source"}
 _SWEEP_KEYS = ("start", "stop", "points")

@@ -15,7 +15,9 @@ from ..antenna import LensAntenna
 from ..checks import limits
 from ..checks.errors import LensError, choice, holding_warnings, shown, suggestion
 from ..feeds.two_port import prepared_feed
+from ..io.columns import ColumnsLike, GivenColumns
 from ..io.networks.entries import frequency_unit_named
+from ..io.networks.given import label_for
 from ..io.networks.reader import read_network
 from ..io.text import PathLike, as_path
 from ..quantities import units
@@ -49,7 +51,7 @@ class Design(Spec):
         The lens with its feed, and a name for reports and drawings.
     start, stop, points
         The sweep. By default 101 points from 10% below the design frequency to 10% above.
-    feed_network, frequency_unit, delay, port
+    feed_network, frequency_unit, columns, delay, port
         The arguments of `read_network`, and the keywords of `feed_two_port`. The sweep then takes
         that file's own points between `start` and `stop`.
     tolerances
@@ -79,6 +81,7 @@ class Design(Spec):
         mount: Mapping[str, Any] | bool | None = None,
         frequency_unit: str | None = None,
         frame: str | None = None,
+        columns: ColumnsLike | None = None,
     ) -> None:
         if not isinstance(antenna, LensAntenna):
             raise LensError(
@@ -98,12 +101,13 @@ class Design(Spec):
         if feed_network is not None:
             if count is not None:
                 raise LensError("Leave points out: the sweep uses the feed network's own points.")
-            measured = read_network(feed_network, frequency_unit=frequency_unit)
+            measured = read_network(feed_network, frequency_unit=frequency_unit, columns=columns)
             network = prepared_feed(measured, delay=delay, port=port, band=(low, high))[0]
             port = None if port is None else units.count(port, "port", 1, measured.nports)
             feed_network = os.path.abspath(as_path(feed_network))  # noqa: PTH100 (keeps links)
-        elif seconds or port is not None or frequency_unit is not None:
+        elif seconds or port is not None or frequency_unit is not None or columns:
             name = "delay" if seconds else "frequency_unit" if port is None else "port"
+            name = "columns" if columns else name
             raise LensError(f"{name} belongs to a feed network, and there is none. Leave it out.")
         design = antenna.lens.model.frame.frequency
         hertz = _evenly(design, low, high, count) if network is None else network.f
@@ -123,6 +127,7 @@ class Design(Spec):
             "port": port,
             "mount": table,
             "frequency_unit": frequency_unit_named(frequency_unit),
+            "columns": GivenColumns(columns, label_for).roles or None,
             "frame": None if frame == Mount.frame else frame,
         }
         self._freeze(arguments, Band(hertz, network))

@@ -149,6 +149,19 @@ def test_a_networks_refusal_shows_the_columns_that_read_it(tmp_path, text, cause
     network(tmp_path, text, columns=cure(refusal))
 
 
+def test_a_design_file_keeps_a_networks_columns(tmp_path):
+    (tmp_path / "a.csv").write_text(table("", GHZ, DB, DEG))
+    columns = {1: "frequency GHz", 2: "S11 dB", 3: "S11 deg"}
+    antenna = sl.LensAntenna(plate_lens())
+    design = sl.Design(antenna, feed_network=tmp_path / "a.csv", columns=columns)
+    sl.save_design(design, tmp_path / "a.toml")
+    loaded = sl.load_design(tmp_path / "a.toml")
+    assert loaded == design
+    assert_allclose(loaded.model.network.s[:, 0, 0], S11, atol=1e-5)
+    with pytest.raises(sl.LensError, match="columns belongs to a feed network"):
+        sl.Design(antenna, columns=columns)
+
+
 def test_a_network_warns_of_a_column_that_it_does_not_understand(tmp_path):
     text = table("Freq (GHz),S11 re,S11 im,VSWR,Kanal B", GHZ, S11.real, S11.imag, DB, DEG)
     with pytest.warns(sl.ValidityWarning, match="column 'Kanal B' is not understood"):
