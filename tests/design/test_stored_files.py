@@ -46,3 +46,13 @@ def test_version_three_holds_a_round_horn_and_its_surroundings():
     assert_allclose(sizes, [11.928, 19.986, 0.8], atol=1e-3)
     assert [body.ep_r for body in bodies] == [None, None, 3, 2.5]
     assert_allclose([body.z.m_as("mm").max() for body in bodies], [-40, 65, 78.6, 14])
+
+
+def test_version_three_holds_plates_as_they_are_mounted():
+    """The gain and S11 are those that the release which wrote the file gave."""
+    built = sl.load_design(STORED / "mounted_v3.toml").antenna
+    assert built == sl.Design(built.replace(lens=built.lens.bare), mount=True).as_built()
+    result = built.sweep(method="fullwave")
+    assert result.gain.item() == pytest.approx(18.5745, abs=0.002)
+    assert result.s.values[0, 0, 0] == pytest.approx(0.2057 - 0.1931j, abs=5e-4)
+    assert result.omits.endswith("any stays or combs; its frame, which can cost 0.1 dB")
