@@ -1,5 +1,6 @@
 """`LensAntenna`: a lens and its feed, solved into Networks and Datasets."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -17,7 +18,10 @@ from .feeds.gaussian import GaussianFeed
 from .feeds.pattern_cuts import PatternCuts
 from .feeds.two_port import cascaded, omitted_horn, prepared_feed
 from .lenses.base import Lens
+from .lenses.model import LensModel
 from .lenses.surroundings import RoundBody, listed_bodies, named_models
+from .model.problem import Problem
+from .model.shapes import Shape
 from .numerics.arrays import Mask, Real
 from .numerics.polarization import decibels
 from .quantities import units
@@ -30,13 +34,13 @@ from .solvers.fullwave.solver import FullWave
 from .solvers.job import Figures, Job
 from .solvers.methods import Method, choose_method, judged, omissions
 from .solvers.near_field import field_map, grid_of
-from .solvers.placement import default_feed, place
-from .solvers.problem import Problem
+from .solvers.placement import place
 from .solvers.radome_edges import RadomeEdges
 from .solvers.rays.budget import CAUSES
 from .solvers.rays.solver import Rays
 from .solvers.runner import run
 
+_RIM_TAPER_DB = 10
 _PER_FREQUENCY = (
     "valid",
     "cells_per_wavelength",
@@ -136,7 +140,7 @@ class LensAntenna(Spec):
         source = None if source is None else _source(source, lens)
         around = listed_bodies(surroundings)
         shape = replace(lens.model.shape, ends=True) if source == "point" else lens.model.shape
-        self.__dict__["_feed"] = feed or default_feed(lens.model, shape)
+        self.__dict__["_feed"] = feed or _default_feed(lens.model, shape)
         problem = place(lens.model, shape, self._feed.model, point, keyword, named_models(around))
         if shape.ends and (lacking := FullWave.of_accuracy("normal").refusal(problem)):
             raise LensError(
@@ -408,6 +412,18 @@ def verdict(
     if antenna.lens.height and not (antenna.source or isinstance(antenna.feed, GaussianFeed)):
         flags = flags | {_ASSUMED_LINE: np.full(hertz.shape, True)}
     return judged(antenna.lens.model, antenna.model, method, hertz, flags)
+
+
+def _default_feed(lens: LensModel, shape: Shape) -> GaussianFeed:
+    """A Gaussian that is 10 dB down at the rim, in the plane in which the lens is curved."""
+    angle = lens.rim_angle
+    # A line source lacks the factor (1 + cos) / 2 that the feed's own taper counts.
+    spare = -40 * math.log10(math.cos(angle / 2)) if shape.line_source else 0
+    return GaussianFeed(
+        edge_taper=f"{_RIM_TAPER_DB + spare!r} dB",
+        angle=f"{angle!r} rad",
+        frequency=f"{lens.frame.frequency!r} Hz",
+    )
 
 
 def _source(value: object, lens: Lens) -> str:

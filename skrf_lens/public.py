@@ -11,6 +11,9 @@ from .design.shaping.optimize import optimize
 from .design.synthesis import design_antenna
 from .design.tolerances.study import tolerance_study
 from .feeds.gaussian import GaussianFeed
+from .feeds.horns.pyramidal import PyramidalHorn
+from .feeds.horns.round import RoundHorn
+from .feeds.patch import PatchFeed
 from .feeds.tabulated import TabulatedFeed
 from .feeds.two_port import feed_two_port
 from .io.netcdf import load, save, to_network
@@ -22,7 +25,6 @@ from .lenses.plate import PlateLens
 from .lenses.shaped import ShapedDielectricLens, ShapedPlateLens
 from .lenses.surroundings import RoundBody
 from .media.plates import MetalPlates
-from .parts.export import export
 from .report.field import plot_field
 from .report.page import write_report
 from .report.plots import (
@@ -36,9 +38,7 @@ from .report.plots import (
 )
 from .report.section import plot_lens
 from .report.summary import summary
-from .solved_feeds.patch import PatchFeed
-from .solved_feeds.pyramidal_horn import PyramidalHorn
-from .solved_feeds.round_horn import RoundHorn
+from .shop.export import export
 
 __all__ = [
     "Design",

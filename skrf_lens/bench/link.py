@@ -13,8 +13,9 @@ from ..quantities import units
 from ..quantities.units import C0, ETA0, LENGTH, FrequencyLike, QuantityLike
 from ..solvers.coupling import Coupling
 from ..solvers.fullwave.conservation import failed_checks
+from ..solvers.fullwave.interpolation import spans_of
 from ..solvers.methods import choose_method
-from ..solvers.runner import breaks, spans_of
+from ..solvers.runner import breaks
 from ..solvers.threads import one_thread
 from ..solvers.workers import check_executor, progress_bar
 

@@ -77,9 +77,9 @@ def design_command(
     from ..design.synthesis import MOUNT_IF_POSSIBLE, design_antenna
     from ..design.synthesis.request import pattern_feed
     from ..design.synthesis.trial import best_method
+    from ..feeds.horns.guides import names_a_guide
+    from ..feeds.horns.pyramidal import PyramidalHorn
     from ..report.summary import dimensions, laid_out, summary
-    from ..solved_feeds.guides import names_a_guide
-    from ..solved_feeds.pyramidal_horn import PyramidalHorn
 
     require_writable(output, force)
     if horn and (feed or wishes["horn_gain"]):

@@ -41,7 +41,7 @@ from .common import design_file, output_folder, show
 def export_command(file: Path, output: Path, paper: str, mount: bool | None, **keys: Any) -> None:
     """Write the parts: DXF, PDF templates, a cut list, STLs, a round horn and the mount."""
     from ..design.file import load_design
-    from ..parts.export import export
+    from ..shop.export import export
 
     table = {key: value for key, value in keys.items() if value is not None}
     if table and mount is False:

@@ -16,6 +16,9 @@ from ..antenna import LensAntenna
 from ..checks import limits
 from ..checks.errors import LensError, choice, sentence, shown, suggestion
 from ..feeds.gaussian import GaussianFeed
+from ..feeds.horns.pyramidal import PyramidalHorn
+from ..feeds.horns.round import RoundHorn
+from ..feeds.patch import PatchFeed
 from ..feeds.tabulated import TabulatedFeed
 from ..io.atomic import replacing
 from ..io.patterns.reader import read_pattern
@@ -30,9 +33,6 @@ from ..lenses.surroundings import RoundBody
 from ..lenses.tables import column, column_text
 from ..quantities import units
 from ..quantities.units import C0, LENGTH
-from ..solved_feeds.patch import PatchFeed
-from ..solved_feeds.pyramidal_horn import PyramidalHorn
-from ..solved_feeds.round_horn import RoundHorn
 from .mount import MOUNT_KEYS
 from .record import TOLERANCE_KEYS, Design
 

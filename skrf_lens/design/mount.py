@@ -10,7 +10,7 @@ import numpy as np
 
 from ..antenna import LensAntenna
 from ..checks.errors import LensError, boolean, choice, shown, suggestion
-from ..lenses.geometry import DielectricBody, PlateStack
+from ..model.shapes import DielectricBody, PlateStack
 from ..quantities import units
 from ..quantities.units import LENGTH, mm
 from .hardware import BOARDS, METRIC, Thread, thread

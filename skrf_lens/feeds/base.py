@@ -7,13 +7,13 @@ import numpy as np
 import xarray as xr
 
 from ..checks.errors import LensError, describe_flags, warn_flags
+from ..model.source import Source
 from ..numerics.arrays import Real
 from ..numerics.polarization import ludwig3
 from ..quantities import units
 from ..quantities.spec import Spec
 from ..quantities.units import FrequencyLike, Quantity, QuantityLike
 from .pattern_cuts import PatternCuts
-from .source import Source
 
 
 class Feed(Spec):

@@ -8,11 +8,11 @@ import numpy as np
 from ..numerics.arrays import Complex, Integer, Real
 from ..numerics.polarization import power
 from ..quantities.units import C0
+from ..waves.spherical import Pattern
 from . import cuts as sphere
 from .caveats import Caveat
 from .power import leveled
 from .samples import Coverage, Samples
-from .spherical import Pattern
 
 # A harmonic with less than this share of the power is dropped, or does not spoil a symmetry.
 _NEGLIGIBLE_POWER = 1e-8

@@ -12,13 +12,13 @@ import numpy as np
 from scipy.special import gammainc, hankel2e, i0e
 
 from ..checks.errors import LensError, shown
+from ..model.source import Source
 from ..numerics.arrays import Complex, Real
 from ..quantities import units
 from ..quantities.spec import quantity_attribute
 from ..quantities.units import C0, LENGTH, FrequencyLike, QuantityLike
+from ..waves.beams import huygens_far_field, huygens_source
 from .base import Feed
-from .beams import huygens_far_field, huygens_source
-from .source import Source
 
 _DB_PER_NEPER = 20 / math.log(10)
 

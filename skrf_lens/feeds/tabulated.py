@@ -11,17 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks.errors import LensError, shown, suggestion, warn_validity
+from ..model.source import Source
 from ..numerics.arrays import Mask, Real
 from ..numerics.polarization import power
 from ..quantities import units
 from ..quantities.units import ANGLE, C0, FREQUENCY, FrequencyLike, Quantity, QuantityLike, ghz
+from ..waves.spherical import PatternBeam
 from . import arrays
 from .base import Feed
 from .cuts import Cuts, upright_roll
 from .expansion import Expansion, expand
 from .samples import Samples, arrange
-from .source import Source
-from .spherical import PatternBeam
 
 # Files print frequencies to a few digits, so one this close to the table's counts as inside it.
 FREQUENCY_SLACK = 1e-4

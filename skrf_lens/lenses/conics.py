@@ -10,8 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..model.shapes import CHORD_WAVELENGTHS, Outline, chords
 from ..numerics.arrays import Integer, Real
-from .geometry import CHORD_WAVELENGTHS, Outline, chords
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ..checks.errors import LensError, choice, shown
+from ..model.shapes import Coat, DielectricBody, Outline
 from ..numerics.arrays import Real
 from ..quantities import units
 from ..quantities.spec import quantity_attribute
@@ -16,7 +17,6 @@ from .carried import carrying
 from .conics import ConicFace
 from .flat_fronts import plano_convex, zone_plate
 from .frame import Frame
-from .geometry import Coat, DielectricBody, Outline
 from .matching import Grooves, layer_thickness, layers
 from .model import DielectricModel, Profile
 

@@ -12,12 +12,12 @@ from scipy.optimize import brentq
 
 from ..checks.errors import LensError
 from ..media.stack import checked_stack
+from ..model.shapes import Outline, PlateStack
 from ..numerics.arrays import Real
 from ..quantities import units
 from ..quantities.spec import quantity_attribute
 from ..quantities.units import LENGTH, FrequencyLike, QuantityLike, mm
 from .frame import Frame, optional_length
-from .geometry import Outline, PlateStack
 from .model import PlateModel, Profile
 from .plated import PlatedLens, plate_thickness, require_a_channel, warn_if_multimode
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..checks.errors import LensError
+from ..model.shapes import CHORD_WAVELENGTHS, chords
 from ..numerics.arrays import Real
 from ..quantities.units import mm
 from .frame import Frame
-from .geometry import CHORD_WAVELENGTHS, chords
 from .model import Profile
 
 # The back face may stand this steep, as dz/dr. Upright, it would let the rim ray out at a graze.

@@ -13,8 +13,8 @@ from typing import Self
 import numpy as np
 from scipy.optimize import brentq
 
+from ..model.shapes import Coat, Outline
 from ..numerics.arrays import Real
-from .geometry import Coat, Outline
 from .model import Profile
 
 # The period of the grooves, as a share of the longest that launches no grating lobe.

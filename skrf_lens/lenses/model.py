@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import brentq
 
+from ..model.shapes import DielectricBody, PlateStack
 from ..numerics.arrays import Integer, Real
 from ..quantities.units import C0, mm, span
 from .conics import ConicFace
 from .frame import Frame
-from .geometry import DielectricBody, PlateStack
 
 
 @dataclass(frozen=True, eq=False)

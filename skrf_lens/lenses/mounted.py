@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..checks.errors import LensError, shown
+from ..model.shapes import DielectricRod, PlateStack
 from ..quantities import units
 from .base import Lens
-from .geometry import DielectricRod, PlateStack
 from .plated import PlatedLens
 from .shaped import ShapedPlateLens, checked_plates
 from .tables import column, column_text

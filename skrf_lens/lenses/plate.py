@@ -10,12 +10,12 @@ import numpy as np
 
 from ..checks.errors import LensError, shown
 from ..media.stack import Stack, checked_stack
+from ..model.shapes import Outline, PlateStack, incidence_plane
 from ..quantities import units
 from ..quantities.spec import quantity_attribute
 from ..quantities.units import ANGLE, LENGTH, RESISTIVITY, FrequencyLike, QuantityLike, ghz, mm
 from .conics import ConicFace
 from .frame import Frame, optional_length
-from .geometry import Outline, PlateStack, incidence_plane
 from .model import PlateModel, Profile
 from .plated import PlatedLens, plate_thickness, require_a_channel, warn_if_multimode
 

@@ -8,6 +8,7 @@ import xarray as xr
 
 from ..checks.errors import LensError, warn_flags
 from ..media.stack import Stack
+from ..model.shapes import Outline
 from ..numerics.arrays import Real
 from ..quantities import units
 from ..quantities.datasets import dataset
@@ -16,7 +17,6 @@ from ..quantities.units import LENGTH, mm
 from .base import Lens
 from .carried import carrying
 from .frame import Frame
-from .geometry import Outline
 from .model import PlateModel
 
 _NO_E_CYLINDER = (

@@ -12,6 +12,7 @@ import numpy as np
 from ..checks import limits
 from ..checks.errors import LensError, choice, shown
 from ..media.stack import checked_stack
+from ..model.shapes import DielectricBody, Outline, PlateStack
 from ..numerics.arrays import Real
 from ..quantities import units
 from ..quantities.spec import quantity_attribute
@@ -20,7 +21,6 @@ from .base import Lens
 from .carried import COLUMNS, carried, completed_from_columns
 from .dielectric import SolidLens, material
 from .frame import Frame, optional_length
-from .geometry import DielectricBody, Outline, PlateStack
 from .model import DielectricModel, PlateModel, Profile
 from .plated import PlatedLens, least_diameter, warn_if_multimode
 from .tables import checked_outline, column, column_text, rows

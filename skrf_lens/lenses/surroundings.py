@@ -9,11 +9,11 @@ from typing import Any, Self
 import numpy as np
 
 from ..checks.errors import LensError, boolean, shown
+from ..model.parts import Body
 from ..numerics.arrays import Real
 from ..quantities import units
 from ..quantities.spec import Spec, quantity_attribute
 from ..quantities.units import LENGTH, QuantityLike, mm
-from .bodies import Body
 from .tables import column_text, radius_and_z
 
 # A dome's faces are chords of this angle at most, which stray by 1e-5 of its radius.

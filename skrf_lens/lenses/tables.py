@@ -8,10 +8,10 @@ import numpy as np
 
 from ..checks import limits
 from ..checks.errors import LensError, shown
+from ..model.shapes import Outline
 from ..numerics.arrays import Mask, Real
 from ..quantities import units
 from ..quantities.units import LENGTH, mm
-from .geometry import Outline
 
 _BRACKETED = re.compile(r"\s*\[([^\[\]]*)\]\s*(\S[^\[\]]*)")
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ..numerics.polarization import decibels
-from ..parts.blanks import MM
+from ..shop.blanks import MM
 from .canvas import BLUE, GREY, ORANGE, finish
 from .results import Results
 from .summary import gain_name

@@ -8,9 +8,9 @@ import xarray as xr
 from ..antenna import LensAntenna
 from ..checks.errors import LensError, holding_warnings, warn_validity
 from ..numerics.polarization import decibels
-from ..parts.blanks import MM
 from ..quantities import units
 from ..quantities.units import FrequencyLike, QuantityLike
+from ..shop.blanks import MM
 from .canvas import canvas
 from .runs import at_frequency, runs_of
 from .section import bodies_in_cut

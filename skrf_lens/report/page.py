@@ -21,8 +21,8 @@ from ..io.netcdf import save, to_network
 from ..io.networks.touchstone import write_touchstone
 from ..io.text import PathLike, as_path, one_line
 from ..lenses.base import Lens
-from ..parts.style import plain_style
 from ..quantities import units
+from ..shop.style import plain_style
 from . import comparison, plots
 from .field import plot_field
 from .narration import narrating
@@ -169,8 +169,8 @@ def _mount(design: Design, notes: list[str]) -> tuple[Any, _Figures]:
     """The assembly and its drawings, if the design has a mount."""
     if "mount" not in design.arguments:
         return None, {}
-    from ..parts.kit import assembly_of
-    from ..parts.views import draw_assembly
+    from ..shop.kit import assembly_of
+    from ..shop.views import draw_assembly
 
     try:
         assembly = assembly_of(design)

@@ -10,14 +10,14 @@ from scipy.optimize import brentq
 
 from ..antenna import LensAntenna
 from ..checks.errors import choice
+from ..feeds.horns.round_source import RoundHornSource
+from ..feeds.patch import PatchSource
 from ..lenses.base import Lens
-from ..lenses.bodies import Body
-from ..lenses.geometry import Outline, Shape
+from ..model.parts import Body
+from ..model.problem import Problem
+from ..model.shapes import Outline, Shape
 from ..numerics.arrays import Real
-from ..parts.blanks import MM
-from ..solved_feeds.horn_source import RoundHornSource
-from ..solved_feeds.patch import PatchSource
-from ..solvers.problem import Problem
+from ..shop.blanks import MM
 from .canvas import BLUE, GREEN, GREY, INK, ORANGE, canvas
 
 if TYPE_CHECKING:

@@ -5,11 +5,11 @@ import numpy as np
 from ..design.shaping.goals import Focus
 from ..design.shaping.objective import ECHO, SIDELOBE
 from ..design.shaping.optimize import ShapingResult
+from ..model.problem import Problem
 from ..numerics.arrays import Complex
 from ..numerics.polarization import decibels
 from ..quantities.units import ghz, mm
 from ..solvers.aperture import aperture_diameter
-from ..solvers.problem import Problem
 from .summary import line_source
 
 

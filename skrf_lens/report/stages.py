@@ -8,9 +8,9 @@ import xarray as xr
 
 from ..antenna import LensAntenna
 from ..checks.errors import LensError
+from ..feeds.horns.pyramidal import PyramidalHorn
 from ..lenses.mounted import MountedPlateLens
 from ..lenses.surroundings import RoundBody
-from ..solved_feeds.pyramidal_horn import PyramidalHorn
 
 # Surroundings with more names than this count as one part.
 _MOST_NAMES = 3

@@ -11,9 +11,9 @@ from ..antenna import LensAntenna
 from ..checks.errors import holding_warnings, warn_validity
 from ..design.record import Design, as_design
 from ..design.shaping.kinds import kind_of
-from ..feeds.source import Source
 from ..io.text import one_line
 from ..lenses.base import Lens
+from ..model.source import Source
 from ..numerics.polarization import decibels, power, unit_vectors
 from ..quantities.units import ANGLE, FREQUENCY, mm, span, text
 from .narration import narrating

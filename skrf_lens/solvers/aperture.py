@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..lenses.bodies import Body
-from ..lenses.geometry import DielectricBody
+from ..model.parts import Body
+from ..model.problem import Problem
+from ..model.shapes import DielectricBody
 from ..numerics.arrays import Real
 from ..quantities.units import C0
-from .problem import Problem
 
 _SAMPLES = 48
 # Surroundings focus if, from the lens's rim outward, their delay falls by this share of what would

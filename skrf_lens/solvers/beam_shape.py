@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
+from ..model.problem import Problem
 from ..numerics.arrays import Complex, Real
 from ..numerics.polarization import decibels, from_sines, ludwig3, power
 from ..quantities.units import C0
-from .problem import Problem
-from .solution import FarField
+from ..waves.beams import FarField
 
 _SAMPLES_PER_LOBE = 3
 _MOST_SAMPLES = 150

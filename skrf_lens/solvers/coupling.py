@@ -15,16 +15,17 @@ from functools import cached_property
 
 import numpy as np
 
+from ..model.problem import Problem
 from ..numerics.arrays import Complex, Real, unit_phasors
 from ..numerics.polarization import unit_vectors
 from ..quantities.units import C0
+from ..waves.beams import FarField
+from ..waves.spectrum import Cone, PlaneWaves
 from .fullwave.contract import Scatterer
 from .fullwave.interpolation import Sample
 from .fullwave.solver import FullWave
 from .methods import Method
-from .problem import Problem
-from .solution import FarField, Solution, Tick
-from .spectrum import Cone, PlaneWaves
+from .solution import Solution, Tick
 
 # Each round trip adds two bounces. They end when one adds less than this share of the direct wave.
 _MOST_TRIPS, _CONVERGED = 16, 2e-3

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..checks import limits
 from ..checks.errors import LensError
-from ..feeds.body import AperturePort, GuidePort, Pyramid
-from ..lenses.bodies import Body
-from ..lenses.geometry import DielectricBody
+from ..model.feed_body import AperturePort, GuidePort, Pyramid
+from ..model.parts import Body
+from ..model.problem import Problem
+from ..model.shapes import DielectricBody
 from ..quantities.units import C0, mm
-from .problem import Problem
 
 # In design wavelengths. An overlap this thin is put down to rounding or a press fit, and metal
 # wins it. A body thinner than the second would vanish from the mesh.

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ..model.problem import Problem
 from ..numerics.arrays import Complex, Real, in_blocks
 from ..numerics.polarization import decibels, ludwig3, power
 from .beam_shape import beam_shape
 from .fullwave.snapshots import Delays, Snapshot
 from .fullwave.solver import FullWave
 from .methods import Method
-from .problem import Problem
 from .solution import Solution, Tick
 
 # Nothing radiates at 0 Hz; this share of the design frequency stands in for it.

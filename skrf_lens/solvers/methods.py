@@ -4,10 +4,10 @@ import numpy as np
 
 from ..checks.errors import LensError, choice, describe_flags
 from ..lenses.model import LensModel
+from ..model.problem import Problem
 from ..numerics.arrays import Mask, Real
 from .fullwave.solver import FullWave
 from .placement import feed_flags
-from .problem import Problem
 from .rays.solver import Rays
 
 Method = Rays | FullWave

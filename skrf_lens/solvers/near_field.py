@@ -6,15 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..checks import limits
-from ..feeds.body import GuidePort
+from ..model.feed_body import GuidePort
+from ..model.problem import Problem
 from ..numerics.arrays import Complex, Mask, Real, in_blocks
 from ..quantities.units import C0, ETA0
+from ..waves.beams import FarField
+from ..waves.spectrum import Cone, PlaneWaves
 from .fullwave.conservation import failed_checks, power_balance
 from .fullwave.solver import FullWave
 from .methods import Method, solves_feed
-from .problem import Problem
-from .solution import FarField, Tick
-from .spectrum import Cone, PlaneWaves
+from .solution import Tick
 from .threads import one_thread
 from .workers import progress_bar
 

@@ -1,36 +1,20 @@
 """Puts a feed in front of a lens, and says when the two do not suit each other."""
 
-import math
-
 import numpy as np
 
 from ..checks import limits
 from ..checks.errors import LensError
-from ..feeds.gaussian import GaussianFeed
-from ..feeds.source import Source
-from ..lenses.bodies import Body
-from ..lenses.geometry import DielectricBody, PlateStack, Shape
 from ..lenses.model import LensModel
+from ..model.parts import Body
+from ..model.problem import Problem
+from ..model.shapes import DielectricBody, PlateStack
+from ..model.source import Source
 from ..numerics.arrays import Mask, Real
 from ..quantities.units import C0, mm
 from .interference import check_fit
-from .problem import Problem
 
-_RIM_TAPER_DB = 10
 # In wavelengths.
 _ON_AXIS = 1e-7
-
-
-def default_feed(lens: LensModel, shape: Shape) -> GaussianFeed:
-    """A Gaussian that is 10 dB down at the rim, in the plane in which the lens is curved."""
-    angle = lens.rim_angle
-    # A line source lacks the factor (1 + cos) / 2 that the feed's own taper counts.
-    spare = -40 * math.log10(math.cos(angle / 2)) if shape.line_source else 0
-    return GaussianFeed(
-        edge_taper=f"{_RIM_TAPER_DB + spare!r} dB",
-        angle=f"{angle!r} rad",
-        frequency=f"{lens.frame.frequency!r} Hz",
-    )
 
 
 def place(

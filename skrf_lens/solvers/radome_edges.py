@@ -16,13 +16,13 @@ from typing import Self
 import numpy as np
 from scipy.special import j1, roots_legendre
 
-from ..lenses.bodies import Body
-from ..lenses.geometry import DielectricBody
+from ..model.parts import Body
+from ..model.problem import Problem
+from ..model.shapes import DielectricBody
 from ..numerics.arrays import Complex, Real
 from ..numerics.polarization import ludwig3, unit_vectors
 from ..quantities.units import C0, mm
 from .aperture import depth_at
-from .problem import Problem
 
 # The share of the beam's field that is worth a warning: just under a decibel.
 _NOTABLE = 0.1

@@ -1,30 +1,25 @@
 """Runs a job over a sweep: every point by itself, or full wave from a few solves."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from ..numerics.arrays import Complex, Mask, Real
-from .fullwave.interpolation import Sample, Span, converged_spans
+from ..model.problem import Problem
+from ..numerics.arrays import Mask, Real
+from .fullwave.interpolation import FEWEST_TO_INTERPOLATE, Span, spans_of
 from .fullwave.snapshots import Delays, Interpolant, Snapshot
 from .fullwave.solver import FullWave
 from .job import Figures, Job
 from .methods import Method
-from .problem import Problem
 from .threads import one_thread
 from .workers import check_executor, executor_map, progress_bar
 
 # Enough tasks to keep a cluster busy, and few enough that sending the lens costs nothing.
 _MOST_TASKS = 256
-# Each round of an interpolation learns from the last, so larger rounds waste solves.
-_SOLVES_PER_ROUND = 4
-FEWEST_TO_INTERPOLATE = 7
-
-_Sample = TypeVar("_Sample", bound=Sample)
 
 
 def run(
@@ -80,30 +75,6 @@ def breaks(problem: Problem, method: Method, frequency: Real) -> Mask:
         *(np.diff(where) for where in problem.feed.flags(frequency).values()),
     ]
     return np.any(changes, axis=0)
-
-
-def spans_of(
-    task: Callable[..., _Sample], frequency: Real, cuts: Mask, executor: Executor | None, bar: Any
-) -> Iterator[Span[_Sample]]:
-    """Interpolates `task(frequency, guess, tick)` over each stretch between the `cuts`."""
-
-    def solve(wanted: Sequence[tuple[float, Complex | None]]) -> list[_Sample]:
-        if executor is not None:
-            return executor_map(executor, task, wanted, lambda _: bar.update())
-        samples = []
-        for hertz, guess in wanted:
-            samples.append(task(hertz, guess, lambda: bar.update(0)))
-            bar.update()
-        return samples
-
-    if cuts.all():  # Nothing is learnt from one point for the next, so all go out at once.
-        for sample in solve([(float(hertz), None) for hertz in frequency[::-1]]):
-            yield Span(np.array([sample.frequency]), (sample,))
-        return
-    for stretch in np.split(frequency, np.flatnonzero(cuts) + 1)[::-1]:
-        for span in converged_spans(stretch, solve, 1 if executor is None else _SOLVES_PER_ROUND):
-            yield span
-            bar.update(int(np.sum(~span.solved)))
 
 
 def _figures(job: Job, span: Span[Snapshot]) -> Iterator[Figures]:

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..lenses.geometry import Shape
+from ..model.problem import Problem
+from ..model.shapes import Shape
 from ..numerics.arrays import Complex, Real
 from ..numerics.polarization import line_wave
 from ..quantities.units import C0
-from .problem import Problem
+from ..waves.beams import FarField
 
-FarField = Callable[[Real], Complex]
 # Called at each step of a long solve, to show that it is alive.
 Tick = Callable[[], object]
 

@@ -21,8 +21,8 @@ from pint import Quantity
 
 import skrf_lens as sl
 from skrf_lens.feeds.base import Feed
-from skrf_lens.feeds.source import Source
-from skrf_lens.lenses.geometry import Outline
+from skrf_lens.model.shapes import Outline
+from skrf_lens.model.source import Source
 from skrf_lens.numerics.polarization import transverse
 
 LENS = sl.PlateLens(

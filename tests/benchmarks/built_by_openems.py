@@ -18,7 +18,7 @@ from scipy.signal import argrelmax
 from support import ROOT, hz
 
 import skrf_lens as sl
-from skrf_lens.parts.kit import assembly_of
+from skrf_lens.shop.kit import assembly_of
 from skrf_lens.solvers.threads import sharing_cores
 
 from . import fdtd_job

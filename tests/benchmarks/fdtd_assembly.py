@@ -12,7 +12,7 @@ import shapely
 from benchmarks.fdtd_job import ABSORBER
 
 from skrf_lens.design.hardware import guide_wall
-from skrf_lens.parts.pieces import X, Y, Z
+from skrf_lens.shop.pieces import X, Y, Z
 
 ANGLES = np.radians(np.arange(0, 40.1, 0.25))
 # By `Item.stuff`; the rest is metal. Birch plywood, and nylon or acetal.

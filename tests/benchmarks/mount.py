@@ -12,7 +12,7 @@ from support import plate_lens, quiet
 
 import skrf_lens as sl
 from skrf_lens.design.mount import Mount
-from skrf_lens.parts.plates.holding import holding
+from skrf_lens.shop.plates.holding import holding
 from skrf_lens.solvers.fullwave.plates import mesh
 
 

@@ -15,7 +15,7 @@ import shapely
 from horn_cases import CASES, horn_and_plates, walled_horn
 from support import hz
 
-from skrf_lens.parts.pieces import Item, Prism, X
+from skrf_lens.shop.pieces import Item, Prism, X
 from skrf_lens.solvers.fullwave.solver import FullWave
 
 from . import fdtd_job

@@ -4,7 +4,7 @@ import pytest
 from support import ROOT, WAVELENGTH, quiet
 
 import skrf_lens as sl
-from skrf_lens.solved_feeds.guides import standard_guide
+from skrf_lens.feeds.horns.guides import standard_guide
 
 
 def designed(diameter=None, **wishes):

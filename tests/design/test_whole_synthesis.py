@@ -8,7 +8,7 @@ from support import quiet
 import skrf_lens as sl
 from skrf_lens.cli import main
 from skrf_lens.design.synthesis import lens_horn, trial
-from skrf_lens.solved_feeds.guides import names_a_guide, standard_guide
+from skrf_lens.feeds.horns.guides import names_a_guide, standard_guide
 
 CONE = sl.RoundHorn.conical(guide_diameter="23 mm", diameter="120 mm", length="75 mm")
 

@@ -5,9 +5,9 @@ from numpy.testing import assert_allclose
 from support import ETA0, WAVELENGTH, plate_lens, sphere
 
 import skrf_lens as sl
-from skrf_lens.feeds.beams import huygens_sheet, huygens_source
 from skrf_lens.numerics.polarization import power, unit_vectors
 from skrf_lens.solvers.beam_shape import measure_cut
+from skrf_lens.waves.beams import huygens_sheet, huygens_source
 
 K = 2 * np.pi / WAVELENGTH
 GAUSSIAN = sl.GaussianFeed(waist="18.5 mm")

@@ -3,7 +3,7 @@ from skrf import Frequency, instances
 from skrf.media import CircularWaveguide
 
 import skrf_lens as sl
-from skrf_lens.solved_feeds.guides import standard_guide
+from skrf_lens.feeds.horns.guides import standard_guide
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 from support import hz, quiet, radiated_share
 
 import skrf_lens as sl
-from skrf_lens.feeds.body import Pyramid
+from skrf_lens.model.feed_body import Pyramid
 from skrf_lens.solvers.fullwave.pyramid.system import PyramidSystem
 
 SIZES = {"a": "22.86 mm", "b": "10.16 mm", "width": "46 mm", "height": "36 mm", "length": "25 mm"}

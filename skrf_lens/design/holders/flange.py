@@ -9,7 +9,7 @@ from shapely import Polygon
 
 from ...antenna import LensAntenna
 from ...checks.errors import LensError
-from ...lenses.geometry import DielectricBody, Outline
+from ...model.shapes import DielectricBody, Outline
 from ...numerics.arrays import Real
 from ..mount import MM, Mount
 from .plans import disc, discs, in_mm

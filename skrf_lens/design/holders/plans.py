@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely import Polygon
 
-from ...lenses.geometry import Outline
+from ...model.shapes import Outline
 from ...numerics.arrays import Real
 from ..mount import MM
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ...antenna import LensAntenna
-from ...lenses.geometry import PlateStack
 from ...lenses.mounted import MountedPlateLens
 from ...lenses.tables import column_text
+from ...model.shapes import PlateStack
 from ...solvers.fullwave.plates.family import refusal
 from ..mount import Mount
 from .sag import rod_material

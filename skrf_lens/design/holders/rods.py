@@ -11,7 +11,7 @@ from itertools import groupby
 import numpy as np
 import shapely
 
-from ...lenses.geometry import Outline
+from ...model.shapes import Outline
 from ...numerics.arrays import Real
 from ..hardware import Thread
 from .plans import corners_of

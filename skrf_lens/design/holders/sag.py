@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...lenses.geometry import PlateStack
+from ...model.shapes import PlateStack
 from ..mount import MM, Mount
 
 # In wavelengths: how far the plates' weight may bend the rods.

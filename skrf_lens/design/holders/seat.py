@@ -8,13 +8,13 @@ import shapely
 from shapely import Polygon
 
 from ...antenna import LensAntenna
-from ...feeds.source import Source
-from ...lenses.bodies import Body
+from ...feeds.horns.pyramidal_source import WalledHornSource
+from ...feeds.horns.round_source import RoundHornSource
+from ...feeds.patch import PatchSource
+from ...model.parts import Body
+from ...model.problem import Problem
+from ...model.source import Source
 from ...numerics.arrays import Real
-from ...solved_feeds.horn_source import RoundHornSource
-from ...solved_feeds.patch import PatchSource
-from ...solved_feeds.walled_source import WalledHornSource
-from ...solvers.problem import Problem
 from ..hardware import guide_wall
 from ..mount import MM, Mount
 from .plans import disc

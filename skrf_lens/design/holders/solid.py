@@ -7,9 +7,9 @@ from shapely import Polygon
 
 from ...antenna import LensAntenna
 from ...checks.errors import LensError
-from ...lenses.geometry import DielectricBody, Outline
 from ...lenses.surroundings import RoundBody
 from ...lenses.tables import column_text
+from ...model.shapes import DielectricBody, Outline
 from ..mount import MM, Mount
 from .flange import COLLAR, Flange
 from .plans import in_mm

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from ...checks.errors import LensError
-from ...lenses.geometry import DielectricRod, Outline, PlateStack
+from ...model.shapes import DielectricRod, Outline, PlateStack
 from ...numerics.arrays import Complex, Real
 from ..mount import MM, Mount, widest_hole
 from .plans import in_mm

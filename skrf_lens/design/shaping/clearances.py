@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ...lenses.geometry import DielectricBody, Outline
+from ...model.problem import Problem
+from ...model.shapes import DielectricBody, Outline
 from ...numerics.arrays import Real
 from ...quantities.units import C0
-from ...solvers.problem import Problem
 
 # The margin leaves room for errors of assembly. A body nearer than the second holds the lens.
 _MARGIN, HOLDS = 0.06, 0.1

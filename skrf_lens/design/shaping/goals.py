@@ -11,12 +11,12 @@ from typing import Self
 import numpy as np
 
 from ...checks.errors import LensError, shown
+from ...model.problem import Problem
 from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import line_wave, unit_vectors
 from ...quantities import units
 from ...quantities.units import ANGLE, C0, ETA0, LENGTH, mm
-from ...solvers.problem import Problem
-from ...solvers.spectrum import Cone
+from ...waves.spectrum import Cone
 
 # In wavelengths: plane waves give the field from this far past the antenna.
 BEFORE_FOCUS = 1.0

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from ...lenses.geometry import Shape
+from ...model.shapes import Shape
 
 ROUNDS = ((0.2, 2), (0.3, 1))
 

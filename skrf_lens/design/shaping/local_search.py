@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from ...model.problem import Problem
 from ...numerics.arrays import Complex, Real
-from ...solvers.problem import Problem
 from .mounting import Mounting
 from .objective import MERIT, Linearization, Objective
 from .quadratic import solve_qp

@@ -13,11 +13,11 @@ import numpy as np
 
 from ...antenna import LensAntenna
 from ...checks.errors import LensError, holding_warnings
-from ...lenses.geometry import PlateStack
 from ...lenses.shaped import reshaped
+from ...model.problem import Problem
+from ...model.shapes import PlateStack
 from ...numerics.arrays import Complex, Real
 from ...quantities.units import C0
-from ...solvers.problem import Problem
 from ..as_built import as_built
 from ..mount import Mount
 from .splines import Splines

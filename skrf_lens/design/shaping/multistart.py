@@ -19,9 +19,9 @@ from typing import Any
 import numpy as np
 
 from ...checks.errors import LensError
+from ...model.problem import Problem
 from ...numerics.arrays import Complex, Real
 from ...quantities.units import C0
-from ...solvers.problem import Problem
 from ...solvers.workers import executor_map
 from .kinds import ROUNDS, kind_of
 from .local_search import Evaluation, LocalSearch

@@ -21,14 +21,14 @@ import numpy as np
 
 from ...checks.errors import LensError
 from ...feeds.two_port import cascaded
-from ...lenses.geometry import PlateStack
+from ...model.problem import Problem
+from ...model.shapes import PlateStack
 from ...numerics.arrays import Complex, Integer, Real
 from ...numerics.polarization import decibels, power
 from ...quantities import units
 from ...quantities.units import LEVEL, ghz
 from ...solvers.beam_shape import beam_shape
 from ...solvers.fullwave.solver import FullWave
-from ...solvers.problem import Problem
 from ...solvers.solution import Tick
 from .goals import Direction, Focus, goal_of
 from .kinds import kind_of

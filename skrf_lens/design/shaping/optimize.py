@@ -9,12 +9,12 @@ import numpy as np
 
 from ...antenna import LensAntenna, verdict
 from ...checks.errors import LensError, shown, warn_validity
+from ...model.problem import Problem
 from ...numerics.arrays import Complex, Mask
 from ...numerics.polarization import decibels, power
 from ...quantities.units import C0, FrequencyLike, QuantityLike, ghz
 from ...solvers.beam_shape import beam_shape
 from ...solvers.fullwave.conservation import failed_checks
-from ...solvers.problem import Problem
 from ...solvers.threads import one_thread
 from ...solvers.workers import check_executor, progress_bar
 from ..as_built import as_built

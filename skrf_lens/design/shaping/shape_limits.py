@@ -8,11 +8,11 @@ from typing import Self
 import numpy as np
 
 from ...checks.errors import LensError, choice
-from ...feeds.body import GuidePort
-from ...lenses.geometry import Shape
+from ...model.feed_body import GuidePort
+from ...model.problem import Problem
+from ...model.shapes import Shape
 from ...quantities import units
 from ...quantities.units import C0, LENGTH, mm
-from ...solvers.problem import Problem
 from .clearances import HOLDS, Bound, seats
 from .kinds import kind_of
 

@@ -13,11 +13,11 @@ import math
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
+from ...model.problem import Problem
 from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import from_sines, power
 from ...quantities.units import C0
-from ...solvers.problem import Problem
-from ...solvers.solution import FarField
+from ...waves.beams import FarField
 
 _NORM = 20
 # The pattern is computed at this many points to a lobe, and interpolated to this many times more.

@@ -15,10 +15,10 @@ from scipy import sparse
 from scipy.interpolate import BSpline
 from scipy.linalg import block_diag
 
-from ...lenses.geometry import Outline
+from ...model.problem import Problem
+from ...model.shapes import Outline
 from ...numerics.arrays import Complex, Integer, Real
 from ...quantities.units import C0
-from ...solvers.problem import Problem
 from .clearances import clearances
 from .kinds import kind_of
 from .shape_limits import ShapeLimits

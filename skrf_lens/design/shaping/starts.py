@@ -11,12 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from ...feeds.body import GuidePort
 from ...lenses.model import LensModel
+from ...model.feed_body import GuidePort
+from ...model.problem import Problem
 from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import decibels, power, unit_vectors
 from ...quantities.units import C0
-from ...solvers.problem import Problem
 from .goals import Direction, Focus
 from .shape_limits import ShapeLimits
 from .splines import Splines

@@ -14,10 +14,10 @@ import numpy as np
 
 from ...antenna import LensAntenna
 from ...checks.errors import LensError, holding_warnings
+from ...feeds.horns.round import SMOOTH_GUIDE, RoundHorn
 from ...lenses.dielectric import DielectricLens
 from ...quantities import units
 from ...quantities.units import LENGTH, mm
-from ...solved_feeds.round_horn import SMOOTH_GUIDE, RoundHorn
 from ...solvers.threads import thread_map
 from .parameters import LEAST_PLASTIC, LensParameters, rounded_up
 from .request import Requirements, require_one_size

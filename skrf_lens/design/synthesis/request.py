@@ -12,14 +12,14 @@ from pint import Quantity
 from ...antenna import LensAntenna
 from ...checks.errors import LensError, boolean, choice, holding_warnings, shown
 from ...feeds.base import Feed
+from ...feeds.horns.guides import names_a_guide, standard_guide
+from ...feeds.horns.pyramidal import PyramidalHorn
 from ...io.patterns.reader import NO_FREQUENCY, read_pattern
 from ...io.text import as_path
 from ...lenses.dielectric import FORMS, material
 from ...lenses.plate import PlateLens
 from ...quantities import units
 from ...quantities.units import C0, FREQUENCY, LENGTH
-from ...solved_feeds.guides import names_a_guide, standard_guide
-from ...solved_feeds.pyramidal_horn import PyramidalHorn
 from ..as_built import as_built
 from ..mount import mount_table
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...antenna import LensAntenna
 from ...checks.errors import LensError
-from ...lenses.geometry import PlateStack
+from ...feeds.horns.pyramidal import PyramidalHorn
+from ...model.shapes import PlateStack
 from ...quantities import units
 from ...quantities.units import LENGTH
-from ...solved_feeds.pyramidal_horn import PyramidalHorn
 from ...solvers.methods import judged
 from ...solvers.rays.solver import Rays
 from .request import Requirements

@@ -9,11 +9,11 @@ import numpy as np
 from ...antenna import LensAntenna
 from ...checks.errors import holding_warnings
 from ...feeds.two_port import cascaded
+from ...model.problem import Problem
 from ...numerics.polarization import decibels, power
 from ...solvers.fullwave.solver import FullWave
 from ...solvers.methods import Method
 from ...solvers.placement import feed_flags
-from ...solvers.problem import Problem
 from ...solvers.rays.solver import Rays
 from ...solvers.threads import thread_map
 from .parameters import LensParameters

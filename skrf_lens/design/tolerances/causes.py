@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...feeds.body import GuidePort
-from ...lenses.geometry import DielectricBody, Outline, PlateStack
+from ...model.feed_body import GuidePort
+from ...model.problem import Problem
+from ...model.shapes import DielectricBody, Outline, PlateStack
 from ...numerics.arrays import Real
 from ...quantities.units import C0
-from ...solvers.problem import Problem
 from . import joints
 
 # Errors are cut off at this many deviations, so that no trial is an impossible lens.

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...lenses.bodies import Body
-from ...lenses.geometry import DielectricBody
+from ...model.parts import Body
+from ...model.problem import Problem
+from ...model.shapes import DielectricBody
 from ...quantities.units import C0
-from ...solvers.problem import Problem
 
 # In design wavelengths: parts this near touch, and a lens this near its feed's metal sits on it.
 _TOUCHING, SEATED = 5e-3, 0.3

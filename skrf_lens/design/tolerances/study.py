@@ -14,6 +14,7 @@ import xarray as xr
 from ...antenna import LensAntenna, cautioned
 from ...checks import limits
 from ...checks.errors import LensError, holding_warnings, shown
+from ...model.problem import Problem
 from ...numerics.arrays import Real
 from ...quantities import units
 from ...quantities.datasets import dataset
@@ -21,7 +22,6 @@ from ...quantities.units import LENGTH, FrequencyLike, QuantityLike, mm
 from ...solvers.fullwave.memory import available_memory
 from ...solvers.fullwave.solver import FullWave
 from ...solvers.methods import Method, choose_method
-from ...solvers.problem import Problem
 from ...solvers.threads import cores, one_thread, thread_map
 from ...solvers.workers import progress_bar
 from .causes import Cause, causes_of

@@ -9,9 +9,8 @@ from collections import deque
 from typing import Protocol
 from weakref import WeakValueDictionary
 
-from ...feeds.beams import IncidentWaves
-from ...feeds.body import FeedBody, Match, Pyramid
-from ..solution import FarField
+from ...model.feed_body import FeedBody, Match, Pyramid
+from ...waves.beams import FarField, IncidentWaves
 from .pyramid.system import PyramidSystem
 from .revolution.bare_feed import RoundFeedSystem
 

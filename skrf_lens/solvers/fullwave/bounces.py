@@ -12,13 +12,12 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 
 from ...checks.errors import LensError
-from ...feeds.beams import Beam, IncidentWaves
+from ...model.problem import Problem
 from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import transverse, unit_vectors
 from ...quantities.units import C0, ghz
-from ..problem import Problem
-from ..solution import FarField
-from ..spectrum import Cone, PlaneWaves
+from ...waves.beams import Beam, FarField, IncidentWaves
+from ...waves.spectrum import Cone, PlaneWaves
 from ..threads import thread_map
 
 _MOST_TRIPS = 60

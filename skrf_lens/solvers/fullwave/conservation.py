@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from ...model.problem import Problem
 from ...numerics.arrays import Complex, Mask, Real
 from ...numerics.polarization import power, unit_vectors
 from ...numerics.polynomials import gauss
-from ..problem import Problem
 
 # What a result may miss by: in power, as a share of what goes in; and in S, for reciprocity.
 # Sound solves keep within about half of each, even as drafts.

@@ -4,9 +4,10 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from ...model.problem import Problem
 from ...numerics.arrays import Complex, Mask, Real
-from ..problem import Problem
-from ..solution import FarField, Solution, Tick
+from ...waves.beams import FarField
+from ..solution import Solution, Tick
 
 
 @dataclass(frozen=True, eq=False)

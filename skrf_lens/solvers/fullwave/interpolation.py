@@ -10,6 +10,7 @@ every frequency.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -17,7 +18,11 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from ...numerics.arrays import Complex, Integer, Mask, Real, in_blocks
+from ..workers import executor_map
 
+# Each round of an interpolation learns from the last, so larger rounds waste solves.
+_SOLVES_PER_ROUND = 4
+FEWEST_TO_INTERPOLATE = 7
 _FEWEST_SOLVES = 6
 # Past this many in one span, a sharp resonance is likely, and two spans isolate it.
 _MOST_SOLVES = 28
@@ -171,3 +176,27 @@ def converged_spans(
             yield span
         else:
             pending += span.halves()
+
+
+def spans_of(
+    task: Callable[..., _Sample], frequency: Real, cuts: Mask, executor: Executor | None, bar: Any
+) -> Iterator[Span[_Sample]]:
+    """Interpolates `task(frequency, guess, tick)` over each stretch between the `cuts`."""
+
+    def solve(wanted: Sequence[tuple[float, Complex | None]]) -> list[_Sample]:
+        if executor is not None:
+            return executor_map(executor, task, wanted, lambda _: bar.update())
+        samples = []
+        for hertz, guess in wanted:
+            samples.append(task(hertz, guess, lambda: bar.update(0)))
+            bar.update()
+        return samples
+
+    if cuts.all():  # Nothing is learnt from one point for the next, so all go out at once.
+        for sample in solve([(float(hertz), None) for hertz in frequency[::-1]]):
+            yield Span(np.array([sample.frequency]), (sample,))
+        return
+    for stretch in np.split(frequency, np.flatnonzero(cuts) + 1)[::-1]:
+        for span in converged_spans(stretch, solve, 1 if executor is None else _SOLVES_PER_ROUND):
+            yield span
+            bar.update(int(np.sum(~span.solved)))

@@ -10,10 +10,10 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.special import j0, j1, roots_legendre
 
-from ...feeds.beams import IncidentWaves, LineBeam
+from ...model.problem import Problem
 from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import ludwig3_vectors, unit_vectors
-from ..problem import Problem
+from ...waves.beams import IncidentWaves, LineBeam
 
 # In radians of k r: the spacing at which a quintic spline follows a beam to 1e-7.
 _RING_PHASE = 0.3

@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ...model.problem import Problem
 from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import from_sines, unit_vectors
-from ..problem import Problem
 from ..solution import Solution, radiated
 from .interpolation import Sample
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...checks.errors import LensError, choice
+from ...model.problem import Problem
 from ...numerics.arrays import Complex, Mask, Real
 from ...numerics.polarization import decibels, power
 from ...quantities import units
 from ...quantities.units import ghz
-from ..problem import Problem
 from ..rays.solver import Rays
 from ..solution import Solution, Tick
 from ..threads import one_thread

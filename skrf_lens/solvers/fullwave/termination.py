@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...feeds.body import Match
+from ...model.feed_body import Match
 from ...numerics.arrays import Complex
 
 

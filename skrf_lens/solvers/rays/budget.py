@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...numerics.polarization import decibels, power
-from ..solution import FarField
+from ...waves.beams import FarField
 from .model import RayModel
 
 CAUSES = (

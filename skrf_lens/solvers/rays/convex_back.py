@@ -9,10 +9,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ...lenses.geometry import DielectricBody
+from ...model.shapes import DielectricBody
 from ...numerics.arrays import Complex, Real, in_blocks, single, unit_phasors
 from ...numerics.polarization import dot, ludwig3_vectors, power
-from ..mirrors import mirrored_phases
+from ...waves.mirrors import mirrored_phases
 from .boundary import Refraction
 from .face import Face
 from .feed_wave import FeedWave, Incidence

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...lenses.geometry import Shape
+from ...model.shapes import Shape
 from ...numerics.arrays import Integer, Real
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...model.problem import Problem
 from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import line_wave, power, transverse
 from ...quantities.units import C0
-from ..problem import Problem
 
 _LEAST_FLUX = 1e-140
 

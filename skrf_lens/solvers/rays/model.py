@@ -10,11 +10,12 @@ import math
 
 import numpy as np
 
-from ...lenses.geometry import Shape
+from ...model.problem import Problem
+from ...model.shapes import Shape
 from ...numerics.arrays import Complex, Real, passive
 from ...numerics.polarization import dot, line_wave
-from ..problem import Problem
-from ..solution import FarField, extruded
+from ...waves.beams import FarField
+from ..solution import extruded
 from .convex_back import ConvexBack
 from .feed_wave import FeedWave
 from .flat_back import FlatBack

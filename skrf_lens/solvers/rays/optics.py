@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import ClassVar
 
-from ...lenses.geometry import Shape
+from ...model.shapes import Shape
 from ...numerics.arrays import Complex, Mask, Real
 from .entry import Entry
 from .face import Face

@@ -9,9 +9,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...lenses.geometry import PlateStack
 from ...media.stack import Stack
 from ...media.thin_face import square_face, staggered_amplitude, tm1_reflection
+from ...model.shapes import PlateStack
 from ...numerics.arrays import Complex, Real
 from ...numerics.branch import axial_wavenumber
 from ...numerics.polarization import dot, power, transverse

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...lenses.geometry import Outline, PlateStack
+from ...model.shapes import Outline, PlateStack
 from ...numerics.arrays import Complex, Mask, Real
 from ...quantities.units import C0
 from . import diffraction

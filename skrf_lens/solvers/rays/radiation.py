@@ -6,7 +6,7 @@ import numpy as np
 
 from ...numerics.arrays import Complex, Real, in_blocks, single, unit_phasors
 from ...numerics.branch import axial_wavenumber
-from ..mirrors import mirrored_phases
+from ...waves.mirrors import mirrored_phases
 from .face import Face
 from .optics import Optics
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import erfcx
 
 from ...numerics.arrays import Complex, Real, in_blocks
-from ..mirrors import mirrored_phases
+from ...waves.mirrors import mirrored_phases
 from .feed_wave import FeedWave
 from .optics import Optics
 from .silhouette import CELLS_PER_WAVELENGTH, Silhouette

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ...numerics.arrays import Complex, Real, in_blocks
-from ..mirrors import mirrored_phases
+from ...waves.mirrors import mirrored_phases
 from .face import Face
 
 CELLS_PER_WAVELENGTH = 3.0

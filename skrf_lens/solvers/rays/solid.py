@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...lenses.geometry import DielectricBody
+from ...model.shapes import DielectricBody
 from ...numerics.arrays import Complex, Mask, Real
 from ...quantities.units import C0
 from . import diffraction

@@ -4,11 +4,11 @@ import numpy as np
 
 from ...checks import limits
 from ...checks.errors import LensError
-from ...lenses.geometry import PlateStack
+from ...model.problem import Problem
+from ...model.shapes import PlateStack
 from ...numerics.arrays import Mask, Real
 from ...numerics.polarization import decibels, power
 from ...quantities.units import C0, ghz
-from ..problem import Problem
 from ..solution import Solution, Tick
 from .budget import budget
 from .model import PASSAGES, RayModel

@@ -10,10 +10,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from ...model.problem import Problem
 from ...numerics.arrays import Mask, Real
 from ...numerics.polarization import from_sines, power
 from ...quantities.units import C0
-from ..problem import Problem
 from .feed_wave import beam_aim
 from .model import RayModel, optics_of
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from support import WAVELENGTH, cylinder, plate_lens
 
 import skrf_lens as sl
-from skrf_lens.lenses.geometry import Outline
+from skrf_lens.model.shapes import Outline
 from skrf_lens.numerics.polarization import line_wave, unit_vectors
 from skrf_lens.solvers.fullwave.plates.radiation import on_grid
 from skrf_lens.solvers.fullwave.solver import FullWave

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from support import WAVELENGTH, cylinder, flat_lens, plate_lens
 
 import skrf_lens as sl
-from skrf_lens.lenses.geometry import DielectricRod, Outline
+from skrf_lens.model.shapes import DielectricRod, Outline
 from skrf_lens.numerics.polarization import unit_vectors
 from skrf_lens.solvers.fullwave.plates.insets import Insets, Rim
 from skrf_lens.solvers.fullwave.solver import FullWave

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from support import C0, cylinder, plate_lens, quiet, sphere
 
 import skrf_lens as sl
-from skrf_lens.lenses.geometry import DielectricRod, Outline
+from skrf_lens.model.shapes import DielectricRod, Outline
 from skrf_lens.numerics.polarization import power, unit_vectors
 from skrf_lens.solvers.fullwave.solver import FullWave
 

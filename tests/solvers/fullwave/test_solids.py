@@ -14,7 +14,7 @@ from support import WAVELENGTH, hz, largest_singular_value, quiet, reference, sp
 
 import skrf_lens as sl
 from skrf_lens.feeds.gaussian import GaussianSource
-from skrf_lens.lenses.geometry import Coat, Outline
+from skrf_lens.model.shapes import Coat, Outline
 from skrf_lens.numerics.polarization import decibels, power, unit_vectors
 from skrf_lens.solvers.fullwave import memory
 from skrf_lens.solvers.fullwave.ports import RoundPort

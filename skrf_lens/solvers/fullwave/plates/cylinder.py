@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from ....feeds.beams import LineBeam
-from ....lenses.geometry import PlateStack
+from ....model.problem import Problem
+from ....model.shapes import PlateStack
 from ....numerics.arrays import Complex, Real, in_blocks
-from ...problem import Problem
+from ....waves.beams import LineBeam
 from ...solution import Solution, Tick, radiated
 from ...threads import one_thread
 from ..contract import Response, Scatterer

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ....lenses.geometry import PlateStack
+from ....model.problem import Problem
+from ....model.shapes import PlateStack
 from ....numerics.arrays import Mask, Real
 from ....quantities.units import C0, mm
-from ...problem import Problem
 from .cylinder import CylinderModel
 from .round import RoundModel
 

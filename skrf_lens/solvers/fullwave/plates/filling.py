@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from ....lenses.geometry import DielectricRod
+from ....model.shapes import DielectricRod
 from ....numerics.arrays import Complex, Mask, Real
 from .green import overlap
 from .mesh import CHARGE, Grid, Layer, RooftopMesh, X, Y, Z, links, outflow, touching

@@ -9,9 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ....model.problem import Problem
 from ....numerics.arrays import Complex, Real, single
-from ...problem import Problem
-from ...solution import FarField, Tick, radiated
+from ....waves.beams import FarField
+from ...solution import Tick, radiated
 from ...threads import thread_map
 from ..bounces import Bounces
 from .gradient_filling import filling_gradient

@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import j1, y1
 
-from ....lenses.geometry import PlateStack
+from ....model.problem import Problem
+from ....model.shapes import PlateStack
 from ....numerics.arrays import Complex, Real
 from ....numerics.polarization import dot
-from ...problem import Problem
 from ...solution import extruded, radiated
 from .nystrom import CylinderSystem, Panel
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ....lenses.geometry import Outline
+from ....model.shapes import Outline
 from ....numerics.arrays import Complex, Integer, Mask, Real
 
 

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ....lenses.geometry import PlateStack
+from ....model.shapes import PlateStack
 from ....numerics.arrays import Integer, Mask, Real
 from .edges import edge_loading
 from .insets import Insets, Rim

@@ -18,7 +18,7 @@ from scipy.linalg import lu_factor
 from scipy.special import j0, y0
 
 from ....numerics.arrays import Complex, Real, consecutive, in_blocks, unit_phasors
-from ...mirrors import mirrored_phases
+from ....waves.mirrors import mirrored_phases
 from ...solution import Tick
 from ...threads import thread_map
 from ..factors import solved_by_lu

@@ -11,11 +11,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from ....feeds.beams import Beam
 from ....numerics.arrays import Complex, Real, consecutive, in_blocks, single, unit_phasors
 from ....numerics.chebyshev import Chebyshev
 from ....numerics.polarization import dot, transverse
-from ...mirrors import mirrored_phases
+from ....waves.beams import Beam
+from ....waves.mirrors import mirrored_phases
 from . import green
 from .mesh import Grid, Layer, Y
 from .profiles import ChannelLayer, profile

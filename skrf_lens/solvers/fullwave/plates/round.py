@@ -8,11 +8,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from ....feeds.beams import Beam
-from ....lenses.geometry import PlateStack
+from ....model.problem import Problem
+from ....model.shapes import PlateStack
 from ....numerics.arrays import Complex
 from ....quantities.units import C0
-from ...problem import Problem
+from ....waves.beams import Beam
 from ...solution import Solution, Tick, radiated
 from ...threads import one_thread
 from ..bounces import Bounces, falling, with_bounces

@@ -6,8 +6,8 @@ field afresh would take several times as long as the solve.
 
 import numpy as np
 
-from ....feeds.beams import Beam
 from ....numerics.arrays import Complex, Real
+from ....waves.beams import Beam
 from .radiation import on_grid
 
 # For a component and its axes x and y: the number of the first row, and the field (x, y, row).

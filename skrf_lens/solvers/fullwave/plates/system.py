@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ....checks.errors import LensError
-from ....feeds.beams import Beam, IncidentWaves
 from ....numerics.arrays import Complex, Real
 from ....quantities.units import C0, ghz
+from ....waves.beams import Beam, IncidentWaves
 from ...solution import Tick
 from ...threads import one_thread, thread_map
 from ..krylov import GmresResult, gmres

@@ -7,7 +7,7 @@ metal by the complex depth Zs / (j omega mu).
 import math
 from dataclasses import replace
 
-from ....lenses.geometry import PlateStack
+from ....model.shapes import PlateStack
 from ....quantities.units import C0, MU0
 
 # In wavelengths: two sheets any closer would drown their difference in rounding errors.

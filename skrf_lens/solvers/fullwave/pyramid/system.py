@@ -16,12 +16,11 @@ from itertools import product
 import numpy as np
 from scipy.linalg import block_diag, lu_factor
 
-from ....feeds.beams import IncidentWaves
-from ....feeds.body import Match, Pyramid
+from ....model.feed_body import Match, Pyramid
 from ....numerics.arrays import Complex, Real, consecutive, in_blocks, single, unit_phasors
 from ....numerics.polarization import transverse
 from ....quantities.units import C0, ghz
-from ...solution import FarField
+from ....waves.beams import FarField, IncidentWaves
 from ...threads import thread_map
 from ..factors import solved_by_lu
 from ..memory import require_memory

@@ -5,10 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ....feeds.beams import IncidentWaves
-from ....feeds.body import FeedBody, Match
+from ....model.feed_body import FeedBody, Match
 from ....quantities.units import C0, ghz
-from ...solution import FarField
+from ....waves.beams import FarField, IncidentWaves
 from ..memory import available_memory, require_memory
 from . import cost
 from .excitation import Excitation

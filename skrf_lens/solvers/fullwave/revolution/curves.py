@@ -15,7 +15,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ....lenses.bodies import Body
+from ....model.parts import Body
 from ....numerics.arrays import Complex, Integer, Mask, Real
 from ....numerics.polynomials import gauss, legendre, lobatto
 

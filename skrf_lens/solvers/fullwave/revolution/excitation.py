@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....feeds.beams import IncidentWaves
-from ....feeds.body import Match
-from ...solution import FarField
+from ....model.feed_body import Match
+from ....waves.beams import FarField, IncidentWaves
 from ..termination import Termination
 from .huygens import Harmonics
 from .incoming import incident_waves

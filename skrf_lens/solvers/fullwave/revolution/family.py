@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ....lenses.bodies import Body
+from ....model.parts import Body
+from ....model.problem import Problem
 from ....numerics.arrays import Mask, Real
 from ....quantities.units import C0, mm
-from ...problem import Problem
 from .model import FiniteElementModel
 
 # In design wavelengths. The elements shrink with the feed's distance, and this is where they stop.

@@ -16,7 +16,7 @@ from scipy import sparse
 
 from ....numerics.arrays import Complex, Real
 from ....numerics.polynomials import gauss
-from ...solution import FarField
+from ....waves.beams import FarField
 from ...threads import one_thread
 from ..bounces import Bounces
 from .basis import on_side

@@ -8,9 +8,9 @@ from scipy.interpolate import CubicSpline
 from scipy.special import j0, j1, jv
 
 from ....checks.errors import LensError
-from ....feeds.beams import IncidentWaves
-from ....feeds.sphere_grid import highest_harmonic
 from ....numerics.arrays import Complex, Integer, Real, in_blocks
+from ....waves.beams import IncidentWaves
+from ....waves.sphere_grid import highest_harmonic
 from ..ports import RoundPort
 from .huygens import Harmonics, HuygensSurface, azimuthal_functions, azimuthal_norm
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ....lenses.bodies import Body
+from ....model.parts import Body
 from ....numerics.arrays import Complex, Integer, Mask, Real
 from ....numerics.polynomials import lobatto
 from .basis import SIDES, edge, nodal

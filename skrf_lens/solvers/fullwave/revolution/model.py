@@ -5,11 +5,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ....feeds.body import AperturePort
+from ....model.feed_body import AperturePort
+from ....model.problem import Problem
 from ....numerics.arrays import Complex
 from ....quantities.units import C0, ghz
-from ...problem import Problem
-from ...solution import FarField, Solution, Tick, radiated
+from ....waves.beams import FarField
+from ...solution import Solution, Tick, radiated
 from ...threads import one_thread
 from ..bounces import Bounces, with_bounces
 from ..memory import available_memory, require_memory

@@ -10,8 +10,8 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ....feeds.sphere_grid import highest_harmonic, refined
 from ....numerics.arrays import Complex, Real, in_blocks
+from ....waves.sphere_grid import highest_harmonic, refined
 from .huygens import Harmonics, HuygensSurface, azimuthal_functions
 from .incoming import conical_waves
 

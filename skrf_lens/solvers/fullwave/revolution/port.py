@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import jn_zeros, jnp_zeros, jv, jvp
 
-from ....feeds.body import AperturePort, GuidePort
+from ....model.feed_body import AperturePort, GuidePort
 from ....numerics.arrays import Complex, Real
 from .huygens import Harmonics, azimuthal_norm
 from .incoming import beam_waves

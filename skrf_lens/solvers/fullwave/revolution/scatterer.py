@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....feeds.beams import Beam
 from ....numerics.arrays import Complex, Real, in_blocks
+from ....waves.beams import Beam
 from ...threads import one_thread
 from ..bounces import Bounces, falling
 from ..contract import Response

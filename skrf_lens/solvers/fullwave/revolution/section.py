@@ -7,10 +7,10 @@ from typing import Self
 
 import numpy as np
 
-from ....feeds.body import NARROWEST_PATCH, AperturePort, FeedBody, GuidePort
-from ....lenses.bodies import Body
-from ....lenses.geometry import DielectricBody
-from ...problem import Problem
+from ....model.feed_body import NARROWEST_PATCH, AperturePort, FeedBody, GuidePort
+from ....model.parts import Body
+from ....model.problem import Problem
+from ....model.shapes import DielectricBody
 from .mesh import Spacing
 
 # In wavelengths: what is thinner than this is closed up.

@@ -1,0 +1,1 @@
+"""Horns and their waveguides."""

@@ -1,0 +1,47 @@
+"""From a design to its kit, by the kind of its shape."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..checks.errors import LensError, boolean, shown
+from ..design.mount import MM, Mount, mount_arguments
+from ..design.record import Design
+from ..feeds.horns.round_source import RoundHornSource
+from .assembly import Assembly, Kit
+from .horn import add_horn
+from .plates.kit import plate_kit
+from .solids.kit import solid_kit
+
+_KITS = {"plates": plate_kit, "solid": solid_kit}
+
+
+def mount_of(design: Design, wish: bool | Mapping[str, Any] | None = None) -> Mount | None:
+    """The design's mount, with the keys of `wish` over its own. See `export`."""
+    table = design.mount
+    if isinstance(wish, Mapping):
+        table = {
+            **(table or {}),
+            **mount_arguments(wish, design.antenna.lens.model.frame.wavelength),
+        }
+    elif wish is not None:
+        try:
+            table = (table or {}) if boolean(wish, "mount") else None
+        except LensError:
+            raise LensError(
+                f'mount={shown(wish)} must be True, False or a dict such as {{"rod": "M3"}}.'
+            ) from None
+    return None if table is None else Mount.of(design.antenna, table)
+
+
+def kit_of(design: Design, mount: Mount | None) -> Kit:
+    problem = design.antenna.model
+    kit = _KITS[problem.shape.kind](design.antenna, mount)
+    if isinstance(problem.feed, RoundHornSource):
+        add_horn(kit, problem.feed, MM * problem.position)
+    return kit
+
+
+def assembly_of(design: Design) -> Assembly | None:
+    """The design put together, or None if nothing holds it."""
+    mount = mount_of(design)
+    return None if mount is None else kit_of(design, mount).assembly

@@ -1,0 +1,65 @@
+"""Whether a dielectric lens is printed or machined, and how it lies on a printer's bed. In mm."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...design.holders.flange import Flange
+from ...model.shapes import DielectricBody, Outline
+
+# The permittivities of the usual printing plastics when solid, and the least of their loss
+# tangents. PTFE and foams lie below the first, and polyethylene and Rexolite below the second.
+_PRINTED, _LEAST_LOSS = (2.2, 3.5), 1e-3
+# What is no higher than this lies on the bed.
+_ON_THE_BED = 0.003
+
+
+@dataclass(frozen=True, eq=False)
+class Making:
+    """`on_bed` is the section with z up from a printer's bed, or None for a lens to machine.
+
+    `source` is for the bill of materials, and `step` for the order of work.
+    """
+
+    on_bed: Outline | None
+    source: str
+    step: str
+
+    @classmethod
+    def of(cls, shape: DielectricBody, flange: Flange, section: Outline) -> "Making":
+        """`section` has the flange on it. A loss tangent of 0 is one that was not given."""
+        drawings = "from section.dxf or lathe.csv, whose heights run from back to front"
+        if not _PRINTED[0] <= shape.ep_r <= _PRINTED[1] or 0 < shape.tan_d < _LEAST_LOSS:
+            loss = f" and a loss tangent of {shape.tan_d:.2g}" * bool(shape.tan_d)
+            step = (
+                f"{machining(shape).capitalize()} the lens out of solid stock, {drawings}. The "
+                f"usual printing plastics do not have a permittivity of {shape.ep_r:.4g}{loss}. "
+                "lens.stl shows it in its place, and is not laid out for a printer."
+            )
+            return cls(None, f"{machining(shape)}: section.dxf", step)
+        under, over = section.z_front, section.z_back
+        if flange.bed != "lit":
+            under, over = -over, -under
+        laid = Outline(section.y, under - under.min(), over - under.min())
+        if flange.bed and shape.form == "grooved":
+            support, lying = "", "The printer must bridge the grooves."
+        elif flange.bed and not _overhangs(laid):
+            support, lying = "", "It needs no support."
+        else:
+            support, lying = ", with support", "That is not flat, so it needs support."
+        step = (
+            "Print lens_to_print.stl solid, with 100% infill: any air lowers the permittivity. It "
+            f"lies on its {flange.bed or 'back'} face. {lying} Or {machining(shape)} it {drawings}."
+        )
+        return cls(laid, f"print lens_to_print.stl{support}", step)
+
+
+def machining(shape: DielectricBody) -> str:
+    return "mill" if shape.height else "turn"
+
+
+def _overhangs(laid: Outline) -> bool:
+    """Whether any of the underside is off the bed, and within 45 degrees of level."""
+    under = laid.z_front
+    raised = np.maximum(under[1:], under[:-1]) > _ON_THE_BED
+    return bool(np.any(raised & (np.abs(np.diff(under)) < np.diff(laid.y))))

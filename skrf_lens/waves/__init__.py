@@ -1,0 +1,1 @@
+"""Fields in free space: beams, plane waves and spherical waves."""
