@@ -16,28 +16,28 @@ from .checks.errors import LensError, boolean, choice, holding_warnings, shown, 
 from .feeds.base import Feed
 from .feeds.gaussian import GaussianFeed
 from .feeds.pattern_cuts import PatternCuts
-from .feeds.two_port import cascaded, omitted_horn, prepared_feed
+from .feeds.two_port import omitted_horn, prepared_feed
 from .lenses.base import Lens
 from .lenses.model import LensModel
 from .lenses.surroundings import RoundBody, listed_bodies, named_models
 from .model.problem import Problem
 from .model.shapes import Shape
 from .numerics.arrays import Mask, Real
-from .numerics.polarization import decibels
 from .quantities import units
 from .quantities.datasets import dataset
 from .quantities.spec import Spec, quantity_attribute
 from .quantities.units import ETA0, LENGTH, FrequencyLike, QuantityLike
 from .solvers.aperture import aperture_diameter
+from .solvers.capabilities import FULL_WAVE, lacking
+from .solvers.figures import echo, launched
 from .solvers.fullwave.conservation import failed_checks
-from .solvers.fullwave.solver import FullWave
 from .solvers.job import Figures, Job
-from .solvers.methods import Method, choose_method, judged, omissions
+from .solvers.method import Method
+from .solvers.methods import choose_method, judged, omissions
 from .solvers.near_field import field_map, grid_of
 from .solvers.placement import place
 from .solvers.radome_edges import RadomeEdges
 from .solvers.rays.budget import CAUSES
-from .solvers.rays.solver import Rays
 from .solvers.runner import run
 
 _RIM_TAPER_DB = 10
@@ -142,9 +142,9 @@ class LensAntenna(Spec):
         shape = replace(lens.model.shape, ends=True) if source == "point" else lens.model.shape
         self.__dict__["_feed"] = feed or _default_feed(lens.model, shape)
         problem = place(lens.model, shape, self._feed.model, point, keyword, named_models(around))
-        if shape.ends and (lacking := FullWave.of_accuracy("normal").refusal(problem)):
+        if shape.ends and (lack := lacking(problem, FULL_WAVE)):
             raise LensError(
-                f'source="point" needs full wave, which for one feed does not model {lacking}. '
+                f'source="point" needs full wave, which for one feed does not model {lack}. '
                 'Use a round lens, or source="line" for a line source.'
             )
         placed = point.any() or feed_position is not None
@@ -240,15 +240,15 @@ class LensAntenna(Spec):
         solver = choose_method(self.model, method, accuracy)
         solver.check(self.model, hertz)
         cuts = PatternCuts.of(hertz, theta, phi, max(self.model.shape.sides))
-        behind = isinstance(solver, Rays) and cuts.directions[:, 2].min() < -1e-9
+        behind = not solver.has_near_field and cuts.directions[:, 2].min() < -1e-9
         reason = "rays give only the feed's own pattern past theta = 90"
         job = Job(self.model, solver, ports=1, directions=cuts.directions)
         flags = {reason: np.full(hertz.size, behind)}
         figures, attrs = self._figures(job, hertz, flags, executor, progress, interpolate)
         two_port = self.model.feed.two_port(hertz)
-        launched = None if two_port is None else cascaded(two_port, figures["s"][:, 0, 0])[1]
+        added = None if two_port is None else launched(two_port, figures["s"][:, 0, 0]).value
         columns = {name: figures[name] for name in _PER_FREQUENCY if name in figures}
-        return cuts.dataset(figures["field"], launched, columns, attrs)
+        return cuts.dataset(figures["field"], added, columns, attrs)
 
     def field(
         self,
@@ -318,7 +318,7 @@ class LensAntenna(Spec):
         method = job.method
         method.check(self.model, hertz)
         figures = run(job, hertz, executor, progress, boolean(interpolate, "interpolate"))
-        if isinstance(method, FullWave):
+        if method.is_checked:
             flags = flags | failed_checks(figures)
             del figures["reciprocity_error"]
         figures["valid"], sentences = verdict(self, method, hertz, flags)
@@ -378,8 +378,8 @@ def swept(
         attrs["aperture_diameter"] = units.text(width, LENGTH)
     if two_port is not None:
         figures["feed_reflection"] = two_port[:, 0, 0]
-        figures["input_reflection"], launched = cascaded(two_port, figures["s"][:, 0, 0])
-        figures["realized_gain"] = figures["gain"] + decibels(np.abs(launched) ** 2)
+        figures["input_reflection"] = echo(two_port, figures["s"][:, 0, 0]).value
+        figures["realized_gain"] = figures["gain"] + launched(two_port, figures["s"][:, 0, 0]).value
     coords: dict[str, Any] = {"frequency": hertz, "port_out": [1, 2], "port_in": [1, 2]}
     if "loss" in figures:
         coords["cause"] = list(CAUSES)

@@ -111,7 +111,7 @@ def misses(seed, finer=True):
         pattern = antenna.pattern(frequency, method="fullwave", **angles)
         others = {"air": with_air and swept(with_air), "finer": finer and swept(antenna, 12)}
     s, radiated = result.s.values[0], np.sum(weights * 10 ** (pattern.gain.values[0] / 10))
-    returned = abs(s[0, 0]) ** 2 * antenna.feed.model.has_body
+    returned = abs(s[0, 0]) ** 2 * bool(antenna.feed.model.body)
     found = {
         "power": abs(radiated + returned - 1),
         "active": largest_singular_value(s) - 1,

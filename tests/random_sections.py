@@ -185,4 +185,4 @@ def unbalanced(problem, solution):
     theta, phi, weights = sphere(64)
     directions = unit_vectors(np.radians(theta), np.radians(phi[::16])[:, None])
     radiated = 16 * np.sum(weights[::16] * power(solution.far_field(directions)))
-    return abs(1 - radiated - (problem.feed_body is not None) * abs(solution.s[0, 0]) ** 2)
+    return abs(1 - radiated - (problem.meshed is not None) * abs(solution.s[0, 0]) ** 2)

@@ -3,6 +3,7 @@
 import json
 import warnings
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,9 @@ import pytest
 from pint import Quantity
 
 import skrf_lens as sl
+from skrf_lens.model.materials import Material
+from skrf_lens.model.parts import Part, Rod
+from skrf_lens.model.source import Source
 from skrf_lens.numerics.polarization import power, unit_vectors
 
 ROOT = Path(__file__).parents[1]
@@ -121,3 +125,35 @@ def radiated_share(far_field):
     theta, phi, weights = sphere(64)
     directions = unit_vectors(np.radians(theta), np.radians(phi)[:, None])
     return np.sum(weights * power(far_field(directions.reshape(-1, 3))).reshape(phi.size, -1))
+
+
+def with_feed(problem, source):
+    return replace(problem, ports=(replace(problem.port, feed=source),))
+
+
+class _BeamOnly(Source):
+    description = "the beam of a feed, without its body"
+
+    def __init__(self, source):
+        self.source = source
+
+    def beam(self, frequency):
+        return self.source.beam(frequency)
+
+    def radius(self, frequency):
+        return self.source.radius(frequency)
+
+    def directivity(self, frequency):
+        return self.source.directivity(frequency)
+
+    def phase_center(self, frequency):
+        return self.source.phase_center(frequency)
+
+
+def beam_only(problem):
+    """With the feed's body left out."""
+    return with_feed(problem, _BeamOnly(problem.feed))
+
+
+def rod(y, z, diameter, ep_r):
+    return Part("rod", Rod(y, z, diameter), Material(ep_r))

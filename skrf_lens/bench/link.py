@@ -11,7 +11,7 @@ from ..checks.errors import LensError, boolean, describe_flags, shown, warn_vali
 from ..numerics.arrays import passive
 from ..quantities import units
 from ..quantities.units import C0, ETA0, LENGTH, FrequencyLike, QuantityLike
-from ..solvers.coupling import Coupling
+from ..solvers.coupling import Link
 from ..solvers.fullwave.conservation import failed_checks
 from ..solvers.fullwave.interpolation import spans_of
 from ..solvers.methods import choose_method
@@ -83,7 +83,7 @@ def link(
         solver.check(problem, hertz)
 
     alike = first == second and first.feed == second.feed
-    coupling = Coupling((problems[0].over(hertz), problems[1].over(hertz)), methods, gap, alike)
+    coupling = Link((problems[0].over(hertz), problems[1].over(hertz)), methods, gap, alike)
     cuts = np.any([breaks(*pair, hertz) for pair in pairs], axis=0)
     cuts |= not boolean(interpolate, "interpolate")
     probes, balances = dict[float, np.ndarray](), dict[float, float]()
@@ -103,7 +103,7 @@ def link(
         near: gap * hertz / C0 < _NEAREST_WAVELENGTHS * (1 - 1e-9),
         "the lenses reflect so much that their bounces have not died out": ringing,
     }
-    if all(solver.name == "fullwave" for solver in methods):
+    if all(solver.is_checked for solver in methods):
         flags |= failed_checks({"s": s})
     flags |= failed_checks({"power_balance": np.array([balances[f] for f in hertz])})
     if sentences := list(dict.fromkeys(sentences + describe_flags(hertz, flags))):

@@ -7,9 +7,12 @@ import xarray as xr
 
 from ..antenna import LensAntenna, cautioned, one_warning
 from ..checks.errors import LensError, sentence
-from ..solvers.fullwave.solver import FullWave
-from ..solvers.methods import Method, choose_method
-from ..solvers.rays.solver import Rays
+from ..lenses.mounted import mounted_lens
+from ..lenses.surroundings import round_body
+from ..solvers.capabilities import FULL_WAVE, lacking
+from ..solvers.method import Method
+from ..solvers.methods import choose_method
+from .holders.mounted import mounted
 from .mount import Mount
 
 # A result has one of these as attrs["mount"], if its design has a mount that changes the solve.
@@ -22,12 +25,14 @@ def as_built(antenna: LensAntenna, table: Mapping[str, Any] | None) -> LensAnten
 
     With no table, or with a mount of which they take nothing, it is the `antenna` itself.
     """
-    # This loads shapely, which `import skrf_lens` does without.
-    from .holders.plates import built_plates
-    from .holders.solid import built_solid
-
-    build = {"plates": built_plates, "solid": built_solid}[antenna.model.shape.kind]
-    return antenna if table is None else build(antenna, Mount.of(antenna, table))
+    if table is None:
+        return antenna
+    bare, built = antenna.model, mounted(antenna.model, Mount.of(antenna, table))
+    if built is bare:
+        return antenna
+    lens = antenna.lens if built.shape is bare.shape else mounted_lens(antenna.lens, built.shape)
+    added = map(round_body, built.surroundings[len(bare.surroundings) :])
+    return antenna.replace(lens=lens, surroundings=(*antenna.surroundings, *added))
 
 
 def to_solve(
@@ -36,13 +41,13 @@ def to_solve(
     """The antenna as built. If `method` cannot solve that: the `bare` one, and the reason."""
     if table is None:
         return bare, ""
-    if lacking := FullWave.of_accuracy("normal").refusal(bare.model):
-        return bare, f"{_LEFT_OUT}: full wave does not model {lacking}."
+    if lack := lacking(bare.model, FULL_WAVE):
+        return bare, f"{_LEFT_OUT}: full wave does not model {lack}."
     try:
         built = as_built(bare, table)
     except LensError as error:
         return bare, left_out(error)
-    if changes_the_solve(bare, built) and isinstance(choose_method(built.model, method), Rays):
+    if changes_the_solve(bare, built) and choose_method(built.model, method).name != FULL_WAVE:
         return bare, f"{_LEFT_OUT}, which takes full wave."
     return built, ""
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from ..antenna import LensAntenna
 from ..checks.errors import LensError, boolean, choice, shown, suggestion
-from ..model.shapes import DielectricBody, PlateStack
 from ..quantities import units
 from ..quantities.units import LENGTH, mm
 from .hardware import BOARDS, METRIC, Thread, thread
@@ -140,7 +139,7 @@ class Mount:
     def of(cls, antenna: LensAntenna, table: Mapping[str, Any]) -> "Mount":
         """Refuses a key that is for another kind of lens, and a lens too small for its mount."""
         model = antenna.lens.model
-        if model.shape.omits:
+        if model.shape.mounted:
             raise LensError(
                 "This antenna is what as_built() gave, so its plates have their tabs already. "
                 "Mount the bare one, design.antenna."
@@ -199,11 +198,11 @@ def _check_size(antenna: LensAntenna, rod: Thread) -> None:
             f"rod={rod.name!r} is too large for a lens {mm(width)} across. "
             "Leave rod out, and one that suits is chosen."
         )
-    _CHECKS[shape.kind](antenna)
+    {"plates": _check_gaps, "solid": check_rim}[shape.kind](shape)
 
 
-def _check_gaps(antenna: LensAntenna) -> None:
-    gap = antenna.model.shape_as(PlateStack).gaps.min()
+def _check_gaps(shape: Any) -> None:
+    gap = shape.gaps.min()
     if MM * gap < _SHORTEST_SPACER:
         raise LensError(
             f"The lens is too small for a mount: its gap of {mm(gap)} is less than the shortest "
@@ -211,14 +210,11 @@ def _check_gaps(antenna: LensAntenna) -> None:
         )
 
 
-def _check_rim(antenna: LensAntenna) -> None:
-    rim = antenna.model.shape_as(DielectricBody).section.depth[-1]
+def check_rim(shape: Any) -> None:
+    rim = shape.section.depth[-1]
     if MM * rim < _THINNEST_RIM:
         raise LensError(
             f"The rim is too thin for a mount: it is {mm(rim)} thick, and a flange needs "
             f"{_THINNEST_RIM} mm to hold on to. Make it thicker, as edge_thickness does, or "
             "export the lens without a mount."
         )
-
-
-_CHECKS = {"plates": _check_gaps, "solid": _check_rim}

@@ -24,7 +24,6 @@ from ..quantities import units
 from ..quantities.spec import Spec
 from ..quantities.units import FREQUENCY, FrequencyLike, QuantityLike, ghz
 from ..solvers.methods import METHODS, choose_method
-from ..solvers.rays.solver import Rays
 from .as_built import as_built, with_loss, with_mount
 from .mount import FRAMES, Mount, mount_table
 from .tolerances.study import tolerance_study
@@ -175,7 +174,7 @@ class Design(Spec):
 
         method = options.get("method", "auto")
         result = with_mount(solve, self.antenna, self.mount, method)
-        if "loss" in result or not isinstance(choose_method(self.antenna.model, method), Rays):
+        if "loss" in result or not choose_method(self.antenna.model, method).has_loss_budget:
             return result
         with holding_warnings():
             return with_loss(result, solve(self.antenna))

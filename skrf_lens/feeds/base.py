@@ -13,6 +13,7 @@ from ..numerics.polarization import ludwig3
 from ..quantities import units
 from ..quantities.spec import Spec
 from ..quantities.units import FrequencyLike, Quantity, QuantityLike
+from ..solvers.figures import launched
 from .pattern_cuts import PatternCuts
 
 
@@ -57,8 +58,8 @@ class Feed(Spec):
         attrs = {"feed": repr(self)}
         if sentences := [*describe_flags(hertz, flags), *model.warnings]:
             attrs["warnings"] = "\n".join(sentences)
-        launched = None if two_port is None else two_port[:, 1, 0]
-        return cuts.dataset(np.array(fields).mT, launched, {"valid": valid}, attrs)
+        added = None if two_port is None else launched(two_port, 0).value
+        return cuts.dataset(np.array(fields).mT, added, {"valid": valid}, attrs)
 
     def _sweep(self, frequency: FrequencyLike, **options: Any) -> tuple[Real, Source]:
         """The frequencies in Hz, and the feed made ready for them; warns of its flags."""

@@ -10,7 +10,8 @@ from scipy.optimize import brentq, least_squares
 from ..checks import limits
 from ..checks.errors import LensError, shown
 from ..model.feed_body import AperturePort, FeedBody
-from ..model.parts import Body
+from ..model.materials import METAL
+from ..model.parts import RoundPart
 from ..numerics.arrays import Mask, Real
 from ..numerics.polarization import power, unit_vectors
 from ..quantities import units
@@ -122,10 +123,6 @@ class PatchSource(SolvedSource):
     def band(self) -> tuple[float, float]:
         return 0.1 * self.frequency, self.frequency
 
-    @property
-    def extent(self) -> tuple[float, float]:
-        return 0.0, 0.0
-
     def radius(self, frequency: float) -> float:
         return self.board / 2
 
@@ -144,7 +141,7 @@ class PatchSource(SolvedSource):
         return AperturePort(C0 / self.frequency, tapers)
 
     @property
-    def solid(self) -> FeedBody:
+    def body(self) -> FeedBody:
         return _fitted(self.frequency, self.widths, self.board)[0]
 
     def flags(self, frequency: Real) -> dict[str, Mask]:
@@ -167,7 +164,7 @@ def _fitted(frequency: float, widths: tuple[float, float], board: float) -> tupl
     start = PatchSource(frequency=frequency, widths=widths, board=board).on_infinite_board
     rim, depth = board / 2, _BOARD_THICKNESS * start.wavelength
     corners = np.array([[0, -depth], [rim, -depth], [rim, 0], [0, 0]])
-    body = FeedBody(Body(corners, metal=True, name="the chip's board"), start)
+    body = FeedBody(RoundPart.of("the chip's board", corners, METAL), start)
     section = Section(feed=body)
     space = Space(section, section.spacing(start.wavelength, 8))
     solver = Solver(space, 2 * np.pi / start.wavelength, keep=lambda: True)

@@ -47,20 +47,20 @@ class PatternCuts:
     def dataset(
         self,
         field: Complex,
-        launched: Complex | None,
+        launched: Real | None,
         columns: Mapping[str, Any],
         attrs: Mapping[str, str],
     ) -> xr.Dataset:
         """From the co- and cross-polar `field` (frequency, direction, 2).
 
-        `launched` is the beam that a unit wave in a feed's guide sends, if it has one. `columns`
+        `launched` is the dB that a feed's guide adds to the gain, if it has one. `columns`
         run over frequency alone.
         """
         coords = {"frequency": self.frequency, "phi": self.phi, "theta": self.theta}
         field, dims = field.reshape(*map(len, coords.values()), 2), tuple(coords)
         cuts = {"gain": decibels(power(field)), "co": field[..., 0], "cross": field[..., 1]}
         if launched is not None:
-            cuts["realized_gain"] = cuts["gain"] + decibels(np.abs(launched) ** 2)[:, None, None]
+            cuts["realized_gain"] = cuts["gain"] + launched[:, None, None]
         variables: dict[str, Any] = {name: (dims, values) for name, values in cuts.items()}
         variables |= {name: ("frequency", values) for name, values in columns.items()}
         return dataset(variables, coords, **attrs)

@@ -109,13 +109,6 @@ def _was_relabelled(network: Network) -> bool:
     return _RELABELLED in (network.comments or "")
 
 
-def cascaded(two_port: Complex, echo: Complex) -> tuple[Complex, Complex]:
-    """For a feed's S (frequency, 2, 2) before a lens's S11: the reflection, and the beam sent."""
-    (s11, s12), (s21, s22) = two_port.transpose(1, 2, 0)
-    launched = s21 / (1 - s22 * echo)
-    return s11 + s12 * echo * launched, launched
-
-
 def network_flags(two_port: Network) -> dict[str, Mask]:
     """Where a feed's two-port cannot be believed."""
     (s11, s12), (s21, _) = two_port.s.transpose(1, 2, 0)

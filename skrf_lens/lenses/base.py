@@ -43,12 +43,12 @@ class Lens(Spec):
     @property
     def ep_r(self) -> float:
         """The relative permittivity of the body, or of the filling between plates."""
-        return self.model.shape.ep_r
+        return self.model.shape.material.ep_r
 
     @property
     def tan_d(self) -> float:
         """The loss tangent of the body, or of the filling between plates."""
-        return self.model.shape.tan_d
+        return self.model.shape.material.tan_d
 
     def profile(self) -> xr.Dataset:
         """The section from the axis to the rim: `radius`, `theta`, `z_front`, `z_back`, `zone`.

@@ -7,7 +7,9 @@ import numpy as np
 import xarray as xr
 
 from ..checks.errors import LensError, choice, shown
-from ..model.shapes import Coat, DielectricBody, Outline
+from ..model.materials import Material
+from ..model.parts import Part
+from ..model.shapes import DielectricBody, Outline
 from ..numerics.arrays import Real
 from ..quantities import units
 from ..quantities.spec import quantity_attribute
@@ -109,7 +111,7 @@ class DielectricLens(SolidLens):
         profile, steps = _faces(frame, form, index, blank_edge, count)
         center = float(profile.z_back[0] - profile.z_front[0])
         notes = {"Form": f"zone plate of {count} levels" if count else form}
-        coats: tuple[Coat, ...] = ()
+        coats: tuple[Part[Outline], ...] = ()
         shaped_for = "textbook" if form == "hyperbolic" else form
         if matching == "layer":
             coats = layers(profile, permittivity, loss, frame.wavelength)
@@ -124,8 +126,7 @@ class DielectricLens(SolidLens):
             diameter=frame.diameter,
             height=frame.height,
             form=shaped_for,
-            ep_r=permittivity,
-            tan_d=loss,
+            material=Material(permittivity, loss),
             steps=steps,
             outlines=(Outline.mirrored(profile.radius, profile.z_front, profile.z_back),),
             coats=coats,

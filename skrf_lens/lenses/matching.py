@@ -13,7 +13,9 @@ from typing import Self
 import numpy as np
 from scipy.optimize import brentq
 
-from ..model.shapes import Coat, Outline
+from ..model.materials import Material
+from ..model.parts import Part
+from ..model.shapes import LENS, Outline
 from ..numerics.arrays import Real
 from .model import Profile
 
@@ -26,13 +28,15 @@ def layer_thickness(ep_r: float, wavelength: float) -> float:
     return wavelength / (4 * ep_r**0.25)
 
 
-def layers(profile: Profile, ep_r: float, tan_d: float, wavelength: float) -> tuple[Coat, Coat]:
+def layers(
+    profile: Profile, ep_r: float, tan_d: float, wavelength: float
+) -> tuple[Part[Outline], ...]:
     """A coat outside each face, equally thick everywhere along the face's normal."""
     thickness, radius = layer_thickness(ep_r, wavelength), profile.radius
     front, back = (thickness * _stretch(radius, z) for z in (profile.z_front, profile.z_back))
     lit = Outline.mirrored(radius, profile.z_front - front, profile.z_front)
     far = Outline.mirrored(radius, profile.z_back, profile.z_back + back)
-    return Coat(lit, math.sqrt(ep_r), tan_d), Coat(far, math.sqrt(ep_r), tan_d)
+    return tuple(Part(LENS, layer, Material(math.sqrt(ep_r), tan_d)) for layer in (lit, far))
 
 
 @dataclass(frozen=True)

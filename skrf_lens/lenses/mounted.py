@@ -1,12 +1,14 @@
 """A plate lens as it hangs in its mount."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 from typing import Any
 
 import numpy as np
 
 from ..checks.errors import LensError, shown
-from ..model.shapes import DielectricRod, PlateStack
+from ..model.materials import Material
+from ..model.parts import Part, Rod
+from ..model.shapes import PlateStack
 from ..quantities import units
 from .base import Lens
 from .plated import PlatedLens
@@ -44,11 +46,11 @@ class MountedPlateLens(ShapedPlateLens):
         rods: Any = None,
         rod_ep_r: float | None = None,
     ) -> None:
-        if not isinstance(bare, PlatedLens) or bare.model.shape.omits:
+        if not isinstance(bare, PlatedLens) or bare.model.shape.mounted:
             raise LensError(f"bare={shown(bare)} is not a bare plate lens.")
         if not isinstance(omits, str) or not omits:
             raise LensError(f"omits={shown(omits)} must be text, in quotes.")
-        shape = replace(bare.model.shape, omits=omits)
+        shape = replace(bare.model.shape, mounted=True, omits=(omits,))
         assert isinstance(shape, PlateStack)
         given, faces = {"y": y, "z_front": z_front, "z_back": z_back}, {}
         if any(column is not None for column in given.values()):
@@ -59,8 +61,8 @@ class MountedPlateLens(ShapedPlateLens):
         if rods is not None or rod_ep_r is not None:
             found = _checked_rods(rods, rod_ep_r, shape, bare.model.frame.wavelength)
             shape = replace(shape, rods=found)
-            arguments["rods"] = [column_text(np.array([r.y, r.z, r.diameter])) for r in found]
-            arguments["rod_ep_r"] = found[0].ep_r
+            arguments["rods"] = [column_text(np.array(astuple(rod.geometry))) for rod in found]
+            arguments["rod_ep_r"] = found[0].material.ep_r
         self._freeze(arguments, replace(bare.model, shape=shape))
 
     @property
@@ -79,16 +81,28 @@ class MountedPlateLens(ShapedPlateLens):
         return {"curvature": "both"} if self.has_tabs else self.bare._aperture()
 
 
+def mounted_lens(bare: Lens, shape: Any) -> MountedPlateLens:
+    """The lens whose plates are the `shape` that the `bare` one has in its mount."""
+    given: dict[str, Any] = {}
+    if shape.rods:
+        given["rods"] = [column_text(np.array(astuple(rod.geometry))) for rod in shape.rods]
+        given["rod_ep_r"] = shape.rods[0].material.ep_r
+    if shape.outlines is not bare.model.shape.outlines:
+        for name in ("y", "z_front", "z_back"):
+            given[name] = [column_text(getattr(o, name).round(15)) for o in shape.outlines]
+    return MountedPlateLens(bare=bare, omits="; ".join(shape.omits), **given)
+
+
 def _checked_rods(
     rods: object, ep_r: object, shape: PlateStack, wavelength: float
-) -> tuple[DielectricRod, ...]:
+) -> tuple[Part[Rod], ...]:
     table = [column(r, "rods", wavelength) for r in rods] if isinstance(rods, list | tuple) else []
     if not table or ep_r is None or any(row.shape != (3,) for row in table):
         raise LensError(
             "rods and rod_ep_r go together, and rods is a list with the y, z and diameter of each, "
             'as in ["[60, 370, 5] mm"].'
         )
-    permittivity = units.number(ep_r, "rod_ep_r", low=1)
+    material = Material(units.number(ep_r, "rod_ep_r", low=1))
     for y, z, diameter in table:
         rod = f"The rod at y = {units.mm(y)}, z = {units.mm(z)}"
         if not 0 < diameter <= _THICKEST_ROD * wavelength:
@@ -97,4 +111,4 @@ def _checked_rods(
             o.y[0] < y < o.y[-1] and o.front_at(y) < z < o.back_at(y) for o in shape.outlines
         ):
             raise LensError(f"{rod} does not pass through every plate.")
-    return tuple(DielectricRod(y, z, d, permittivity) for y, z, d in np.array(table).tolist())
+    return tuple(Part("rod", Rod(*row), material) for row in np.array(table).tolist())

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..checks.errors import LensError, shown
 from ..media.stack import Stack, checked_stack
+from ..model.materials import Material
 from ..model.shapes import Outline, PlateStack, incidence_plane
 from ..quantities import units
 from ..quantities.spec import quantity_attribute
@@ -58,7 +59,7 @@ class PlateLens(PlatedLens):
     """
 
     center_depth = quantity_attribute(LENGTH, lambda model: model.center_depth)
-    rho = quantity_attribute(RESISTIVITY, lambda model: model.shape.rho or None)
+    rho = quantity_attribute(RESISTIVITY, lambda model: model.shape.metal.rho or None)
     tilt = quantity_attribute(ANGLE, lambda model: model.shape.tilt)
 
     def __init__(
@@ -279,11 +280,10 @@ def _cut_plates(face: ConicFace, stack: Stack, frame: Frame, z_back: float) -> P
         diameter=frame.diameter,
         height=frame.height,
         tilt=stack.angle,
-        ep_r=stack.ep_r,
-        tan_d=stack.tan_d,
+        material=Material(stack.ep_r, stack.tan_d),
         steps=face.steps,
         x=np.concatenate([-x[::-1], x]),
         outlines=(*outlines[::-1], *outlines),
         thickness=stack.thickness,
-        rho=stack.rho,
+        metal=Material(metal=True, rho=stack.rho),
     )

@@ -12,6 +12,7 @@ import numpy as np
 from ..checks import limits
 from ..checks.errors import LensError, choice, shown
 from ..media.stack import checked_stack
+from ..model.materials import Material
 from ..model.shapes import DielectricBody, Outline, PlateStack
 from ..numerics.arrays import Real
 from ..quantities import units
@@ -98,8 +99,7 @@ class ShapedDielectricLens(_Shaped, SolidLens):
             diameter=frame.diameter,
             outlines=(Outline.mirrored(half.y, half.z_front, half.z_back),),
             form="shaped",
-            ep_r=permittivity,
-            tan_d=loss,
+            material=Material(permittivity, loss),
         )
         arguments = {
             "frequency": units.text(hertz, FREQUENCY),
@@ -154,7 +154,7 @@ class ShapedPlateLens(_Shaped, PlatedLens):
     """
 
     center_depth = quantity_attribute(LENGTH, lambda model: model.center_depth)
-    rho = quantity_attribute(RESISTIVITY, lambda model: model.shape.rho or None)
+    rho = quantity_attribute(RESISTIVITY, lambda model: model.shape.metal.rho or None)
     tilt = quantity_attribute(ANGLE, lambda model: model.shape.tilt)
 
     @completed_from_columns
@@ -199,11 +199,10 @@ class ShapedPlateLens(_Shaped, PlatedLens):
             form="shaped",
             height=height,
             tilt=lean,
-            ep_r=units.number(ep_r, "ep_r", 1),
-            tan_d=units.number(tan_d, "tan_d", 0, 1),
+            material=Material(units.number(ep_r, "ep_r", 1), units.number(tan_d, "tan_d", 0, 1)),
             x=planes,
             thickness=metal,
-            rho=units.resistivity(rho),
+            metal=Material(metal=True, rho=units.resistivity(rho)),
         )
         gap = float(shape.gaps[np.argmin(np.abs(planes[1:] + planes[:-1]))])
         stack = checked_stack(*vars(shape.stack(gap)).values())
@@ -211,19 +210,22 @@ class ShapedPlateLens(_Shaped, PlatedLens):
         if index < 1e-3:
             raise LensError(
                 f"x leaves a gap of {mm(gap)} on the axis, which carries no wave (cut-off) at "
-                f"{ghz(hertz)}. It must be more than {mm(wavelength / 2 / math.sqrt(shape.ep_r))}."
+                f"{ghz(hertz)}. It must be more than "
+                f"{mm(wavelength / 2 / math.sqrt(shape.material.ep_r))}."
             )
         section = _from_the_axis(shape.cut("e" if height is None else "h").body)
         frame, profile = _framed(hertz, width, height, section, index, outlines)
         warn_if_multimode(shape.stack(shape.gaps.max()), frame)
 
-        resistivity = rho.strip() if isinstance(rho, str) else units.text(shape.rho, RESISTIVITY)
+        resistivity = (
+            rho.strip() if isinstance(rho, str) else units.text(shape.metal.rho, RESISTIVITY)
+        )
         arguments = {
             "frequency": units.text(hertz, FREQUENCY),
             "thickness": optional_length(metal),
-            "ep_r": None if shape.ep_r == 1 else shape.ep_r,
-            "tan_d": shape.tan_d or None,
-            "rho": resistivity if shape.rho else None,
+            "ep_r": None if shape.material.ep_r == 1 else shape.material.ep_r,
+            "tan_d": shape.material.tan_d or None,
+            "rho": resistivity if shape.metal.rho else None,
             "curvature": "both" if height is None and _cylinder_height(outlines, None) else None,
             "diameter": optional_length(None if diameter is None else width),
             "tilt": units.text(lean, ANGLE) if lean else None,
@@ -240,7 +242,11 @@ def reshaped(lens: Lens, outlines: Sequence[Outline]) -> Lens:
     """The lens of the same materials and aperture that has these outlines, and no coats."""
     shape = lens.model.shape
     start = lens.start or lens
-    common: dict[str, Any] = {"frequency": lens.frequency, "ep_r": shape.ep_r, "tan_d": shape.tan_d}
+    common: dict[str, Any] = {
+        "frequency": lens.frequency,
+        "ep_r": shape.material.ep_r,
+        "tan_d": shape.material.tan_d,
+    }
 
     def columns(outline: Outline) -> list[units.Quantity]:
         return [units.quantity(values, "meter") for values in vars(outline).values()]

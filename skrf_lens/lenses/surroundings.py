@@ -9,7 +9,8 @@ from typing import Any, Self
 import numpy as np
 
 from ..checks.errors import LensError, boolean, shown
-from ..model.parts import Body
+from ..model.materials import Material
+from ..model.parts import RoundPart
 from ..numerics.arrays import Real
 from ..quantities import units
 from ..quantities.spec import Spec, quantity_attribute
@@ -46,7 +47,7 @@ class RoundBody(Spec):
     radius = quantity_attribute(LENGTH, lambda model: model.corners[:, 0])
     z = quantity_attribute(LENGTH, lambda model: model.corners[:, 1])
 
-    model: Body
+    model: RoundPart
 
     def __init__(
         self,
@@ -78,7 +79,8 @@ class RoundBody(Spec):
             "name": name or None,
             "omits": omits or None,
         }
-        self._freeze(arguments, Body(corners, ep_r or 1, loss, metal, name or "", omits or ""))
+        material = Material(ep_r or 1, loss, metal)
+        self._freeze(arguments, RoundPart.of(name or "", corners, material, omits or ""))
 
     @property
     def ep_r(self) -> float | None:
@@ -87,11 +89,11 @@ class RoundBody(Spec):
 
     @property
     def tan_d(self) -> float:
-        return self.model.tan_d
+        return self.model.material.tan_d
 
     @property
     def metal(self) -> bool:
-        return self.model.metal
+        return self.model.material.metal
 
     @classmethod
     def board(
@@ -207,6 +209,13 @@ def _check_polygon(corners: Real) -> None:
         )
 
 
+def round_body(part: RoundPart) -> RoundBody:
+    """A dielectric part, as users see it."""
+    rho, z = part.corners.T
+    made_of: dict[str, Any] = {"ep_r": part.material.ep_r, "tan_d": part.material.tan_d}
+    return RoundBody._through(rho, z, **made_of, name=part.name, omits=part.omits)
+
+
 def listed_bodies(surroundings: Any) -> tuple[RoundBody, ...]:
     """One body, or any collection of them."""
     many = isinstance(surroundings, Iterable) and not isinstance(surroundings, str)
@@ -220,7 +229,7 @@ def listed_bodies(surroundings: Any) -> tuple[RoundBody, ...]:
     return bodies
 
 
-def named_models(bodies: tuple[RoundBody, ...]) -> tuple[Body, ...]:
+def named_models(bodies: tuple[RoundBody, ...]) -> tuple[RoundPart, ...]:
     """Each with a name that tells it from the others in a message."""
     return tuple(
         replace(

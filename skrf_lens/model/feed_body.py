@@ -1,13 +1,13 @@
 """The metal of a feed, and the port through which it is driven, as a solver takes them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import jnp_zeros
 
 from ..numerics.arrays import Real
-from ..quantities.units import C0
-from .parts import Body
+from .parts import Part, Revolved, RoundPart
 
 # The cut-off wavenumber of TE11 times the radius, and that of TM11, the next mode of its order.
 TE11, TM11 = float(jnp_zeros(1, 1)[0]), 3.8317059702
@@ -17,19 +17,16 @@ NARROWEST_PATCH = 0.1
 
 @dataclass(frozen=True)
 class GuidePort:
-    """TE11 with E along y, in a round guide whose reference plane is the `throat`.
+    """A guide's lowest mode, with E along y, whose reference plane is the `throat`.
 
-    The mesh ends in the plane `z`, a little behind that.
+    It is driven in the plane `z`, a little behind that. `radius` reaches the guide's farthest
+    wall, and `cutoff` is in Hz.
     """
 
     radius: float
     throat: float
     z: float
-
-    @property
-    def cutoff(self) -> float:
-        """In Hz."""
-        return TE11 * C0 / (2 * np.pi * self.radius)
+    cutoff: float
 
 
 @dataclass(frozen=True)
@@ -82,19 +79,31 @@ def _coefficients(taper: float) -> tuple[float, float]:
     return min(d, 3.5) + d - taper, d
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class FeedBody:
-    """`metal` and `port` are in the feed's own frame.
+    """`metal` is `Revolved` or a `Pyramid`. It and the `port` are in the feed's own frame.
 
     A guide moves sideways with its metal, and an aperture moves on it.
     """
 
-    metal: Body
+    metal: Part[Any]
     port: GuidePort | AperturePort
 
     @property
-    def corners(self) -> Real:
-        return self.metal.corners
+    def is_round(self) -> bool:
+        return isinstance(self.metal.geometry, Revolved)
+
+    @property
+    def guide(self) -> GuidePort | None:
+        return self.port if isinstance(self.port, GuidePort) else None
+
+    @property
+    def aperture(self) -> AperturePort | None:
+        return self.port if isinstance(self.port, AperturePort) else None
+
+    def metal_at(self, z: float) -> RoundPart:
+        """That of a round feed on the axis, with its origin at `z`."""
+        return RoundPart(**vars(self.metal)).moved(z)
 
 
 @dataclass(frozen=True)
@@ -103,41 +112,3 @@ class Match:
 
     admittance: complex
     voltage: complex
-
-
-@dataclass(frozen=True)
-class Pyramid:
-    """A pyramidal horn with walls, in metres, as `PyramidalHorn` describes it.
-
-    Its port is TE10 with E along y, whose reference plane is the throat.
-    """
-
-    a: float
-    b: float
-    width: float
-    height: float
-    length: float
-    wall: float
-
-    @property
-    def corners(self) -> Real:
-        """The radius and z (corner, 2) of the outside's corners, at the rear and the mouth."""
-        sides = np.array([[self.a, self.b], [self.width, self.height]]) / 2 + self.wall
-        return np.column_stack([np.hypot(*sides.T), [self.port - self.wall, 0]])
-
-    def swept(self, x: float, y: float) -> Real:
-        """The polygon (corner, 2) of the radii and z that the horn fills, with its axis at x, y."""
-        throat, share = -self.length, np.append(0, np.linspace(0, 1, 17))
-        guide, mouth = np.array([[self.a, self.b], [self.width, self.height]]) / 2 + self.wall
-        half, apart = guide + np.outer(share, mouth - guide), np.abs([x, y])
-        z = np.append(self.port - self.wall, throat * (1 - share[1:]))
-        near, far = (np.hypot(*sides.T) for sides in (np.maximum(apart - half, 0), apart + half))
-        return np.column_stack([np.append(far, near[::-1]), np.append(z, z[::-1])])
-
-    @property
-    def port(self) -> float:
-        """The z at which the guide is driven, and closed.
-
-        The throat's higher modes have died out there.
-        """
-        return -self.length - 0.75 * self.a

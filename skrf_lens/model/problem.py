@@ -1,6 +1,7 @@
-"""What a solver is given: a shape, and a feed at a place."""
+"""What a solver is given: a lens, the parts around it, and ports."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self, TypeVar
@@ -9,9 +10,10 @@ import numpy as np
 
 from ..numerics.arrays import Complex, Real
 from ..quantities.units import C0
-from ..waves.beams import Beam, IncidentWaves, LineBeam
+from ..waves.beams import Beam, LineBeam
 from .feed_body import FeedBody, GuidePort
-from .parts import Body
+from .parts import RoundPart
+from .ports import Coupling, Port
 from .shapes import DielectricBody, PlateStack, Shape
 from .source import Source
 
@@ -31,25 +33,51 @@ def grid_wavelength(frequency: float, design_frequency: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A lens's shape, lit by `feed` with its origin at `position` (x, y, z) in metres.
+    """A lens's shape, and the `ports` that light it.
 
     `surroundings` are solved with a round dielectric lens. `mirrors` says which of the planes x = 0
     and y = 0 whatever else is near, such as the other end of a link, leaves as mirror planes.
-    With `beam_only`, any body of the feed is left out.
     """
 
     shape: PlateStack | DielectricBody
-    feed: Source
-    position: Real
+    ports: tuple[Port, ...]
     design_frequency: float
-    surroundings: tuple[Body, ...] = ()
+    surroundings: tuple[RoundPart, ...] = ()
     mirrors: tuple[bool, bool] = (True, True)
-    beam_only: bool = False
+
+    def coupling(self, port: Port) -> Coupling:
+        """How full wave joins this port's feed to the lens."""
+        if (body := port.feed.body) is None or self.shape.line_source:
+            return Coupling.BEAM
+        # A chip's board stays on the axis when the chip leaves it.
+        coaxial = body.is_round and not (body.guide and port.position[:2].any())
+        return Coupling.MESH if coaxial and self.is_round_solid else Coupling.BOUNCES
+
+    def coupled(self, how: Coupling) -> list[Port]:
+        return [port for port in self.ports if self.coupling(port) is how]
+
+    @property
+    def port(self) -> Port:
+        """That of a problem which has only one."""
+        (port,) = self.ports
+        return port
+
+    @property
+    def feed(self) -> Source:
+        return self.port.feed
+
+    @property
+    def position(self) -> Real:
+        return self.port.position
+
+    def feeds_moved(self, shift: Real) -> Self:
+        moved = (replace(port, position=port.position + shift) for port in self.ports)
+        return replace(self, ports=tuple(moved))
 
     @cached_property
     def phase_center(self) -> Real:
         """Where the feed's phase centre is at the design frequency."""
-        return self.position + self.feed.phase_center(self.design_frequency)
+        return self.port.phase_center(self.design_frequency)
 
     @property
     def offset(self) -> Real:
@@ -61,22 +89,19 @@ class Problem:
         return isinstance(self.shape, DielectricBody) and self.shape.height is None
 
     @cached_property
-    def feed_body(self) -> FeedBody | None:
-        """The feed's body, if full wave meshes it with the lens. See `has_bounces`."""
-        body = None if self.beam_only else self.feed.body
-        askew = body and isinstance(body.port, GuidePort) and self.position[:2].any()
-        return body if self.is_round_solid and not askew else None
+    def meshed(self) -> FeedBody | None:
+        """The feed's body, if it is in the lens's mesh."""
+        return next((port.feed.body for port in self.coupled(Coupling.MESH)), None)
 
     @property
-    def has_bounces(self) -> bool:
-        """Whether full wave solves the feed's body apart, and sums its bounces with the lens."""
-        apart = self.feed.has_body and self.feed_body is None
-        return apart and not self.beam_only and not self.shape.line_source
+    def guide(self) -> GuidePort | None:
+        """That of a horn in the lens's mesh."""
+        return self.meshed.guide if self.meshed else None
 
-    @property
-    def bodies(self) -> tuple[Body, ...]:
-        """All that full wave solves beside the lens."""
-        feed = (self.feed_body.metal.moved(self.position[2]),) if self.feed_body else ()
+    @cached_property
+    def bodies(self) -> tuple[RoundPart, ...]:
+        """All that full wave meshes beside the lens. Any feed's metal comes last."""
+        feed = [self.meshed.metal_at(self.position[2])] if self.meshed else []
         return (*self.surroundings, *feed)
 
     @cached_property
@@ -91,10 +116,7 @@ class Problem:
 
     @cached_property
     def feed_ring(self) -> tuple[float, float, float]:
-        """The inner and outer radius, and the z, of a flat ring that holds the feed's mouth."""
-        offset, radius = math.hypot(*self.position[:2]), self.feed.radius(self.design_frequency)
-        mouth = self.position[2] + self.feed.mouth(self.design_frequency)
-        return max(offset - radius, 0), offset + radius, float(mouth)
+        return self.port.ring(self.design_frequency)
 
     @cached_property
     def clearance(self) -> float:
@@ -102,13 +124,17 @@ class Problem:
         inner, outer, z = self.feed_ring
         if not self.is_round_solid or z >= self.shape.z_entry:
             return self.shape.z_entry - z
-        bodies = (*self.shape_as(DielectricBody).bodies, *self.surroundings)
-        return min(body.distance(inner, outer, z) for body in bodies)
+        import shapely
+
+        ring = shapely.MultiPoint([(inner, z), (outer, z)]).convex_hull
+        parts = (*self.shape_as(DielectricBody).parts, *self.surroundings)
+        return min(part.area.distance(ring) for part in parts)
 
     def over(self, frequency: Real) -> Self:
-        """With the feed made ready for a sweep."""
-        feed = self.feed.over(frequency)
-        return self if feed is self.feed else replace(self, feed=feed)
+        """With the feeds made ready for a sweep."""
+        ports = tuple(replace(port, feed=port.feed.over(frequency)) for port in self.ports)
+        same = all(a.feed is b.feed for a, b in zip(ports, self.ports, strict=True))
+        return self if same else replace(self, ports=ports)
 
     def shape_as(self, kind: type[_Shape]) -> _Shape:
         """The shape, for the solver that serves its kind."""
@@ -136,51 +162,16 @@ class Problem:
         return 4 * math.pi * self.shape.area * (frequency / C0) ** 2
 
     def beam(self, frequency: float) -> Beam:
-        """The feed, in the lens's frame."""
-        return _PlacedBeam(self.feed.beam(frequency), self.position, self.wavenumber(frequency))
-
-    def scattered_by_feed(self, frequency: float, waves: IncidentWaves) -> Beam:
-        """`Source.scattered`, in the lens's frame."""
-        k = self.wavenumber(frequency)
-        at_feed = waves.weights * np.exp(1j * k * waves.directions @ self.position)[:, None]
-        beam = self.feed.scattered(
-            frequency, waves._replace(weights=at_feed), all(self.symmetries())
-        )
-        return _PlacedBeam(beam, self.position, k)
+        return self.port.beam(frequency)
 
     def line_beam(self, frequency: float) -> LineBeam:
-        """The feed as a line source before a cylinder, in the lens's frame."""
-        plane, k = self.shape.curvature, self.wavenumber(frequency)
-        across = self.position[0 if plane == "h" else 1]
-        return _PlacedLineBeam(
-            self.feed.line_beam(frequency, plane, k), across, self.position[2], k
-        )
+        return self.port.line_beam(frequency, self.shape.curvature, self.wavenumber(frequency))
 
+    def direct(self, frequency: float) -> Callable[[Real], Complex]:
+        """The part of the far field that a solver's `scattered` lacks: the feed's own beam.
 
-@dataclass(frozen=True, eq=False)
-class _PlacedBeam:
-    beam: Beam
-    position: Real
-    k: float
-
-    def field(self, points: Real) -> tuple[Complex, Complex]:
-        return self.beam.field(points - self.position)
-
-    def far_field(self, directions: Real) -> Complex:
-        shift = np.exp(1j * self.k * (directions @ self.position))
-        return self.beam.far_field(directions) * shift[..., None]
-
-
-@dataclass(frozen=True, eq=False)
-class _PlacedLineBeam:
-    beam: LineBeam
-    across: float
-    z: float
-    k: float
-
-    def field(self, across: Real, z: Real) -> tuple[Complex, Complex, Complex]:
-        return self.beam.field(across - self.across, z - self.z)
-
-    def far_field(self, angle: Real) -> Complex:
-        path = self.across * np.sin(angle) + self.z * np.cos(angle)
-        return self.beam.far_field(angle) * np.exp(1j * self.k * path)
+        With a feed in the mesh there is none.
+        """
+        if self.meshed:
+            return lambda directions: np.zeros(directions.shape, dtype=complex)
+        return (self.line_beam if self.shape.line_source else self.beam)(frequency).far_field

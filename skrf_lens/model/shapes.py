@@ -10,10 +10,13 @@ import numpy as np
 from ..media.stack import Stack
 from ..numerics.arrays import Real
 from ..quantities.units import C0
-from .parts import Body
+from .materials import METAL, VACUUM, Material
+from .parts import Part, Rod, RoundPart
 
 # An outline strays from the true face by less than this share of a wavelength.
 CHORD_WAVELENGTHS = 2e-5
+# The name of the parts that make up the lens itself.
+LENS = "the lens"
 
 
 def incidence_plane(curvature: str) -> str:
@@ -102,14 +105,14 @@ class Shape:
     `curvature` is "both" for a round lens, "h" for a cylinder that is uniform along y, and "e"
     for one that is uniform along x. A cylinder is `diameter` wide and `height` long. With
     `ends` it is solved as it stands, before one feed. Otherwise it has a line source, which leans
-    by `tilt` radians along that length. `ep_r` and `tan_d` describe the body, or the filling
-    between plates.
+    by `tilt` radians along that length. `material` is that of the body, or of the filling between
+    plates.
 
     `form` says what the faces were made for, since rays hold only for some: "textbook" (a flat
     back), "plano-convex", "zone-plate", "grooved" or "shaped". `steps` has a row (distance from
     the axis, z on the inner side, z on the outer side) for each zone step of a textbook lens.
 
-    A lens that is in its mount says in `omits` what results still leave out of that.
+    A lens that is `mounted` lists in `omits` what results still leave out of its mount.
     """
 
     kind: ClassVar[str]
@@ -121,14 +124,10 @@ class Shape:
     height: float | None = None
     ends: bool = False
     tilt: float = 0.0
-    ep_r: float = 1.0
-    tan_d: float = 0.0
+    material: Material = VACUUM
     steps: Real = field(default_factory=lambda: np.empty((0, 3)))
-    omits: str = ""
-
-    @property
-    def permittivity(self) -> complex:
-        return self.ep_r * (1 - 1j * self.tan_d)
+    mounted: bool = False
+    omits: tuple[str, ...] = ()
 
     @property
     def pieces(self) -> tuple[Outline, ...]:
@@ -208,29 +207,19 @@ class Cut:
     edge_on: bool = False
 
 
-@dataclass(frozen=True, order=True)
-class DielectricRod:
-    """A slim insulator along x, from the first plate of a stack to the last."""
-
-    y: float
-    z: float
-    diameter: float
-    ep_r: float
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PlateStack(Shape):
-    """Plates centred on the rising planes `x`, one for each outline.
+    """Plates of `metal`, centred on the rising planes `x`, one for each outline.
 
-    `rho` is the metal's resistivity, 0 when it is perfect.
+    `rods` are the insulators that run through them all.
     """
 
     kind = "plates"
 
     x: Real
     thickness: float = 0.0
-    rho: float = 0.0
-    rods: tuple[DielectricRod, ...] = ()
+    metal: Material = METAL
+    rods: tuple[Part[Rod], ...] = ()
 
     @property
     def gaps(self) -> Real:
@@ -267,7 +256,9 @@ class PlateStack(Shape):
 
         tables = list(map(table, self.outlines))
         in_x = self.x.size % 2 == 0 and same(self.x, -self.x[::-1])
-        rods = np.array([astuple(rod) for rod in sorted(self.rods)]).reshape(-1, 4)
+        rods = np.reshape(
+            sorted((*astuple(r.geometry), r.material.ep_r) for r in self.rods), (-1, 4)
+        )
         return (
             in_x and all(map(same, tables, tables[::-1])),
             all(same(t, t[:, ::-1] * [[-1], [1], [1]]) for t in tables)
@@ -276,14 +267,14 @@ class PlateStack(Shape):
 
     def moved(self, z: float) -> Self:
         outlines = tuple(outline.moved(z, z) for outline in self.outlines)
-        return replace(
-            self, outlines=outlines, rods=tuple(replace(r, z=r.z + z) for r in self.rods)
-        )
+        rods = (replace(r, geometry=replace(r.geometry, z=r.geometry.z + z)) for r in self.rods)
+        return replace(self, outlines=outlines, rods=tuple(rods))
 
     def stack(self, gap: float) -> Stack:
         """The infinite stack that a channel of this gap belongs to, lit at the tilt."""
         plane = incidence_plane(self.curvature)
-        return Stack(gap, self.thickness, self.ep_r, self.tan_d, self.rho, self.tilt, plane)
+        materials = self.material.ep_r, self.material.tan_d, self.metal.rho
+        return Stack(gap, self.thickness, *materials, self.tilt, plane)
 
     def cut(self, plane: str) -> Cut:
         if plane == "e":
@@ -292,25 +283,17 @@ class PlateStack(Shape):
         return Cut(Outline(self.x, faces[:, 0], faces[:, 1]), edge_on=True)
 
 
-@dataclass(frozen=True, eq=False)
-class Coat:
-    """A layer of another material. It has the body's `y`, and one of the body's faces."""
-
-    outline: Outline
-    ep_r: float
-    tan_d: float
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DielectricBody(Shape):
     """A solid whose one outline runs from rim to rim through the axis.
 
-    `coats` is empty, or holds the layer on the lit face and then the one on the back.
+    `coats` is empty, or holds the layer on the lit face and then the one on the back. Each has the
+    body's `y`, and one of the body's faces.
     """
 
     kind = "solid"
 
-    coats: tuple[Coat, ...] = ()
+    coats: tuple[Part[Outline], ...] = ()
 
     @property
     def section(self) -> Outline:
@@ -318,14 +301,13 @@ class DielectricBody(Shape):
 
     @property
     def pieces(self) -> tuple[Outline, ...]:
-        return (self.section, *(coat.outline for coat in self.coats))
+        return (self.section, *(coat.geometry for coat in self.coats))
 
     @cached_property
-    def bodies(self) -> tuple[Body, ...]:
+    def parts(self) -> tuple[RoundPart, ...]:
         """The `pieces` of a round lens."""
-        materials = [(self.ep_r, self.tan_d), *((coat.ep_r, coat.tan_d) for coat in self.coats)]
-        pieces = zip(self.pieces, materials, strict=True)
-        return tuple(Body(piece.half.corners, *of, name="the lens") for piece, of in pieces)
+        flat = Part(LENS, self.section, self.material), *self.coats
+        return tuple(RoundPart.of(p.name, p.geometry.half.corners, p.material) for p in flat)
 
     def cut(self, plane: str) -> Cut:
         curved = self.curvature in ("both", plane)
@@ -335,7 +317,7 @@ class DielectricBody(Shape):
     def moved(self, front: Real | float, back: Real | float) -> Self:
         """With each face shifted along z, and its coat with it."""
         coats = tuple(
-            replace(coat, outline=coat.outline.moved(shift, shift))
+            replace(coat, geometry=coat.geometry.moved(shift, shift))
             for coat, shift in zip(self.coats, (front, back), strict=False)
         )
         return replace(self, outlines=(self.section.moved(front, back),), coats=coats)

@@ -15,8 +15,6 @@ class Source(ABC):
     """Frequencies are in Hz. `reference` is the word for the plane in which the origin lies."""
 
     reference: ClassVar[str]
-    # Whether the feed is metal that a solver can take, with a port.
-    has_body: ClassVar[bool] = False
 
     @property
     @abstractmethod
@@ -39,8 +37,13 @@ class Source(ABC):
 
     @property
     def body(self) -> FeedBody | None:
-        """The metal and the port of a round feed that a solver can take whole."""
+        """The feed's metal and its port, if it has any that a solver can take."""
         return None
+
+    def section(self) -> Real:
+        """The polygon (corner, 2) of a round body's metal as it is made, in radius and z."""
+        assert self.body is not None
+        return self.body.metal.geometry.corners
 
     def match(self, frequency: float) -> Match:
         """How a feed that has a body meets its port."""

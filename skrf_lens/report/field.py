@@ -84,4 +84,6 @@ def _draw_lens(ax: "Axes", antenna: LensAntenna, plane: str) -> None:
     else:
         ax.fill(*MM * body.corners.T[::-1], fill=False, edgecolor="white", linewidth=0.8)
     for other, corners in bodies_in_cut(antenna.model, plane):
-        ax.fill(*corners, fill=other.metal, facecolor="white", edgecolor="white", linewidth=0.8)
+        ax.fill(
+            *corners, fill=other.material.metal, facecolor="white", edgecolor="white", linewidth=0.8
+        )

@@ -31,7 +31,7 @@ from ..solvers.rays.solver import Rays
 from .narration import Say
 from .stages import Stage, solved_stages
 
-METHOD_NAMES = {Rays.name: "the ray model", FullWave.name: "full wave"}
+METHOD_NAMES = {method.name: method.title for method in (Rays, FullWave)}
 # Where rays could stand in, full wave is used if it is expected to take no more seconds than these.
 _PATIENCE = {"summary": 30.0, "sweep": 300.0, "study": 30.0}
 # About how many solves the table of costs takes, and a study of tolerances.
@@ -185,7 +185,7 @@ class _Solving:
         method = asked = given.pop("method", "auto")
         if method == "auto":
             method = results.at_design.method
-            if method == FullWave.name and self.has_rays and not self.bare.model.feed.has_body:
+            if method == FullWave.name and self.has_rays and not self.bare.model.feed.body:
                 slow = _STUDY_SOLVES * self.seconds(self.antenna) > _PATIENCE["study"]
                 method = Rays.name if slow else method
         self.say(f"Solving the tolerances by {METHOD_NAMES[method]}")

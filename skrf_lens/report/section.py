@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,10 +9,8 @@ from scipy.optimize import brentq
 
 from ..antenna import LensAntenna
 from ..checks.errors import choice
-from ..feeds.horns.round_source import RoundHornSource
-from ..feeds.patch import PatchSource
 from ..lenses.base import Lens
-from ..model.parts import Body
+from ..model.parts import RoundPart
 from ..model.problem import Problem
 from ..model.shapes import Outline, Shape
 from ..numerics.arrays import Real
@@ -61,7 +58,7 @@ def plot_lens(
     elif curved:
         _draw_cone(ax, face, feed)
     for body, corners in bodies_in_cut(antenna.model, plane):
-        face_color = INK if body.metal else GREEN + "50"
+        face_color = INK if body.material.metal else GREEN + "50"
         ax.fill(*corners, facecolor=face_color, edgecolor=INK, linewidth=0.5, zorder=2.5)
     _draw_feed(ax, antenna, "he".index(plane))
     ax.set(xlabel="z (mm)", ylabel=f"{'x' if plane == 'h' else 'y'} (mm)")
@@ -69,17 +66,16 @@ def plot_lens(
     return ax
 
 
-def bodies_in_cut(problem: Problem, plane: str) -> Iterator[tuple[Body, Real]]:
+def bodies_in_cut(problem: Problem, plane: str) -> Iterator[tuple[RoundPart, Real]]:
     """The surroundings and a round feed's metal, each as polygons (z or across, corner) in mm."""
     import shapely
 
     placed = [(body, 0.0) for body in problem.surroundings]
-    feed, position = problem.feed, problem.position
-    if isinstance(feed, RoundHornSource):
-        horn = replace(feed.solid.metal, corners=feed.section())
-        placed.append((horn.moved(position[2]), position["he".index(plane)]))
-    elif isinstance(feed, PatchSource):  # The chip moves on its board, which stays on the axis.
-        placed.append((feed.solid.metal.moved(position[2]), 0.0))
+    for port in problem.ports:
+        if (fed := port.feed.body) and fed.is_round:  # A chip's board stays on the axis.
+            metal = RoundPart.of(fed.metal.name, port.feed.section(), fed.metal.material)
+            offset = port.position["he".index(plane)] * bool(fed.guide)
+            placed.append((metal.moved(port.position[2]), offset))
     for body, offset in placed:
         whole = body.area | shapely.transform(body.area, lambda points: points * [-1, 1])
         # A closed shell has a hole, which `fill` would cover.
@@ -119,7 +115,7 @@ def _refracted_entry(shape: Shape, face: Outline, leaving: float) -> Real:
 
     def mismatch(y: float) -> float:
         inside = math.sin(math.atan2(leaving - y, back - front))
-        return math.sin(math.atan2(y, front)) - math.sqrt(shape.ep_r) * inside
+        return math.sin(math.atan2(y, front)) - math.sqrt(shape.material.ep_r) * inside
 
     return np.array([front, brentq(mismatch, -shape.diameter, shape.diameter, xtol=1e-15)])
 
@@ -135,12 +131,8 @@ def _draw_cone(ax: "Axes", face: Outline, feed: Real) -> None:
 
 def _draw_feed(ax: "Axes", antenna: LensAntenna, axis: int) -> None:
     problem = antenna.model
-    walls = problem.feed.walls(axis)
-    for side in (
-        (-1, 1)
-        if walls.size and not isinstance(problem.feed, RoundHornSource | PatchSource)
-        else ()
-    ):
+    walls, body = problem.feed.walls(axis), problem.feed.body
+    for side in (-1, 1) if walls.size and not (body and body.is_round) else ():
         wall = problem.position[[2, axis]] + walls * [1, side]
         ax.plot(*MM * wall.T, color=GREY, linewidth=1.6)
     ax.plot(*MM * problem.phase_center[[2, axis]], "o", color=ORANGE, markersize=4)

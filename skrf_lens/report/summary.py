@@ -192,7 +192,9 @@ def dimensions(antenna: LensAntenna) -> Rows:
         "Depth": span(depth),
         "Overall length": mm(shape.z_exit - shape.z_entry) if shape.form == "shaped" else "",
         "Index": f"{lens.index:.4g}",
-        "Permittivity": f"{shape.ep_r:g}, loss tangent {shape.tan_d:g}" if shape.ep_r > 1 else "",
+        "Permittivity": f"{shape.material.ep_r:g}, loss tangent {shape.material.tan_d:g}"
+        if shape.material.ep_r > 1
+        else "",
     }
     rows |= lens.model.facts()
     return {name: value for name, value in (rows | _feed(antenna)).items() if value}

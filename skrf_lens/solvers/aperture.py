@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.parts import Body
+from ..model.parts import RoundPart
 from ..model.problem import Problem
 from ..model.shapes import DielectricBody
 from ..numerics.arrays import Real
@@ -22,7 +22,9 @@ def aperture_diameter(problem: Problem) -> float:
     Shells, graded rings and a second lens delay the wave less and less toward their rim. A flat
     radome, a board or a flange delays it evenly, and a dome or a tube more and more.
     """
-    bodies = [b for b in problem.surroundings if b.index > 1 and not b.name.endswith(_HOLDERS)]
+    bodies = [
+        b for b in problem.surroundings if b.material.index > 1 and not b.name.endswith(_HOLDERS)
+    ]
     for radius in sorted({body.corners[:, 0].max() for body in bodies}, reverse=True):
         within = [body for body in bodies if body.corners[:, 0].max() <= radius]
         if 2 * radius > problem.shape.diameter and _focuses(problem, within, radius):
@@ -30,12 +32,12 @@ def aperture_diameter(problem: Problem) -> float:
     return problem.shape.diameter
 
 
-def _focuses(problem: Problem, bodies: list[Body], radius: float) -> bool:
+def _focuses(problem: Problem, bodies: list[RoundPart], radius: float) -> bool:
     shape, wavelength = problem.shape_as(DielectricBody), C0 / problem.design_frequency
     rim = shape.diameter / 2
     rho = rim + (radius - rim) * (np.arange(_SAMPLES) + 0.5) / _SAMPLES
     delay = _delay(bodies, rho)
-    at_rim = _delay([*bodies, *shape.bodies], np.array([0.99 * rim])).item()
+    at_rim = _delay([*bodies, *shape.parts], np.array([0.99 * rim])).item()
     if np.ptp(delay) < _LEAST_FALL * wavelength or delay.max() > at_rim + _LEAST_FALL * wavelength:
         return False
     widest = max(bodies, key=lambda body: body.corners[:, 0].max())
@@ -44,12 +46,12 @@ def _focuses(problem: Problem, bodies: list[Body], radius: float) -> bool:
     return bool(share > _LEAST_SHARE and -np.corrcoef(path, delay)[0, 1] > _LEAST_CORRELATION)
 
 
-def _delay(bodies: list[Body], rho: Real) -> Real:
+def _delay(bodies: list[RoundPart], rho: Real) -> Real:
     """The length that the bodies add to a path along z at each radius."""
-    return np.sum([(body.index - 1) * depth_at(body, rho) for body in bodies], axis=0)
+    return np.sum([(body.material.index - 1) * depth_at(body, rho) for body in bodies], axis=0)
 
 
-def depth_at(body: Body, rho: Real) -> Real:
+def depth_at(body: RoundPart, rho: Real) -> Real:
     """How much of a line along z lies within the body, at each radius."""
     import shapely
 

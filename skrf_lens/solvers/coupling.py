@@ -12,6 +12,7 @@ field on a cone, with its phase taken where the lens ends.
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,11 +21,11 @@ from ..numerics.arrays import Complex, Real, unit_phasors
 from ..numerics.polarization import unit_vectors
 from ..quantities.units import C0
 from ..waves.beams import FarField
+from ..waves.round_trips import round_trips
 from ..waves.spectrum import Cone, PlaneWaves
 from .fullwave.contract import Scatterer
 from .fullwave.interpolation import Sample
-from .fullwave.solver import FullWave
-from .methods import Method
+from .method import Method
 from .solution import Solution, Tick
 
 # Each round trip adds two bounces. They end when one adds less than this share of the direct wave.
@@ -33,7 +34,7 @@ _TOLERANCE = 2e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Coupling:
+class Link:
     """Two problems with their methods, and the `distance` between the planes where they end."""
 
     problems: tuple[Problem, Problem]
@@ -103,19 +104,28 @@ class Coupling:
         def reaction(one: Complex, other: Complex) -> complex:
             return complex(-np.sum(arriving(one) * other) / (4 * np.pi))
 
-        from_first, from_second = first.sent, second.sent
-        terms = np.zeros((3, _MOST_TRIPS + 1), dtype=complex)
-        terms[:, 0] = first.s11, reaction(from_first, from_second), second.s11
-        for trip in range(1, _MOST_TRIPS + 1):
-            near, far = (first, second) if trip % 2 else (second, first)
-            next_first = far.reflected(arriving(from_first))
-            next_second = next_first if self.alike else near.reflected(arriving(from_second))
-            pairs = (from_first, next_first), (next_first, next_second), (from_second, next_second)
-            terms[:, trip] = [reaction(*pair) for pair in pairs]
-            from_first, from_second = next_first, next_second
-            if abs(terms[1, trip]) <= _CONVERGED * abs(terms[1, 0]):
-                break
-        return terms
+        def trip(last: _Trip) -> _Trip:
+            near, far = last.facing
+            one = far.reflected(arriving(last.from_first))
+            other = one if self.alike else near.reflected(arriving(last.from_second))
+            pairs = (last.from_first, one), (one, other), (last.from_second, other)
+            terms = [reaction(*pair) for pair in pairs]
+            return _Trip((far, near), one, other, terms, abs(terms[1]) / (abs(direct) or 1))
+
+        direct = reaction(first.sent, second.sent)
+        start = _Trip((first, second), first.sent, second.sent, [first.s11, direct, second.s11], 1)
+        found = [start.terms, *(x.terms for x in round_trips(start, trip, _CONVERGED, _MOST_TRIPS))]
+        return np.pad(np.transpose(found), [(0, 0), (0, _MOST_TRIPS + 1 - len(found))])
+
+
+class _Trip(NamedTuple):
+    """The waves that left each feed, once they have bounced, and the `terms` that they add."""
+
+    facing: tuple["_Antenna", "_Antenna"]
+    from_first: Complex
+    from_second: Complex
+    terms: list[complex]
+    share: float
 
 
 def _radius(problem: Problem) -> float:
@@ -141,8 +151,8 @@ class _Antenna:
 
     @cached_property
     def _scatterer(self) -> Scatterer | None:
-        if isinstance(self.method, FullWave) and not self.problem.shape.line_source:
-            return self.method.fitting_model(self.problem, self.frequency).scatterer(self.tick)
+        if self.method.has_near_field and not self.problem.shape.line_source:
+            return self.method.scatterer(self.problem, self.frequency, self.tick)
         return None
 
     @property

@@ -7,8 +7,7 @@ import numpy as np
 
 from ..checks import limits
 from ..checks.errors import LensError
-from ..model.feed_body import AperturePort, GuidePort, Pyramid
-from ..model.parts import Body
+from ..model.parts import RoundPart
 from ..model.problem import Problem
 from ..model.shapes import DielectricBody
 from ..quantities.units import C0, mm
@@ -21,7 +20,7 @@ _TOUCHING, _THINNEST = 5e-3, 5e-5
 def check_fit(problem: Problem) -> None:
     """Refuse bodies that overlap, and a feed that is blocked or shut in."""
     wavelength = C0 / problem.design_frequency
-    lens = problem.shape_as(DielectricBody).bodies
+    lens = problem.shape_as(DielectricBody).parts
     for body in problem.bodies:
         reach = np.abs(body.corners).max() / wavelength
         what = f"wavelengths from the focus to the end of {body.name}"
@@ -32,14 +31,14 @@ def check_fit(problem: Problem) -> None:
             )
     _check_feed(problem, (*lens, *problem.surroundings), _TOUCHING * wavelength)
     for first, second in combinations((*lens, *problem.bodies), 2):
-        if (first.metal and second.metal) or second in lens:
+        if (first.material.metal and second.material.metal) or second in lens:
             continue
         shared = first.area & second.area
         swallowed = shared.area > 0.5 * min(first.area.area, second.area.area)
         if swallowed or not _thinner(shared, _TOUCHING * wavelength):
             rule = (
                 "only metal may overlap metal"
-                if second.metal or first.metal
+                if second.material.metal or first.material.metal
                 else "two dielectrics cannot fill one place"
             )
             raise LensError(
@@ -48,19 +47,22 @@ def check_fit(problem: Problem) -> None:
             )
 
 
-def _check_feed(problem: Problem, others: tuple[Body, ...], touching: float) -> None:
+def _check_feed(problem: Problem, others: tuple[RoundPart, ...], touching: float) -> None:
     import shapely
 
-    z, port = problem.position[2], problem.feed_body.port if problem.feed_body else None
-    if problem.shape.z_exit <= z + (port.throat if isinstance(port, GuidePort) else 0):
+    z, guide = problem.position[2], problem.guide
+    if problem.shape.z_exit <= z + (guide.throat if guide else 0):
         raise LensError("The lens lies behind the feed. Check feed_position or feed_offset.")
-    if isinstance(port, GuidePort):
+    if guide:
         rear = problem.bodies[-1].corners[:, 1].min()
-        needed = shapely.box(0, rear, port.radius - touching, z + port.throat)
+        needed = shapely.box(0, rear, guide.radius - touching, z + guide.throat)
         fault = "blocks the horn's guide. Give it a hole, or move it"
-        inside = (port.radius / 2, z + (port.z + port.throat) / 2)
-    elif isinstance(port, AperturePort):
-        offset, board = np.hypot(*problem.position[:2]), problem.bodies[-1].corners[:, 0].max()
+        inside = (guide.radius / 2, z + (guide.z + guide.throat) / 2)
+    elif problem.meshed and (port := problem.meshed.aperture):
+        offset, board = (
+            np.hypot(*problem.position[:2]),
+            problem.bodies[-1].corners[:, 0].max(),
+        )
         if offset + port.radius > board:
             raise LensError(
                 f"The chip is {mm(offset)} off the axis, and its board ends {mm(board)} from it. "
@@ -77,7 +79,7 @@ def _check_feed(problem: Problem, others: tuple[Body, ...], touching: float) -> 
     for body in others:
         if body.area.intersection(needed).area > 1e-3 * touching**2:
             raise LensError(f"{_capital(body.name)} {fault}.")
-    metal = shapely.union_all([body.area for body in problem.bodies if body.metal])
+    metal = shapely.union_all([body.area for body in problem.bodies if body.material.metal])
     _, front, rim, back = metal.bounds
     space = shapely.box(0, front - rim, 2 * rim, back + rim) - metal.buffer(touching / 100)
     if not any(
@@ -92,9 +94,8 @@ def _check_feed(problem: Problem, others: tuple[Body, ...], touching: float) -> 
 
 def _check_clear_of_horn(problem: Problem, touching: float) -> None:
     """A pyramidal horn is solved apart from the surroundings, which must leave room for it."""
-    if isinstance(horn := getattr(problem.feed, "solid", None), Pyramid):
-        x, y, z = problem.position
-        room = Body(horn.swept(x, y)).moved(z).area
+    if (horn := problem.feed.body) and not horn.is_round:
+        room = horn.metal.geometry.swept(problem.position).area
         for body in problem.surroundings:
             if (shared := body.area & room).area > 0 and (
                 not _thinner(shared, touching) or _thinner(body.area, touching)

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..model.problem import Problem
 from ..numerics.arrays import Complex, Real, in_blocks
-from ..numerics.polarization import decibels, ludwig3, power
+from ..numerics.polarization import ludwig3
 from .beam_shape import beam_shape
+from .figures import gain
 from .fullwave.snapshots import Delays, Snapshot
-from .fullwave.solver import FullWave
-from .methods import Method
+from .method import Method
 from .solution import Solution, Tick
 
 # Nothing radiates at 0 Hz; this share of the design frequency stands in for it.
@@ -35,20 +35,18 @@ class Job:
 
     def one_by_one(self, frequencies: Real, tick: Tick | None = None) -> Iterator[Figures]:
         """The figures from a solve at each frequency. Full wave starts from the last few."""
-        if not isinstance(self.method, FullWave):
-            for hertz in np.maximum(frequencies, _LOWEST_FREQUENCY * self.problem.design_frequency):
-                yield self.figures(float(hertz), self.method.solve(self.problem, float(hertz)))
-            return
         recent: list[Snapshot] = []
         grid = None
-        for hertz in map(float, frequencies):
-            before, grid = grid, self.method.model(self.problem, hertz).grid_key
+        lowest = _LOWEST_FREQUENCY * self.problem.design_frequency
+        solved = {"solved": True, "interpolation_error": 0.0} if self.method.interpolates else {}
+        for hertz in np.maximum(frequencies, lowest).tolist():
+            before, grid = grid, self.method.grid_key(self.problem, hertz)
             recent = recent if grid == before else []
             guess = _extrapolated(recent, hertz) if frequencies.size > 3 else None
             solution = self._solve(hertz, guess, tick)
             if solution.state is not None and frequencies.size > 3:
                 recent = [*recent[-2:], Delays(self.problem).snapshot(hertz, solution)]
-            yield self.figures(hertz, solution) | {"solved": True, "interpolation_error": 0.0}
+            yield self.figures(hertz, solution) | solved
 
     def snapshot(
         self, frequency: float, guess: Complex | None, tick: Tick | None = None
@@ -61,11 +59,11 @@ class Job:
     ) -> Figures:
         """`band` is that of the points which should ask for the same directions."""
         problem = self.problem
-        gain = power(solution.far_field(problem.shape.beam_axis[None]))[0]
+        level = gain(solution.far_field, problem.shape.beam_axis).value
         figures: Figures = {
             "s": solution.s,
-            "gain": decibels(gain),
-            "aperture_efficiency": gain / problem.aperture_limit(frequency),
+            "gain": level,
+            "aperture_efficiency": 10 ** (level / 10) / problem.aperture_limit(frequency),
             **solution.diagnostics,
         }
         if solution.loss:
@@ -81,7 +79,6 @@ class Job:
         return figures
 
     def _solve(self, frequency: float, guess: Complex | None, tick: Tick | None) -> Solution:
-        assert isinstance(self.method, FullWave)
         start = None if guess is None else Delays(self.problem).guess(frequency, guess)
         return self.method.solve(self.problem, frequency, tick, start, self.ports)
 

@@ -4,13 +4,14 @@ import numpy as np
 
 from ..checks.errors import LensError, choice, describe_flags
 from ..lenses.model import LensModel
+from ..model.ports import Coupling
 from ..model.problem import Problem
 from ..numerics.arrays import Mask, Real
 from .fullwave.solver import FullWave
+from .method import Method
 from .placement import feed_flags
 from .rays.solver import Rays
 
-Method = Rays | FullWave
 METHODS = ("auto", Rays.name, FullWave.name)
 
 
@@ -22,9 +23,8 @@ def choose_method(
         return method
     rays, full_wave = Rays(), FullWave.of_accuracy(accuracy)
     name = choice(method, "method", METHODS)
-    by_rays = not rays.refusal(problem) and (
-        not problem.feed.has_body or full_wave.refusal(problem)
-    )
+    has_body = any(port.feed.body for port in problem.ports)
+    by_rays = not rays.refusal(problem) and (not has_body or full_wave.refusal(problem))
     if name == rays.name or (name == "auto" and by_rays):
         return rays
     if rays.refusal(problem) and full_wave.refusal(problem):
@@ -35,28 +35,23 @@ def choose_method(
     return full_wave
 
 
-def solves_feed(problem: Problem, method: Method) -> bool:
-    """Whether the method meshes the feed's body with the lens."""
-    return isinstance(method, FullWave) and problem.feed_body is not None
-
-
 def omissions(problem: Problem, method: Method) -> list[str]:
     """What the results leave out of the antenna as it would be built."""
-    apart = isinstance(method, FullWave) and problem.has_bounces
-    whole = apart or solves_feed(problem, method)
-    bodies = problem.bodies if whole else problem.surroundings
-    found = [] if whole else ["the feed's body, and the bounces between it and the lens"]
-    if problem.shape.omits or not problem.surroundings:
-        found.append(problem.shape.omits or "any mount or housing")
-    found += ["loss in the metal around the lens"] * (apart or any(body.metal for body in bodies))
-    return list(dict.fromkeys(found + [body.omits for body in bodies if body.omits]))
+    couplings = {method.coupling(problem, port) for port in problem.ports}
+    found = ["the feed's body, and the bounces between it and the lens"] * (
+        Coupling.BEAM in couplings
+    )
+    found += problem.shape.omits or ["any mount or housing"] * (not problem.surroundings)
+    if couplings != {Coupling.BEAM} or any(part.material.metal for part in problem.surroundings):
+        found.append("loss in the metal around the lens")
+    return list(dict.fromkeys(found + [part.omits for part in problem.surroundings if part.omits]))
 
 
 def judged(
     lens: LensModel, problem: Problem, method: Method, frequency: Real, flags: dict[str, Mask]
 ) -> tuple[Mask, list[str]]:
     """Where the results hold, given these further `flags`, and the sentences of the warning."""
-    of_feed = feed_flags(lens, problem, frequency, solves_feed(problem, method))
+    of_feed = feed_flags(lens, problem, frequency, method.coupling(problem, problem.port))
     flags = method.flags(problem, frequency) | of_feed | flags
     sentences = describe_flags(frequency, flags)
     return ~np.logical_or.reduce(list(flags.values())), [*sentences, *problem.feed.warnings]

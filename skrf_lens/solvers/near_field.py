@@ -6,15 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..checks import limits
-from ..model.feed_body import GuidePort
+from ..model.ports import Coupling
 from ..model.problem import Problem
 from ..numerics.arrays import Complex, Mask, Real, in_blocks
 from ..quantities.units import C0, ETA0
 from ..waves.beams import FarField
 from ..waves.spectrum import Cone, PlaneWaves
 from .fullwave.conservation import failed_checks, power_balance
-from .fullwave.solver import FullWave
-from .methods import Method, solves_feed
+from .method import Method
 from .solution import Tick
 from .threads import one_thread
 from .workers import progress_bar
@@ -46,8 +45,8 @@ def grid_of(
     wide = evenly(-half, half, 160).round(12)
     if z is None:
         start = max(_first_plane(problem, method, f) for f in frequency[[0, -1]])
-        stop = 2 * shape.z_exit if problem.feed_body is None else 1.5 * problem.z_exit - start / 2
-        if solves_feed(problem, method) and not _guide(problem):  # Show a chip's board too.
+        stop = 2 * shape.z_exit if not problem.meshed else 1.5 * problem.z_exit - start / 2
+        if _in_mesh(problem, method) and not problem.guide:  # Show a chip's board too.
             start -= wavelength / 2
         z = evenly(start, max(stop, start + shape.diameter), 260)
     x = (wide if across == "x" else np.zeros(1)) if x is None else x
@@ -79,25 +78,21 @@ def field_map(
             bar.update()
     notes = [f"There is no field {why}, so it is NaN there." for why in dict.fromkeys(reasons)]
     e = np.array(fields)
-    if (
-        not isinstance(method, FullWave)
-        and np.isfinite(e[..., axes[2] <= problem.shape.z_entry, 0]).any()
-    ):
+    if not method.has_near_field and np.isfinite(e[..., axes[2] <= problem.shape.z_entry, 0]).any():
         notes.append("Before the lens, rays leave out its echo, which can reach half the field.")
     return e, notes, failed_checks({"power_balance": balance})
 
 
 def _first_plane(problem: Problem, method: Method, frequency: float) -> float:
     """The z from which on there is a field everywhere."""
-    if solves_feed(problem, method):
-        return float(problem.position[2] + (guide.z if (guide := _guide(problem)) else 0))
+    if _in_mesh(problem, method):
+        return float(problem.position[2] + (guide.z if (guide := problem.guide) else 0))
     mouth = problem.position[2] + problem.feed.mouth(frequency)
     return float(mouth + _FROM_THE_FEED * C0 / frequency)
 
 
-def _guide(problem: Problem) -> GuidePort | None:
-    port = problem.feed_body.port if problem.feed_body else None
-    return port if isinstance(port, GuidePort) else None
+def _in_mesh(problem: Problem, method: Method) -> bool:
+    return method.coupling(problem, problem.port) is Coupling.MESH
 
 
 def _blind_spots(
@@ -106,8 +101,8 @@ def _blind_spots(
     """The points (point, 3) at which there is no field, by reason."""
     shape, z = problem.shape, points[:, 2]
     early = z < _first_plane(problem, method, frequency) - 1e-9 * C0 / frequency
-    if solves_feed(problem, method):
-        radius = guide.radius if (guide := _guide(problem)) else 0
+    if _in_mesh(problem, method):
+        radius = guide.radius if (guide := problem.guide) else 0
         inside = (np.hypot(*points[:, :2].T) < radius) & (
             z > problem.bodies[-1].corners[:, 1].min()
         )
@@ -116,9 +111,9 @@ def _blind_spots(
     if shape.line_source:
         # Beyond the lens, rays carry on from the far field, which has the cylinder's height in it.
         past = (np.abs(points[:, :2]) * (1 - shape.sampled_axes[:2]) * 2 > shape.sides).any(axis=1)
-        uniform = isinstance(method, FullWave) | (z <= shape.z_exit)
+        uniform = method.has_near_field | (z <= shape.z_exit)
         found["past the ends of a cylinder"] = uniform & past
-    if not isinstance(method, FullWave):
+    if not method.has_near_field:
         within = (z > shape.z_entry) & (z < shape.z_exit + _FROM_THE_LENS * C0 / frequency)
         found["by rays, from where the lens begins to half a wavelength past its end"] = within
     return found
@@ -129,13 +124,13 @@ def _field(
 ) -> tuple[Complex, float]:
     """With the `power_balance`, which is not checked for rays."""
     shape, field, balance = problem.shape, np.zeros(points.shape, dtype=complex), 1.0
-    full_wave, meshed = isinstance(method, FullWave), solves_feed(problem, method)
+    full_wave, meshed = method.has_near_field, _in_mesh(problem, method)
     direct = full_wave | (points[:, 2] <= shape.z_entry)
     if direct.any() and not meshed:
         field[direct] = in_blocks(lambda at: _of_feed(problem, frequency, at), points[direct], 8)
-    if isinstance(method, FullWave):
+    if method.has_near_field:
         beam = problem.line_beam if shape.line_source else problem.beam
-        scatterer = method.fitting_model(problem, frequency).scatterer(tick)
+        scatterer = method.scatterer(problem, frequency, tick)
         found = scatterer(None if meshed else beam(frequency))
         field += found.field(points)
         balance = power_balance(problem, frequency, found.far_field, found.s11, found.absorbed)

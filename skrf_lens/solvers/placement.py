@@ -5,7 +5,8 @@ import numpy as np
 from ..checks import limits
 from ..checks.errors import LensError
 from ..lenses.model import LensModel
-from ..model.parts import Body
+from ..model.parts import RoundPart
+from ..model.ports import Coupling, Port
 from ..model.problem import Problem
 from ..model.shapes import DielectricBody, PlateStack
 from ..model.source import Source
@@ -23,7 +24,7 @@ def place(
     feed: Source,
     point: Real,
     keyword: str = "feed_offset",
-    surroundings: tuple[Body, ...] = (),
+    surroundings: tuple[RoundPart, ...] = (),
 ) -> Problem:
     """The problem in which the feed's phase centre lies at `point` from the focus.
 
@@ -42,11 +43,13 @@ def place(
     position = point if keyword == "feed_position" else point - feed.phase_center(frame.frequency)
     # Arithmetic on a user's lengths leaves a feed that is meant to be on the axis a hair off it.
     position = position * np.append(np.abs(position[:2]) > _ON_AXIS * frame.wavelength, True) + 0.0
-    solid = tuple(body for body in surroundings if body.metal or body.permittivity != 1)
-    problem = Problem(shape, feed, position, frame.frequency, solid)
-    if problem.feed_body is None and (past := problem.feed_ring[2] - shape.z_entry) >= 0:
+    solid = tuple(
+        body for body in surroundings if body.material.metal or body.material.permittivity != 1
+    )
+    problem = Problem(shape, (Port(feed, position),), frame.frequency, solid)
+    if not problem.meshed and (past := problem.feed_ring[2] - shape.z_entry) >= 0:
         way_out = f"Use a longer focal length, a smaller feed or less {keyword} along z."
-        if feed.body and problem.is_round_solid:
+        if feed.body and feed.body.is_round and problem.is_round_solid:
             way_out = "A lens can sit in a horn's mouth only if the horn is on its axis."
         raise LensError(f"The feed reaches {mm(past)} past the start of the lens. {way_out}")
     if problem.is_round_solid and problem.bodies:
@@ -55,11 +58,11 @@ def place(
 
 
 def feed_flags(
-    lens: LensModel, problem: Problem, frequency: Real, with_body: bool = False
+    lens: LensModel, problem: Problem, frequency: Real, coupling: Coupling = Coupling.BEAM
 ) -> dict[str, Mask]:
-    """Where the feed or its place cannot be trusted. One solved `with_body` may be anywhere."""
+    """Where the feed or its place cannot be trusted. One in the lens's mesh may be anywhere."""
     flags = problem.feed.illumination_flags(frequency, lens.rim_angle)
-    if with_body:
+    if coupling is Coupling.MESH:
         return flags
     near = "the feed is within a wavelength of the lens"
     near += " or its surroundings" if problem.surroundings else ""

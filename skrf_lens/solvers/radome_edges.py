@@ -16,7 +16,7 @@ from typing import Self
 import numpy as np
 from scipy.special import j1, roots_legendre
 
-from ..model.parts import Body
+from ..model.parts import RoundPart
 from ..model.problem import Problem
 from ..model.shapes import DielectricBody
 from ..numerics.arrays import Complex, Real
@@ -39,7 +39,7 @@ class RadomeEdges:
     The first direction is the beam's. The others cover the front, with the solid angles `weights`.
     """
 
-    sheets: list[Body]
+    sheets: list[RoundPart]
     directions: Real
     weights: Real
 
@@ -91,18 +91,20 @@ class RadomeEdges:
         return added / np.abs(e_y).max(axis=1) * np.exp(-1j * np.angle(e_y[:, 0]))
 
 
-def _open_sheets(problem: Problem) -> list[Body]:
+def _open_sheets(problem: Problem) -> list[RoundPart]:
     """Dielectric sheets past the lens, whose rim is ahead of the feed and joins no other part."""
     import shapely
 
     sheets = [body for body in problem.surroundings if _is_a_sheet(body, problem.shape.z_entry)]
     if not sheets:
         return []
-    parts = (*problem.shape_as(DielectricBody).bodies, *problem.bodies)
-    others = [p.area for p in parts if p not in sheets and (p.metal or p.index > 1)]
+    parts = (*problem.shape_as(DielectricBody).parts, *problem.bodies)
+    others = [
+        p.area for p in parts if p not in sheets and (p.material.metal or p.material.index > 1)
+    ]
     near = _JOINED * C0 / problem.design_frequency
 
-    def is_closed(sheet: Body) -> bool:
+    def is_closed(sheet: RoundPart) -> bool:
         radius, z = _rim(sheet)
         reach = _thickness(sheet) + near
         held = shapely.dwithin(shapely.Point(radius, z), others, reach).any()
@@ -117,26 +119,31 @@ def _open_sheets(problem: Problem) -> list[Body]:
     ]
 
 
-def _is_a_sheet(body: Body, past: float) -> bool:
+def _is_a_sheet(body: RoundPart, past: float) -> bool:
     rho, z = body.corners.T
-    if body.metal or body.index == 1 or not (rho == 0).any() or z[rho == 0].min() <= past:
+    if (
+        body.material.metal
+        or body.material.index == 1
+        or not (rho == 0).any()
+        or z[rho == 0].min() <= past
+    ):
         return False
     thickness = _thickness(body)
     middle_line = body.area.length / 2 - thickness
     return bool(abs(body.area.area - middle_line * thickness) < _EVEN * body.area.area)
 
 
-def _thickness(sheet: Body) -> float:
+def _thickness(sheet: RoundPart) -> float:
     return float(depth_at(sheet, np.zeros(1)).item())
 
 
-def _rim(sheet: Body) -> tuple[float, float]:
+def _rim(sheet: RoundPart) -> tuple[float, float]:
     """The radius at which it ends, and its rearmost z there."""
     rho, z = sheet.corners.T
     return float(rho.max()), float(z[rho >= rho.max() - _thickness(sheet)].min())
 
 
-def _transmission(sheet: Body, k: Real) -> Complex:
+def _transmission(sheet: RoundPart, k: Real) -> Complex:
     """At normal incidence, over that of the air which it replaces."""
-    n, angle = np.sqrt(sheet.permittivity), k * _thickness(sheet)
+    n, angle = np.sqrt(sheet.material.permittivity), k * _thickness(sheet)
     return np.exp(1j * angle) / (np.cos(n * angle) + 0.5j * (n + 1 / n) * np.sin(n * angle))

@@ -12,9 +12,8 @@ from ..model.problem import Problem
 from ..numerics.arrays import Mask, Real
 from .fullwave.interpolation import FEWEST_TO_INTERPOLATE, Span, spans_of
 from .fullwave.snapshots import Delays, Interpolant, Snapshot
-from .fullwave.solver import FullWave
 from .job import Figures, Job
-from .methods import Method
+from .method import Method
 from .threads import one_thread
 from .workers import check_executor, executor_map, progress_bar
 
@@ -30,7 +29,7 @@ def run(
     job = replace(job, problem=job.problem.over(frequency))
     few = frequency.size < FEWEST_TO_INTERPOLATE
     with progress_bar(frequency.size, progress) as bar, one_thread():
-        if interpolate and isinstance(job.method, FullWave) and not few:
+        if interpolate and job.method.interpolates and not few:
             rows = _interpolated(job, frequency, executor, bar)
         else:  # The highest frequency is the likeliest to be refused, so it goes first.
             rows = _one_by_one(job, frequency[::-1], executor, bar)[::-1]
@@ -65,10 +64,7 @@ def _interpolated(job: Job, frequency: Real, executor: Executor | None, bar: Any
 
 def breaks(problem: Problem, method: Method, frequency: Real) -> Mask:
     """For each step of a sweep: whether it crosses a change of grid, a cut-off or a feed's edge."""
-    if isinstance(method, FullWave):
-        grids = [method.model(problem, float(hertz)).grid_key for hertz in frequency]
-    else:
-        grids = [problem.grid_wavelength(float(hertz)) for hertz in frequency]
+    grids = [method.grid_key(problem, float(hertz)) for hertz in frequency]
     changes: list[Any] = [
         [a != b for a, b in pairwise(grids)],
         np.diff(np.searchsorted(problem.shape.cutoffs, frequency)),

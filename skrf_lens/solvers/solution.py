@@ -43,18 +43,14 @@ class Solution:
 def radiated(problem: Problem, frequency: float, scattered: Callable[[Real], Complex]) -> FarField:
     """The far field of feed and lens, from that of the lens alone.
 
-    Where the feed's body is solved too, that is already all of it. `scattered` is a
-    `FarField`, but with a line source it is as `extruded` takes it.
+    `scattered` is a `FarField`, but with a line source it is as `extruded` takes it.
     """
-    if problem.feed_body is not None:
-        return scattered
-    if not problem.shape.line_source:
-        beam = problem.beam(frequency)
-        return lambda directions: beam.far_field(directions) + scattered(directions)
-    line = problem.line_beam(frequency)
-    return extruded(
-        problem.shape, frequency, lambda angle: line.far_field(angle) + scattered(angle)
-    )
+    direct = problem.direct(frequency)
+
+    def whole(toward: Real) -> Complex:
+        return direct(toward) + scattered(toward)
+
+    return extruded(problem.shape, frequency, whole) if problem.shape.line_source else whole
 
 
 def extruded(shape: Shape, frequency: float, in_plane: Callable[[Real], Complex]) -> FarField:

@@ -104,7 +104,7 @@ def horn_fdtd(antenna, resolution):
         "wall": horn.wall,
     }
     job = {name: np.divide(size, WAVELENGTH).tolist() for name, size in sizes.items()}
-    job |= {"resolution": resolution, "ep_r": setting.shape.ep_r, "frequencies": BAND}
+    job |= {"resolution": resolution, "ep_r": setting.shape.material.ep_r, "frequencies": BAND}
     result = by_meep("meep_horn_model.py", job)
     return np.array(result["gain"]), result["seconds"]
 

@@ -146,7 +146,9 @@ def bodies(shape, step):
             front = max(float(plate.front_at(row + 0.5)) for plate in pair)
             back = min(float(plate.back_at(row + 0.5)) for plate in pair)
             foam.append([[lines[n - 1], row, front], [lines[n], row + 1, back]])
-    filling = [{"priority": 0, "ep_r": shape.ep_r, "boxes": foam}] * (shape.ep_r != 1)
+    filling = [{"priority": 0, "ep_r": shape.material.ep_r, "boxes": foam}] * (
+        shape.material.ep_r != 1
+    )
     return [{"priority": 1, "boxes": metal}, *filling]
 
 

@@ -27,7 +27,7 @@ class Model:
     def __init__(self, antenna, pieces, hertz, cells):
         assert all(antenna.model.symmetries()), "Both mirror planes are needed."
         horn, shape = antenna.feed, antenna.model.shape
-        self.hertz, self.ep_r, self.tan_d = hertz, shape.ep_r, shape.tan_d
+        self.hertz, self.ep_r, self.tan_d = hertz, shape.material.ep_r, shape.material.tan_d
         self.wavelength = 1e3 * antenna.lens.model.frame.wavelength
         self.step = self.wavelength / cells
         self.guide = np.array([horn.a.m_as("mm"), horn.b.m_as("mm")]) / 2

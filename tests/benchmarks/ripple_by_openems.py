@@ -8,12 +8,11 @@ lens with an open guide with thick walls in the horn's place, which FDTD meshes 
 """
 
 import sys
-from dataclasses import replace
 
 import numpy as np
 import shapely
 from horn_cases import CASES, horn_and_plates, walled_horn
-from support import hz
+from support import beam_only, hz
 
 from skrf_lens.shop.pieces import Item, Prism, X
 from skrf_lens.solvers.fullwave.solver import FullWave
@@ -43,7 +42,7 @@ def main(feed, ladder):
     ]
     bare = antenna.feed.pattern(hz(hertz), theta=0, phi=0).realized_gain.values.ravel()
     ours = antenna.sweep(hz(hertz), accuracy=24).realized_gain.values - bare
-    unbounced = replace(antenna.model, beam_only=True)
+    unbounced = beam_only(antenna.model)
     alone = [FullWave(24).gain(unbounced, f) - antenna.model.feed.dbi(f) for f in hertz]
     print(f"{feed}: what the bounces add in ours:", described(ours - alone), flush=True)
     if feed != "square":

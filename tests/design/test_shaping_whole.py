@@ -77,7 +77,7 @@ def test_a_lens_horn_gains_at_its_guide_and_stays_on_the_lip(monkeypatch):
     assert_allclose(shaped.after[0, 1], max(abs(result.input_reflection), 2e-4), atol=1e-6)
     assert abs(result.input_reflection) < 10 ** (-28 / 20) < abs(before.sweep().input_reflection)
     assert result.realized_gain > before.sweep().realized_gain + 0.7
-    lens, horn = area(after.model.shape.bodies[0]), area(after.model.bodies[0])
+    lens, horn = area(after.model.shape.parts[0]), area(after.model.bodies[0])
     assert lens.distance(horn) < 1e-6 and (lens & horn).area < 1e-12
 
 
@@ -92,7 +92,7 @@ def test_the_lens_keeps_clear_of_the_surroundings_which_stay(hurried):
     after = sl.optimize(before, "10 GHz")
     assert after.lens != before.lens
     assert after == before.replace(lens=after.lens, feed=before.feed)
-    gaps = [area(after.model.shape.bodies[0]).distance(area(b.model)) for b in plates]
+    gaps = [area(after.model.shape.parts[0]).distance(area(b.model)) for b in plates]
     assert 0.05 * WAVELENGTH < min(gaps) < 0.07 * WAVELENGTH
 
 

@@ -1,13 +1,13 @@
 """A pyramidal horn with walls, by itself."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
 from support import hz, quiet, radiated_share
 
 import skrf_lens as sl
-from skrf_lens.model.feed_body import Pyramid
+from skrf_lens.model.parts import Pyramid
 from skrf_lens.solvers.fullwave.pyramid.system import PyramidSystem
 
 SIZES = {"a": "22.86 mm", "b": "10.16 mm", "width": "46 mm", "height": "36 mm", "length": "25 mm"}
@@ -31,14 +31,15 @@ def test_the_match_and_the_pattern_converge():
 
 def test_the_match_is_that_of_the_throat_wherever_the_port_is():
     """A longer guide changes only what creeps round the horn's outside."""
-    metal, k = HORN.model.metal, 2 * np.pi / 0.0299792458
+    metal, k = HORN.model.metal.geometry, 2 * np.pi / 0.0299792458
     mode = np.sqrt(1 - (np.pi / metal.a / k) ** 2)
 
     class Longer(Pyramid):
         port = -metal.length - 1.4 * metal.a
 
     def at_throat(metal):
-        admittance = PyramidSystem(metal, 0.03, 8, 10e9, True).driven()[0]
+        body = replace(HORN.model.body, metal=replace(HORN.model.metal, geometry=metal))
+        admittance = PyramidSystem(body, 0.03, 8, 10e9, True).driven()[0]
         turn = np.exp(2j * k * mode * (-metal.length - metal.port))
         return (mode - admittance) / (mode + admittance) * turn
 

@@ -63,7 +63,9 @@ def test_layers_are_a_quarter_wave_outside_the_same_body(form):
     lit, far = coated.model.shape.coats
     assert lit.ep_r == far.ep_r == pytest.approx(2.5**0.5)
     for coat in (lit, far):
-        assert coat.outline.half.depth[0] * coat.ep_r**0.5 == pytest.approx(WAVELENGTH / 4, 1e-3)
+        assert coat.geometry.half.depth[0] * coat.material.ep_r**0.5 == pytest.approx(
+            WAVELENGTH / 4, 1e-3
+        )
 
 
 @pytest.mark.parametrize("changes", [{"form": "plano-convex"}, {"zoned": True}, {"ep_r": 10}])

@@ -1,7 +1,7 @@
 """A mounted plate lens is solved with the outlines that are cut."""
 
 import pickle
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -91,9 +91,9 @@ def test_the_solver_gets_the_insulating_rods_that_are_exported(tmp_path, monkeyp
     sl.export(design, tmp_path, paper=None)
     rows = [row for row in table(tmp_path / "rods.csv") if row["rod"] == "main"]
     built = design.as_built()
-    solved = [(1e3 * rod.y, 1e3 * rod.z, 1e3 * rod.diameter) for rod in built.model.shape.rods]
+    solved = [1e3 * np.array(astuple(rod.geometry)) for rod in built.model.shape.rods]
     assert_allclose(solved, [(float(r["y_mm"]), float(r["z_mm"]), 5) for r in rows], atol=1e-3)
-    assert built.model.symmetries() == (True, True) and "rods" not in built.model.shape.omits
+    assert built.model.symmetries() == (True, True) and "rods" not in str(built.model.shape.omits)
     lone = built.replace(lens=built.lens.replace(rods=built.lens.arguments["rods"][:1]))
     assert lone.model.symmetries() == (True, False)
 

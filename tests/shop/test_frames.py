@@ -28,7 +28,7 @@ def test_a_stored_mount_keeps_its_parts(tmp_path):
     then = sorted((STORED / "plates_v2_parts").iterdir())
     assert len(then) == 3 and all(table(tmp_path / path.name) == table(path) for path in then)
     assert set(cut_out(tmp_path / "frame.dxf", 0.1)) == {"S1", "S2", "B"}
-    assert "plywood frame" in design.as_built().model.shape.omits
+    assert "plywood frame" in str(design.as_built().model.shape.omits)
     sl.save_design(design, tmp_path / "again.toml")
     text = (tmp_path / "again.toml").read_text()
     assert "format_version = 2" in text and "frame =" not in text
@@ -119,4 +119,7 @@ def test_the_rods_are_insulators_where_those_carry_the_plates(tmp_path, diameter
     rods = [r["size"] for r in table(tmp_path / "bill_of_materials.csv") if r["part"] == "Nut"]
     assert rods[0].partition(", ")[2] == material.replace("steel", "")
     shape = design.as_built().model.shape
-    assert ("steel rods" in shape.omits, len(shape.rods)) in [(material == "steel", 0), (False, 2)]
+    assert ("steel rods" in str(shape.omits), len(shape.rods)) in [
+        (material == "steel", 0),
+        (False, 2),
+    ]

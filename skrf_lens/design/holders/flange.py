@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 from shapely import Polygon
 
-from ...antenna import LensAntenna
 from ...checks.errors import LensError
+from ...model.problem import Problem
 from ...model.shapes import DielectricBody, Outline
 from ...numerics.arrays import Real
+from ...quantities.units import C0
 from ..mount import MM, Mount
 from .plans import disc, discs, in_mm
 from .seat import FeedSeat
@@ -55,10 +56,10 @@ class Flange:
     foot: float
 
     @classmethod
-    def of(cls, antenna: LensAntenna, mount: Mount, seat: FeedSeat) -> "Flange":
+    def of(cls, problem: Problem, mount: Mount, seat: FeedSeat) -> "Flange":
         """Refuses a mount that has no room for its feed."""
-        shape, thread = antenna.model.shape_as(DielectricBody), mount.rod
-        half, wavelength = in_mm(shape.section).half, MM * antenna.lens.model.frame.wavelength
+        shape, thread = problem.shape_as(DielectricBody), mount.rod
+        half, wavelength = in_mm(shape.section).half, MM * (C0 / problem.design_frequency)
         rim = clear = float(half.y[-1])
         thickness = mount.flange or math.ceil(max(thread.diameter, rim / 25))
         bed, front, back = _faces(half, thickness, wavelength)

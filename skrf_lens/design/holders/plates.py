@@ -1,14 +1,11 @@
 """A plate lens as it is built: its plates with their tabs, and what is left out of its mount."""
 
-from typing import Any
+from dataclasses import replace
 
-import numpy as np
-
-from ...antenna import LensAntenna
-from ...lenses.mounted import MountedPlateLens
-from ...lenses.tables import column_text
+from ...model.problem import Problem
 from ...model.shapes import PlateStack
-from ...solvers.fullwave.plates.family import refusal
+from ...quantities.units import C0
+from ...solvers.capabilities import FULL_WAVE, lacking
 from ..mount import Mount
 from .sag import rod_material
 from .tabs import Tabs
@@ -22,30 +19,23 @@ _FRAMES = {
 _SLABS = "the ends of the foam slabs, for the filling is taken to go on between the tabs"
 
 
-def built_plates(antenna: LensAntenna, mount: Mount) -> LensAntenna:
-    """With the tabs and any insulating rods, wherever full wave solves the plates to their ends.
-
-    The feed stays put.
-    """
-    bare, wavelength = antenna.model.shape_as(PlateStack), antenna.lens.model.frame.wavelength
+def mounted_plates(problem: Problem, mount: Mount) -> Problem:
+    """With the tabs and any insulating rods, wherever full wave solves the plates to their ends."""
+    bare, wavelength = problem.shape_as(PlateStack), C0 / problem.design_frequency
     tabs = Tabs.of(bare, wavelength, mount)
     if not tabs.rods:
-        return antenna
-    solved = not (bare.line_source or refusal(antenna.model))
+        return problem
+    solved = not (bare.line_source or lacking(problem, FULL_WAVE))
     material = rod_material(bare, wavelength, mount)
     hardware = f"the mount's {material} rods, spacers, holes and any combs"
     hardware += ", which can cost 0.2 dB" if (material, mount.frame) == ("steel", "metal") else ""
-    omits, parts = [hardware, _FRAMES[mount.frame]], dict[str, Any]()
     if solved and tabs.insulators:
-        omits[0] = "the mount's nuts, holes, and any stays or combs"
-        parts["rods"] = [column_text(np.array([r.y, r.z, r.diameter])) for r in tabs.insulators]
-        parts["rod_ep_r"] = tabs.insulators[0].ep_r
+        hardware = "the mount's nuts, holes, and any stays or combs"
+    omits = [hardware, _FRAMES[mount.frame]]
     if tabs.needed and not solved:
         unable = "a line source" if bare.line_source else "rays"
         omits.insert(0, f"the plates' tabs, which a lens that is solved with {unable} cannot have")
-    elif tabs.needed:
-        omits += [_SLABS] * (bare.ep_r > 1)
-        for name in ("y", "z_front", "z_back"):
-            parts[name] = [column_text(getattr(o, name).round(15)) for o in tabs.shape.outlines]
-    lens = MountedPlateLens(bare=antenna.lens, omits="; ".join(omits), **parts)
-    return antenna.replace(lens=lens)
+    elif tabs.needed and bare.material.ep_r > 1:
+        omits.append(_SLABS)
+    shape = replace(tabs.shape if solved else bare, mounted=True, omits=tuple(omits))
+    return replace(problem, shape=shape)

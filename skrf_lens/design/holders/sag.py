@@ -35,7 +35,7 @@ def sag(shape: PlateStack, mount: Mount, material: str) -> float:
     """Of two beams with built-in ends under an even load: each a rod in its clamped spacers."""
     thread, (low, high) = mount.rod, _ALUMINIUM_RESISTIVITY
     area = MM**2 * sum(np.trapezoid(outline.depth, outline.y) for outline in shape.outlines)
-    density = _ALUMINIUM if not shape.rho or low < shape.rho < high else _COPPER
+    density = _ALUMINIUM if not shape.metal.rho or low < shape.metal.rho < high else _COPPER
     weight = density * area * MM * shape.thickness
     span = MM * (np.ptp(shape.x) + shape.gaps[[0, -1]].sum())
     core = _RODS[material][0] * (_CORE * thread.diameter) ** 4

@@ -7,11 +7,10 @@ import numpy as np
 import shapely
 from shapely import Polygon
 
-from ...antenna import LensAntenna
 from ...feeds.horns.pyramidal_source import WalledHornSource
 from ...feeds.horns.round_source import RoundHornSource
 from ...feeds.patch import PatchSource
-from ...model.parts import Body
+from ...model.parts import RoundPart
 from ...model.problem import Problem
 from ...model.source import Source
 from ...numerics.arrays import Real
@@ -45,11 +44,10 @@ class FeedSeat:
     stations: Real | None = None
     section: Polygon | None = None
     chip_board: float = 0.0
-    boards: tuple[Body, ...] = ()
+    boards: tuple[RoundPart, ...] = ()
 
     @classmethod
-    def of(cls, antenna: LensAntenna, mount: Mount) -> Self:
-        problem = antenna.model
+    def of(cls, problem: Problem, mount: Mount) -> Self:
         feed, shape, position = problem.feed, problem.shape, MM * problem.position
         line = MM * (shape.height or 0) / 2 * (1 - shape.sampled_axes)
         setback, opening = mount.feed_setback or 0.0, np.zeros(2)
@@ -72,7 +70,7 @@ class FeedSeat:
         if not problem.is_round_solid or not (boards := _boards(problem, seat, mount)):
             return seat
         behind = position[2] - MM * min(board.area.bounds[1] for board in boards)
-        bare = antenna.replace(surroundings=None)
+        bare = replace(problem, surroundings=())
         return replace(cls.of(bare, replace(mount, feed_setback=behind)), boards=boards)
 
     @property
@@ -106,12 +104,12 @@ class FeedSeat:
         return shapely.box(*self.position[:2] - reach, *self.position[:2] + reach)
 
 
-def _boards(problem: Problem, seat: FeedSeat, mount: Mount) -> tuple[Body, ...]:
+def _boards(problem: Problem, seat: FeedSeat, mount: Mount) -> tuple[RoundPart, ...]:
     """The stack of flat discs, behind the feed's origin, that the usual mount would run into.
 
     A given `feed_setback` is kept unless it puts the mount's board on or in one of them.
     """
-    stack: list[Body] = []
+    stack: list[RoundPart] = []
     rear, radius = np.inf, MM * problem.shape.diameter / 2
     for body in sorted(problem.surroundings, key=lambda body: -body.area.bounds[3]):
         hole, low, rim, top = MM * np.array(body.area.bounds)
@@ -124,7 +122,7 @@ def _boards(problem: Problem, seat: FeedSeat, mount: Mount) -> tuple[Body, ...]:
         if met or top >= rear - TOUCHING:
             stack.append(body)
             rear = min(rear, low)
-    if stack and seat.chip_board and problem.feed_body and not mount.feed_setback:
+    if stack and seat.chip_board and problem.meshed and not mount.feed_setback:
         stack.append(problem.bodies[-1])
     return tuple(stack)
 
@@ -146,7 +144,7 @@ def _pyramidal_seat(horn: Source, mount: Mount, line: Real) -> tuple[float, Real
     z, halves = across[:, 0], np.column_stack([across[:, 1], along[:, 1]])
     throat = np.flatnonzero((halves == halves[0]).all(axis=1))[-1]
     usual = guide_wall(2 * halves[0, 0])
-    wall = MM * horn.metal.wall if isinstance(horn, WalledHornSource) else usual
+    wall = MM * horn.metal.geometry.wall if isinstance(horn, WalledHornSource) else usual
     halves = np.where(line[:2] > 0, line[:2], halves + wall)
     # A line source has no waveguide to hold it by, and stands on the board.
     setback = -z[0 if line.any() else throat] if mount.feed_setback is None else mount.feed_setback

@@ -1,16 +1,18 @@
 """A round dielectric lens as it is built: its flange and tube, as bodies of revolution."""
 
 import math
+from dataclasses import replace
 
 import shapely
 from shapely import Polygon
 
-from ...antenna import LensAntenna
 from ...checks.errors import LensError
-from ...lenses.surroundings import RoundBody
-from ...lenses.tables import column_text
+from ...model.materials import Material
+from ...model.parts import RoundPart
+from ...model.problem import Problem
 from ...model.shapes import DielectricBody, Outline
-from ..mount import MM, Mount
+from ...solvers.interference import check_fit
+from ..mount import MM, Mount, check_rim
 from .flange import COLLAR, Flange
 from .plans import in_mm
 from .seat import FeedSeat
@@ -21,36 +23,32 @@ _BOSSES = "the tube's bosses"
 _PACKAGE = ", and the chip's height over its board"
 
 
-def built_solid(antenna: LensAntenna, mount: Mount) -> LensAntenna:
-    """With the flange and any tube among its surroundings. A cylinder takes none."""
-    if not antenna.model.is_round_solid:
-        return antenna
-    bodies = mount_bodies(antenna, mount)
+def mounted_solid(problem: Problem, mount: Mount) -> Problem:
+    """With the flange and any tube after its surroundings. A cylinder takes none."""
+    if not problem.is_round_solid:
+        return problem
+    check_rim(problem.shape)
+    built = replace(problem, surroundings=(*problem.surroundings, *mount_parts(problem, mount)))
     try:
-        return antenna.replace(surroundings=(*antenna.surroundings, *bodies))
+        check_fit(built)
     except LensError as error:
         raise LensError(
             f"The mount does not fit this antenna. {error} Move what is in its way, or change "
             "the mount's flange, tube or feed_setback."
         ) from None
+    return built
 
 
-def mount_bodies(antenna: LensAntenna, mount: Mount) -> list[RoundBody]:
-    """The flange, its ears, and any neck and tube, of the lens's material. Nothing is meshed."""
-    shape, seat = antenna.model.shape_as(DielectricBody), FeedSeat.of(antenna, mount)
-    flange = Flange.of(antenna, mount, seat)
+def mount_parts(problem: Problem, mount: Mount) -> list[RoundPart]:
+    """The flange, its ears, and any neck and tube, of the lens's material."""
+    shape, seat = problem.shape_as(DielectricBody), FeedSeat.of(problem, mount)
+    flange = Flange.of(problem, mount, seat)
 
-    def body(name: str, omits: str | None, area: Polygon, share: float = 1) -> RoundBody:
-        mean = 1 + share * (shape.permittivity - 1)
-        rho, z = (shapely.get_coordinates(area)[:-1] / MM).round(12).T
-        return RoundBody(
-            column_text(rho),
-            column_text(z),
-            ep_r=shape.ep_r if share == 1 else round(mean.real, 6),
-            tan_d=shape.tan_d if share == 1 else round(abs(mean.imag) / mean.real, 9),
-            name=name,
-            omits=omits,
-        )
+    def body(name: str, omits: str, area: Polygon, share: float = 1) -> RoundPart:
+        mean = 1 + share * (shape.material.permittivity - 1)
+        thinned = Material(round(mean.real, 6), round(abs(mean.imag) / mean.real, 9))
+        corners = (shapely.get_coordinates(area)[:-1] / MM).round(12)
+        return RoundPart.of(name, corners, shape.material if share == 1 else thinned, omits)
 
     whole = flange.outer if mount.ring else flange.rim + COLLAR
     # A chip is solved flush in its board, whatever the height of its package.
@@ -58,7 +56,7 @@ def mount_bodies(antenna: LensAntenna, mount: Mount) -> list[RoundBody]:
     area = shapely.box(flange.rim, flange.front, whole, flange.back)
     bodies = [body("flange", _HARDWARE + _PACKAGE * raised, area)]
     if flange.neck:
-        bodies += [body("neck", None, area) for area in _neck(flange, in_mm(shape.section))]
+        bodies += [body("neck", "", area) for area in _neck(flange, in_mm(shape.section))]
     if not mount.ring:
         # The mean permittivity around the axis is what couples azimuthal order 1 to itself.
         ears = flange.kept.area / math.pi - whole**2 + (flange.holes[:, 2] ** 2).sum() / 4

@@ -8,15 +8,18 @@ from typing import Self
 import numpy as np
 
 from ...checks.errors import LensError
-from ...model.shapes import DielectricRod, Outline, PlateStack
+from ...model import parts
+from ...model.materials import Material
+from ...model.parts import Part
+from ...model.shapes import Outline, PlateStack
 from ...numerics.arrays import Complex, Real
 from ..mount import MM, Mount, widest_hole
 from .plans import in_mm
 from .rods import TAB_POINTS, Rod, rods_inside, rods_outside, seat_radius, with_tabs
 from .sag import rod_material
 
-# The permittivity of a rod in its spacers: nylon, acetal and printed plastics are near it.
-_PLASTIC = 3.0
+# A rod in its spacers: nylon, acetal and printed plastics are near it.
+_PLASTIC = Material(3.0)
 # In mm. Tabs are piecewise linear in the faces, so a difference gives their slopes exactly.
 _DIFFERENCE = 1e-4
 
@@ -35,7 +38,7 @@ class Tabs:
     rods: list[Rod]
     inside: bool
     seat: float
-    insulators: tuple[DielectricRod, ...] = ()
+    insulators: tuple[Part[parts.Rod], ...] = ()
 
     @classmethod
     def of(cls, bare: PlateStack, wavelength: float, mount: Mount) -> Self:
@@ -47,11 +50,11 @@ class Tabs:
         plates, seat = list(map(in_mm, bare.outlines)), seat_radius(mount.rod)
         if mount.placement == "none":
             return cls(bare, [], False, seat)
-        inside = _inside(plates, widest_hole(wavelength, bare.ep_r), mount)
+        inside = _inside(plates, widest_hole(wavelength, bare.material.ep_r), mount)
         if inside is None:
             return cls(bare, rods_outside(plates, seat), False, seat)
         insulators = tuple(
-            DielectricRod(rod.y / MM, rod.z / MM, mount.rod.spacer / MM, _PLASTIC)
+            Part("rod", parts.Rod(rod.y / MM, rod.z / MM, mount.rod.spacer / MM), _PLASTIC)
             for rod in inside
             if rod_material(bare, wavelength, mount) != "steel"
         )

@@ -85,7 +85,8 @@ class LocalSearch:
         """From one result for each of `solved`. It keeps their warm starts for the next solves."""
         figures, by_point, warm_starts = zip(*results, strict=True)
         self.warm_starts |= zip(self.solved, warm_starts, strict=True)
-        gradients = mounting.by_coefficient(self.splines, coefficients, built, np.array(by_point))
+        by_part = {part: np.array([x[part] for x in by_point]) for part in by_point[0]}
+        gradients = mounting.by_coefficient(self.splines, coefficients, built, by_part)
         merit = self.objective.merit(np.array(figures), self.solved)
         return Evaluation(coefficients, np.array(figures), gradients, merit)
 

@@ -6,19 +6,19 @@ rim. Both come from the very geometry that `export` writes.
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...antenna import LensAntenna
-from ...checks.errors import LensError, holding_warnings
+from ...checks.errors import LensError
 from ...lenses.shaped import reshaped
 from ...model.problem import Problem
-from ...model.shapes import PlateStack
+from ...model.shapes import LENS, PlateStack
 from ...numerics.arrays import Complex, Real
 from ...quantities.units import C0
-from ..as_built import as_built
+from ..holders.mounted import mounted
 from ..mount import Mount
 from .splines import Splines
 
@@ -50,29 +50,44 @@ class Mounting:
         """Raises `LensError` for a shape that the mount cannot hold."""
         if self.table is None or problem.shape.line_source:
             return problem
-        if isinstance(problem.shape, PlateStack):
-            return replace(problem, shape=self._tabs(problem, self.table).shape)
-        with holding_warnings():
-            return as_built(self.bare(problem), self.table).model
+        return mounted(problem, Mount.of(self.antenna, self.table))
 
     def by_coefficient(
-        self, splines: Splines, coefficients: Real, built: Problem, by_point: Complex
+        self, splines: Splines, coefficients: Real, built: Problem, by_part: dict[str, Complex]
     ) -> Complex:
-        """As `Splines.by_coefficient`, from the derivatives by the `built` problem's points."""
-        if self.table is None or built.shape.line_source:
-            return splines.by_coefficient(by_point[..., : splines.y.size])
-        if isinstance(built.shape, PlateStack):
-            tabs = self._tabs(splines.shaped(coefficients), self.table)
-            return splines.by_coefficient(_through_tabs(tabs, by_point))
-        of_lens, of_bodies = np.split(by_point, [splines.y.size], axis=-1)
+        """As `Splines.by_coefficient`, from the derivatives by the `built` problem's parts."""
+        of_lens = by_part[LENS]
+        if self.table is not None and built.shape.mounted:
+            of_lens = _through_tabs(self._tabs(splines.shaped(coefficients), self.table), of_lens)
         gradients = splines.by_coefficient(of_lens)
-        for end in splines.ends:
-            moved = coefficients + _DIFFERENCE * (np.arange(coefficients.size) == end)
-            with suppress(LensError):
-                slopes = (_faces(self.built(splines.shaped(moved))) - _faces(built)) / _DIFFERENCE
-                if np.abs(slopes).max() < _JUMP * splines.wavelength:
-                    gradients[..., end] += np.tensordot(of_bodies, slopes, 2)
+        if not (faces := self._faces(built)):
+            return gradients
+        for end in splines.ends.tolist():
+            moves = self._slopes(splines, coefficients, end, faces)
+            if all(np.abs(slope).max() < _JUMP * splines.wavelength for slope in moves.values()):
+                gradients[..., end] += sum(by_part[name][..., 0] @ x for name, x in moves.items())
         return gradients
+
+    def _faces(self, built: Problem) -> dict[str, Real]:
+        """The z of the front and the back of each part of the mount, by name."""
+        parts = built.surroundings[len(self.antenna.model.surroundings) :]
+        return {part.name: np.sort(part.corners[:, 1])[[0, -1]] for part in parts}
+
+    def _slopes(
+        self, splines: Splines, coefficients: Real, end: int, faces: dict[str, Real]
+    ) -> dict[str, Real]:
+        """Of the `faces` by one coefficient, from the side on which the mount holds the lens.
+
+        If it holds it on neither, that coefficient cannot move, and has no slope to count.
+        """
+        for step in (_DIFFERENCE, -_DIFFERENCE):
+            moved = splines.shaped(coefficients + step * (np.arange(coefficients.size) == end))
+            with suppress(LensError):
+                after = self._faces(self.built(moved))
+                return {
+                    name: (after[name] - z) / step for name, z in faces.items() if name in after
+                }
+        return {}
 
     def _tabs(self, problem: Problem, table: Mapping[str, Any]) -> "Tabs":
         from ..holders.tabs import Tabs
@@ -89,8 +104,3 @@ def _through_tabs(tabs: "Tabs", by_point: Complex) -> Complex:
         for one in by_point.reshape(-1, *by_point.shape[-2:])
     ]
     return np.reshape(found, (*by_point.shape[:-1], -1))
-
-
-def _faces(problem: Problem) -> Real:
-    """The z (face, body) of the front and the back of each of the surroundings."""
-    return np.array([np.sort(body.corners[:, 1])[[0, -1]] for body in problem.surroundings]).T

@@ -6,11 +6,7 @@ The search knows no more than that, so another goal or limit changes this module
 
 The gradients are by the adjoint method (Lalau-Keraly, Bhargava, Miller and Yablonovitch 2013,
 "Adjoint shape optimization applied to electromagnetic design"), which `Model.linearize` carries
-out. For the goal's field F, d ln|F| = Re(conj(F) . dF) / |F|^2.
-
-A horn with a port has the two-port h, and the lens the echo S. The horn then launches the beam
-a = h21 / (1 - h22 S), which multiplies F, and reflects h11 + h12 a S into its guide. These take the
-places of the gain and the echo, with d ln a = h22 dS / (1 - h22 S).
+out. `solvers.figures` has each figure's weights.
 """
 
 import math
@@ -20,13 +16,13 @@ from typing import Any, Self
 import numpy as np
 
 from ...checks.errors import LensError
-from ...feeds.two_port import cascaded
 from ...model.problem import Problem
 from ...model.shapes import PlateStack
 from ...numerics.arrays import Complex, Integer, Real
-from ...numerics.polarization import decibels, power
+from ...numerics.polarization import decibels
 from ...quantities import units
 from ...quantities.units import LEVEL, ghz
+from ...solvers import figures as defined
 from ...solvers.beam_shape import beam_shape
 from ...solvers.fullwave.solver import FullWave
 from ...solvers.solution import Tick
@@ -41,7 +37,6 @@ SHAPING, CHECKING = FullWave(8.0), FullWave(16.0)
 _RESIDUAL, _RESIDUAL_OFF_AXIS, _RESIDUAL_FOR_SIDELOBES = 8e-3, 1e-3, 5e-4
 # The first steps are long, and their gains large beside the error that this residual leaves.
 _ROUGH_RESIDUAL = 2e-2
-_DB_PER_NEPER = 20 / math.log(10)
 
 # The goal's level in dB, S11, and the sidelobes' field over the goal's.
 MERIT, ECHO, SIDELOBE = range(3)
@@ -51,8 +46,8 @@ _PENALTY_WEIGHTS = {ECHO: 30.0, SIDELOBE: 60.0}
 # The search aims at between one and two such shares under each limit.
 _MARGINS, _LEAST_MARGIN = {ECHO: 0.1, SIDELOBE: 0.03}, 0.002
 
-# Figures, their derivatives (figure, face, point) per metre, and a warm start for a like shape.
-Linearization = tuple[Complex, Complex, Any]
+# Figures, each part's derivatives (figure, face, point), and a warm start for a like shape.
+Linearization = tuple[Complex, dict[str, Complex], Any]
 
 _USUAL_BAND = np.array([0.98, 1, 1.02])
 # A longer list is thinned to this spacing, as a share of the frequency, and to this many.
@@ -125,7 +120,8 @@ class Objective:
             moved, start = replace(self, goal=self.goal.moved(z)), warm_start and warm_start[n]
             found.append(moved._linearize(_moved(problem, z), frequency, start, tick))
         figures, gradients, warm_starts = zip(*found, strict=True)
-        return np.mean(figures, axis=0), np.mean(gradients, axis=0), warm_starts
+        means = {part: np.mean([x[part] for x in gradients], axis=0) for part in gradients[0]}
+        return np.mean(figures, axis=0), means, warm_starts
 
     def shifts(self, problem: Problem, frequency: float) -> Real:
         """Of the antenna along its grid, in cells.
@@ -149,35 +145,38 @@ class Objective:
         residuals = (usual if limit is None else _RESIDUAL_FOR_SIDELOBES, loosest)
         solved = SHAPING.model(problem, frequency).linearize(residuals, warm_start, tick)
 
-        def gradient(echo: complex, directions: Real, weights: Complex) -> Complex:
-            return np.hstack(solved.gradient(echo, directions, weights))
-
         toward, shares = self.goal.waves(problem, frequency)
-        wanted = (shares * solved.far_field(toward)).sum(axis=0)
-        level = float(power(wanted))
-        of_level = gradient(0, toward, shares * wanted.conj() / level).real
-        of_echo = gradient(1, toward[:1], 0 * shares[:1])
-        lobes, of_lobes = 0.0, 0 * of_level
+        level = defined.level(solved.far_field, toward, shares[..., None] * np.eye(3))
+        network = defined.port_network(problem, frequency)
+        launched, echo = defined.launched(network, solved.s11), defined.echo(network, solved.s11)
+        lobes = defined.Figure(0.0)
         if limit is not None:
-            beside, *waves = sidelobe_field(problem, frequency, solved.far_field, toward[0], limit)
-            lobes = beside / math.sqrt(level)
-            of_lobes = gradient(0, *waves).real / math.sqrt(level) - lobes * of_level
-        echo, launched, (by_echo, by_launched) = _at_the_port(problem, frequency, solved.s11)
-        of_level += (by_launched * of_echo).real
-        gradients = np.array([_DB_PER_NEPER * of_level, by_echo * of_echo, of_lobes])
-        return np.array([decibels(launched * level), echo, lobes]), gradients, solved.warm_start
+            lobes = sidelobe_field(problem, frequency, solved.far_field, toward[0], limit)
+        of_level, of_s11 = solved.gradient(*level[1:]), solved.gradient(*defined.Figure(0, 1)[1:])
+        of_lobes = solved.gradient(*lobes[1:]) if limit else dict.fromkeys(of_level, 0j)
+        peak = 10 ** (level.value / 20)
+
+        def of_figures(part: str) -> Complex:
+            by_level, by_s11 = of_level[part].real, of_s11[part]
+            by_lobes = (of_lobes[part].real - lobes.value * by_level / defined.DB_PER_NEPER) / peak
+            return np.array(
+                [by_level + (launched.by_s11 * by_s11).real, echo.by_s11 * by_s11, by_lobes]
+            )
+
+        values = np.array([level.value + launched.value, echo.value, lobes.value / peak])
+        return values, {part: of_figures(part) for part in of_level}, solved.warm_start
 
     def check(self, problem: Problem, frequency: float, tick: Tick | None = None) -> Complex:
         """The figures as a sweep on the fine grid gives them. A focus has no sidelobes."""
         solution = CHECKING.solve(problem, frequency, tick, ports=1)
         toward, shares = self.goal.waves(problem, frequency)
-        level, lobes = power((shares * solution.far_field(toward)).sum(axis=0)), 0.0
+        level = defined.level(solution.far_field, toward, shares[..., None] * np.eye(3))
+        lobes, at_port = 0.0, (defined.port_network(problem, frequency), solution.s[0, 0])
         if not isinstance(self.goal, Focus):
             beam = beam_shape(problem, frequency, solution.far_field)
-            planes = (problem.shape.curvature,) if problem.shape.line_source else ("h", "e")
-            lobes = 10 ** (max(beam[f"sidelobe_{plane}"] for plane in planes) / 20)
-        echo, launched, _ = _at_the_port(problem, frequency, solution.s[0, 0])
-        return np.array([decibels(launched * level), echo, lobes])
+            lobes = 10 ** (defined.sidelobe(problem.shape, beam) / 20)
+        launched, echo = defined.launched(*at_port), defined.echo(*at_port)
+        return np.array([level.value + launched.value, echo.value, lobes])
 
     def work(self, solve: float, adjoint: float, check: float) -> tuple[float, float]:
         """Of one `linearize`, and of `check` at every frequency, from `LensKind.work`."""
@@ -216,19 +215,7 @@ def _moved(problem: Problem, z: float) -> Problem:
     if not z:
         return problem
     shape = problem.shape_as(PlateStack).moved(z)
-    return replace(problem, shape=shape, position=problem.position + np.array([0, 0, z]))
-
-
-def _at_the_port(
-    problem: Problem, frequency: float, s11: complex
-) -> tuple[complex, float, tuple[complex, complex]]:
-    """The reflection, the power in the beam, and the slopes by `s11` of the first and of ln a."""
-    two_port = problem.feed.two_port(np.array([frequency]))
-    if two_port is None:
-        return s11, 1.0, (1, 0)
-    reflection, launched = (value.item() for value in cascaded(two_port, np.array([s11])))
-    (_, through), (_, back) = two_port[0] / (1 - two_port[0, 1, 1] * s11)
-    return reflection, abs(launched) ** 2, (through * launched, back)
+    return replace(problem.feeds_moved(np.array([0, 0, z])), shape=shape)
 
 
 def _thinned(hertz: Real) -> Real:

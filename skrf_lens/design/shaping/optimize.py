@@ -11,9 +11,9 @@ from ...antenna import LensAntenna, verdict
 from ...checks.errors import LensError, shown, warn_validity
 from ...model.problem import Problem
 from ...numerics.arrays import Complex, Mask
-from ...numerics.polarization import decibels, power
 from ...quantities.units import C0, FrequencyLike, QuantityLike, ghz
 from ...solvers.beam_shape import beam_shape
+from ...solvers.figures import gain
 from ...solvers.fullwave.conservation import failed_checks
 from ...solvers.threads import one_thread
 from ...solvers.workers import check_executor, progress_bar
@@ -170,7 +170,7 @@ def shape(
     if not isinstance(antenna, LensAntenna):
         raise LensError(f"antenna={shown(antenna)} is not a LensAntenna; pass LensAntenna(lens).")
     problem, lens = antenna.model, antenna.lens.model
-    if problem.shape.omits:
+    if problem.shape.mounted:
         raise LensError(
             "This antenna is what as_built() gave, and its tabs would be shaped as if they were "
             "lens. Pass the bare one, design.antenna, and its mount as mount=."
@@ -325,9 +325,9 @@ def _astray(built: Problem, objective: Objective) -> list[str]:
     if objective.goal.aim is None:
         return []
     frequency = float(objective.hertz[objective.hertz.size // 2])
-    far_field = SHAPING.solve(built, frequency, ports=1).far_field
+    far_field = SHAPING.far_field(built, frequency)
     beam = beam_shape(built, frequency, far_field)
-    lost = beam["peak_gain"] - decibels(power(far_field(objective.goal.aim[None]))).item()
+    lost = beam["peak_gain"] - gain(far_field, objective.goal.aim).value
     sentence = (
         f"The beam does not reach the wanted direction: it is {lost:.1f} dB stronger at "
         f"{beam['beam_angle_h']:.1f} degrees in the H-plane and {beam['beam_angle_e']:.1f} in the "

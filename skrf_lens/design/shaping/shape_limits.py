@@ -8,7 +8,6 @@ from typing import Self
 import numpy as np
 
 from ...checks.errors import LensError, choice
-from ...model.feed_body import GuidePort
 from ...model.problem import Problem
 from ...model.shapes import Shape
 from ...quantities import units
@@ -58,8 +57,8 @@ class ShapeLimits:
 
         # Nearer than a wavelength to its mouth, no beam stands for a feed. Only a lens that already
         # closes a solved horn may go further, to as near its throat.
-        mouth, port = problem.feed_ring[2], problem.feed_body and problem.feed_body.port
-        if isinstance(port, GuidePort) and shape.z_entry < mouth + HOLDS * wavelength:
+        mouth, port = problem.feed_ring[2], problem.guide
+        if port and shape.z_entry < mouth + HOLDS * wavelength:
             mouth += port.throat
         clear = max(mouth + 1.01 * C0 / lowest_frequency, shape.z_entry / 2)
         nearest = min(clear, shape.z_entry)

@@ -14,9 +14,10 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from ...model.problem import Problem
-from ...numerics.arrays import Complex, Real
+from ...numerics.arrays import Real
 from ...numerics.polarization import from_sines, power
 from ...quantities.units import C0
+from ...solvers.figures import Figure
 from ...waves.beams import FarField
 
 _NORM = 20
@@ -28,11 +29,8 @@ _NEGLIGIBLE = 1e-4
 
 def sidelobe_field(
     problem: Problem, frequency: float, far_field: FarField, aim: Real, limit: float
-) -> tuple[float, Real, Complex]:
-    """The figure, and directions and weights: it changes as Re sum(weights F(directions)).
-
-    The cuts pass through the beam's direction, `aim`.
-    """
+) -> Figure:
+    """The cuts pass through the beam's direction, `aim`."""
     # Where a Gaussian beam falls to the limit; but past any first null, and short of any lobe.
     beam_end = float(np.clip(math.sqrt(-2 * math.log2(limit)), 2.5, 3))
     halves = [
@@ -43,7 +41,8 @@ def sidelobe_field(
     total = sum(half[0] for half in halves)
     directions, by_gain = (np.concatenate([half[n] for half in halves]) for n in (1, 2))
     fields, figure = far_field(directions), total ** (1 / _NORM)
-    return figure, directions, fields.conj() * (2 * figure / (_NORM * total) * by_gain)[:, None]
+    weights = fields.conj() * (2 * figure / (_NORM * total) * by_gain)[:, None]
+    return Figure(figure, 0, directions, weights)
 
 
 def _half_cut(

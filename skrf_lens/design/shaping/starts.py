@@ -12,7 +12,6 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from ...lenses.model import LensModel
-from ...model.feed_body import GuidePort
 from ...model.problem import Problem
 from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import decibels, power, unit_vectors
@@ -198,10 +197,8 @@ class _ScalarModel:
 
 def _source(problem: Problem) -> Real:
     """Where the wave on the lens comes from: in a horn's mouth, the apex of its cone."""
-    port = problem.feed_body and problem.feed_body.port
-    if isinstance(port, GuidePort) and problem.shape.z_entry < problem.feed_ring[2] + (
-        C0 / problem.design_frequency
-    ):
+    port = problem.guide
+    if port and problem.shape.z_entry < problem.feed_ring[2] + (C0 / problem.design_frequency):
         mouth = problem.feed.walls(0)[-1, 1]
         if mouth > 2 * port.radius:
             return problem.position + np.array([0, 0, port.throat * mouth / (mouth - port.radius)])

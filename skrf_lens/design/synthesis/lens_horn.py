@@ -118,7 +118,7 @@ class LensHorns:
         lens = DielectricLens(**arguments, form=form, zoned=params.zoned)
         rim = [
             body.corners[body.corners[:, 0] > mouth * (1 - 1e-9), 1]
-            for body in lens.model.shape.bodies
+            for body in lens.model.shape.parts
         ]
         seat = units.text(float(np.concatenate(rim).min()), LENGTH)
         return LensAntenna(lens, horn, feed_position=("0 mm", "0 mm", seat))

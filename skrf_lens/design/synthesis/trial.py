@@ -8,11 +8,10 @@ import numpy as np
 
 from ...antenna import LensAntenna
 from ...checks.errors import holding_warnings
-from ...feeds.two_port import cascaded
 from ...model.problem import Problem
-from ...numerics.polarization import decibels, power
+from ...solvers.figures import gain, launched, port_network
 from ...solvers.fullwave.solver import FullWave
-from ...solvers.methods import Method
+from ...solvers.method import Method
 from ...solvers.placement import feed_flags
 from ...solvers.rays.solver import Rays
 from ...solvers.threads import thread_map
@@ -77,10 +76,8 @@ class Trial:
 def realized_gain(problem: Problem, frequency: float) -> float:
     """By full wave, in dBi. With a feed that has no port it is the gain."""
     solution = FULL_WAVE.solve(problem, frequency, ports=1)
-    level = power(solution.far_field(problem.shape.beam_axis[None]))
-    if (two_port := problem.feed.two_port(np.array([frequency]))) is not None:
-        level = level * np.abs(cascaded(two_port, solution.s[:1, 0])[1]) ** 2
-    return float(decibels(level).item())
+    level = gain(solution.far_field, problem.shape.beam_axis).value
+    return level + launched(port_network(problem, frequency), solution.s[0, 0]).value
 
 
 def antenna_of(request: Requirements, params: LensParameters, diameter: float) -> LensAntenna:

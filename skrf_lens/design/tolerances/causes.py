@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model.feed_body import GuidePort
+from ...model.ports import Coupling
 from ...model.problem import Problem
 from ...model.shapes import DielectricBody, Outline, PlateStack
 from ...numerics.arrays import Real
@@ -69,7 +69,9 @@ def causes_of(
     return {
         "spacing": spacing,
         "depth": replace(depth, radian=(path / max(index, 1),)),
-        "ep_r": Cause(_permittivity, math.inf, radian=(of_square,)) if shape.ep_r > 1 else None,
+        "ep_r": Cause(_permittivity, math.inf, radian=(of_square,))
+        if shape.material.ep_r > 1
+        else None,
         "feed_position": _of_feed(problem, even_gaps, path),
     }
 
@@ -79,13 +81,13 @@ def _of_feed(problem: Problem, whole: bool, path: float) -> Cause | None:
     clearance = problem.shape.z_entry - problem.phase_center[2]
     # Sideways, the feed slides through the focus of the echo, which is far wider than a ripple.
     radian = (_SIDEWAYS * path, _SIDEWAYS * path, path)
-    if not (whole and problem.feed_body):
-        bounces = whole and (problem.has_bounces or problem.surroundings)
+    if not (whole and problem.meshed):
+        bounces = whole and (problem.coupled(Coupling.BOUNCES) or problem.surroundings)
         radian = radian if bounces else (math.inf,) * 3
         return Cause(_feed_position, clearance, common=3, even=sideways, radian=radian)
     if not (room := joints.room(problem)):
         return None
-    if isinstance(problem.feed_body.port, GuidePort):
+    if problem.guide:
         note = "The horn moves along its axis only: full wave can neither tilt nor shift its metal."
         return Cause(_feed_distance, room, radian=(path,), note=note)
     note = "The chip moves on its board, and the board along the axis without tilting."
@@ -103,13 +105,13 @@ def _of_plates(problem: Problem, even_gaps: bool, wavelength: float) -> tuple[Ca
     return (
         Cause(_spacing, shape.gaps.min(), own=own_gaps),
         Cause(_cut, float(max_size), common=edges, own=edges * shape.x.size, rows=edges),
-        math.sqrt(max(abs(shape.ep_r - (wavelength / 2 / shape.gaps.min()) ** 2), 0.01)),
+        math.sqrt(max(abs(shape.material.ep_r - (wavelength / 2 / shape.gaps.min()) ** 2), 0.01)),
     )
 
 
 def _of_solids(problem: Problem, even_gaps: bool, wavelength: float) -> tuple[None, Cause, float]:
     shape = problem.shape_as(DielectricBody)
-    return None, Cause(_stretch, float(shape.section.depth.max())), math.sqrt(shape.ep_r)
+    return None, Cause(_stretch, float(shape.section.depth.max())), math.sqrt(shape.material.ep_r)
 
 
 _OF_KIND = {"plates": _of_plates, "solid": _of_solids}
@@ -146,19 +148,17 @@ def _stretch(problem: Problem, errors: Real) -> Problem:
 
 def _permittivity(problem: Problem, errors: Real) -> Problem:
     """Surroundings of the lens's own material, such as its flange, change with it."""
-    shape, ep_r = problem.shape, max(problem.shape.ep_r + errors.item(), 1.0)
-    surroundings = tuple(
-        replace(body, ep_r=ep_r) if body.permittivity == shape.permittivity else body
-        for body in problem.surroundings
+    before = problem.shape.material
+    after = replace(before, ep_r=max(before.ep_r + errors.item(), 1.0))
+    parts = (
+        replace(x, material=after) if x.material == before else x for x in problem.surroundings
     )
-    return replace(problem, shape=replace(shape, ep_r=ep_r), surroundings=surroundings)
+    return replace(problem, shape=replace(problem.shape, material=after), surroundings=tuple(parts))
 
 
 def _feed_position(problem: Problem, errors: Real) -> Problem:
-    position = problem.position + errors * problem.shape.sampled_axes
-    return replace(
-        problem, position=position, surroundings=joints.following_feed(problem, errors[2])
-    )
+    moved = problem.feeds_moved(errors * problem.shape.sampled_axes)
+    return replace(moved, surroundings=joints.following_feed(problem, errors[2]))
 
 
 def _feed_distance(problem: Problem, errors: Real) -> Problem:

@@ -1,10 +1,8 @@
 """How the parts of a round antenna stay together when one of them is out of size."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from ...model.parts import Body
+from ...model.parts import RoundPart
 from ...model.problem import Problem
 from ...model.shapes import DielectricBody
 from ...quantities.units import C0
@@ -19,7 +17,7 @@ def seat(problem: Problem, usual: float) -> float:
 
     if not problem.is_round_solid or not problem.bodies:
         return usual
-    lens = shapely.union_all([body.area for body in problem.shape_as(DielectricBody).bodies])
+    lens = shapely.union_all([body.area for body in problem.shape_as(DielectricBody).parts])
     holders = shapely.union_all([body.area for body in problem.bodies])
     corners = shapely.get_coordinates([lens, holders])
     points, touching = shapely.points(corners), _TOUCHING * C0 / problem.design_frequency
@@ -32,12 +30,12 @@ def seat(problem: Problem, usual: float) -> float:
 
 def room(problem: Problem) -> float:
     """From a solid lens to the metal of a feed that is solved with it; 0 if it sits on that."""
-    metal, lens = problem.bodies[-1].area, problem.shape_as(DielectricBody).bodies
+    metal, lens = problem.bodies[-1].area, problem.shape_as(DielectricBody).parts
     distance = min(body.area.distance(metal) for body in lens)
     return float(distance) * (distance * problem.design_frequency / C0 > SEATED * (1 + 1e-3))
 
 
-def following_feed(problem: Problem, shift: float) -> tuple[Body, ...]:
+def following_feed(problem: Problem, shift: float) -> tuple[RoundPart, ...]:
     """The surroundings once the feed has moved by `shift` along z.
 
     What lies behind the feed's mouth goes with it, what lies past the lens's start stays, and a
@@ -46,10 +44,8 @@ def following_feed(problem: Problem, shift: float) -> tuple[Body, ...]:
     if not problem.surroundings:
         return ()
     mouth = problem.feed_ring[2]
-    length = max(problem.shape.z_entry - mouth, room(problem) if problem.feed_body else 0)
-
-    def stretched(body: Body) -> Body:
-        share = np.interp(body.corners[:, 1], [mouth, mouth + length], [1, 0])
-        return replace(body, corners=body.corners + np.outer(share, [0, shift]))
-
-    return tuple(map(stretched, problem.surroundings))
+    length = max(problem.shape.z_entry - mouth, room(problem) if problem.meshed else 0)
+    ends = [mouth, mouth + length]
+    return tuple(
+        x.moved(np.interp(x.corners[:, 1], ends, [shift, 0])) for x in problem.surroundings
+    )

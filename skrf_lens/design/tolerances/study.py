@@ -19,9 +19,11 @@ from ...numerics.arrays import Real
 from ...quantities import units
 from ...quantities.datasets import dataset
 from ...quantities.units import LENGTH, FrequencyLike, QuantityLike, mm
+from ...solvers.capabilities import FULL_WAVE
 from ...solvers.fullwave.memory import available_memory
 from ...solvers.fullwave.solver import FullWave
-from ...solvers.methods import Method, choose_method
+from ...solvers.method import Method
+from ...solvers.methods import choose_method
 from ...solvers.threads import cores, one_thread, thread_map
 from ...solvers.workers import progress_bar
 from .causes import Cause, causes_of
@@ -91,8 +93,9 @@ def tolerance_study(
     if frequency is not None:
         hertz = units.positive(frequency, "frequency", units.FREQUENCY)
     solver = choose_method(problem, method)
-    causes = causes_of(problem, isinstance(solver, FullWave), hertz)
-    usual = _USUAL_PERMITTIVITY_STD * (problem.shape.ep_r - 1)
+    full_wave = solver.name == FULL_WAVE
+    causes = causes_of(problem, full_wave, hertz)
+    usual = _USUAL_PERMITTIVITY_STD * (problem.shape.material.ep_r - 1)
     given = {"spacing": spacing, "depth": depth, "feed_position": feed_position}
     given["ep_r"] = usual if ep_r is None else ep_r
     stds = {name: _std(given[name], name, cause, problem) for name, cause in causes.items()}
@@ -119,8 +122,8 @@ def tolerance_study(
     notes += [] if causes["feed_position"] else [_SEATED]
     with one_thread(), holding_warnings() as doubts, progress_bar(0, None, "solves") as bar:
         solve = _solving(solver, problem, hertz, active, stds, bar.update)
-        if isinstance(solver, FullWave) or _is_a_large_solid(problem, hertz):
-            in_threads = _fits_on_each_core(solver, problem, hertz)
+        if full_wave or _is_a_large_solid(problem, hertz):
+            in_threads = full_wave and _fits_on_each_core(problem, hertz)
             alone = {name: by_surface(name) for name in active}
             together = sum(alone.values(), np.zeros(count))
             notes = [NOTE, *[PLATES_NOTE] * bool(causes["spacing"]), *notes]
@@ -150,7 +153,7 @@ def tolerance_study(
 
 def _std(value: object, name: str, cause: Cause | None, problem: Problem) -> float:
     if name == "ep_r":
-        return units.number(value, name, 0, problem.shape.ep_r) * bool(cause)
+        return units.number(value, name, 0, problem.shape.material.ep_r) * bool(cause)
     wavelength = units.C0 / problem.design_frequency
     std = units.positive(value, name, LENGTH, wavelength, or_zero=True)
     if cause and std > cause.max_size / 6:
@@ -168,10 +171,8 @@ def _is_a_large_solid(problem: Problem, hertz: float) -> bool:
     return shape.kind == "solid" and shape.curvature == "both" and large
 
 
-def _fits_on_each_core(solver: Method, problem: Problem, hertz: float) -> bool:
-    if not isinstance(solver, FullWave):
-        return False
-    needed = _MEMORY_FOR_A_TRIAL * solver.model(problem, hertz).memory()
+def _fits_on_each_core(problem: Problem, hertz: float) -> bool:
+    needed = _MEMORY_FOR_A_TRIAL * FullWave.of_accuracy("normal").model(problem, hertz).memory()
     return cores() * needed < available_memory()
 
 

@@ -1,12 +1,15 @@
 """A horn's waveguide: its two-port from the guide's mode to the beam, and the Network of that."""
 
-from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from skrf.frequency import Frequency
 from skrf.network import Network
 
 from ...checks.errors import LensError, warn_flags
+from ...model.feed_body import FeedBody, GuidePort
+from ...model.parts import Part
 from ...numerics.arrays import Complex, Real
 from ...quantities import units
 from ...quantities.units import C0, ETA0, FrequencyLike, QuantityLike
@@ -18,37 +21,30 @@ from ..base import Feed
 _USUAL = 1.4
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
 class GuidedSource(SolvedSource):
-    """A horn that is driven in its guide, some way behind the reference plane at its throat."""
+    """A horn that is driven in its `guide`, some way behind the reference plane at its throat."""
+
+    metal: Part[Any]
+    guide: GuidePort
 
     @property
-    @abstractmethod
-    def guide_planes(self) -> tuple[float, float]:
-        """The z of the port, and that of the throat."""
-
-    @property
-    @abstractmethod
-    def cutoff(self) -> float:
-        """Of the guide's mode, in Hz."""
+    def body(self) -> FeedBody:
+        return FeedBody(self.metal, self.guide)
 
     @property
     def band(self) -> tuple[float, float]:
-        return self.cutoff, _USUAL * self.cutoff
-
-    @property
-    def extent(self) -> tuple[float, float]:
-        port, throat = self.guide_planes
-        return port, throat / 2
+        return self.guide.cutoff, _USUAL * self.guide.cutoff
 
     def two_port(self, frequency: Real) -> Complex:
         """Lossless. Below cut-off the guide is shorted, and the beam reflected."""
-        (port, throat), source = self.guide_planes, self.over(frequency)
+        guide, source = self.guide, self.over(frequency)
         hertz = np.maximum(frequency, 1.0)
         with one_thread():
             matches = [source.match(float(f)) for f in hertz]
         bare, voltage = np.array([(match.admittance, match.voltage) for match in matches]).T
-        mode = np.sqrt(np.maximum(1 - (self.cutoff / hertz) ** 2, 0))
-        to_throat = np.exp(2j * np.pi * hertz / C0 * mode * (throat - port))
+        mode = np.sqrt(np.maximum(1 - (guide.cutoff / hertz) ** 2, 0))
+        to_throat = np.exp(2j * np.pi * hertz / C0 * mode * (guide.throat - guide.z))
         s11 = (mode - bare) / (mode + bare) * to_throat**2
         s21 = 4 * np.sqrt(np.pi * mode) / (mode + bare) / voltage * to_throat
         s22 = (bare.conj() - mode) / (mode + bare) * voltage.conj() / voltage

@@ -6,7 +6,7 @@ from typing import Any, Self
 from scipy.optimize import brentq
 
 from ...checks.errors import LensError, shown
-from ...model.feed_body import Pyramid
+from ...model.parts import Pyramid
 from ...quantities import units
 from ...quantities.spec import quantity_attribute
 from ...quantities.units import (
@@ -82,7 +82,7 @@ class PyramidalHorn(Horn):
     @property
     def wall(self) -> Quantity | None:
         return (
-            units.quantity(self.model.metal.wall, "meter")
+            units.quantity(self.model.metal.geometry.wall, "meter")
             if isinstance(self.model, WalledHornSource)
             else None
         )

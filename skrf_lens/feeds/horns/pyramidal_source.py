@@ -5,7 +5,9 @@ from dataclasses import astuple, dataclass
 from typing import Self
 
 from ...checks.errors import LensError
-from ...model.feed_body import Pyramid
+from ...model.feed_body import GuidePort
+from ...model.materials import METAL
+from ...model.parts import Part, Pyramid
 from ...numerics.arrays import Mask, Real
 from ...quantities.units import C0, mm
 from .aperture import HornSource
@@ -19,7 +21,7 @@ _NEAR_CUTOFF = 0.9
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WalledHornSource(GuidedSource):
-    metal: Pyramid
+    metal: Part[Pyramid]
     reference = "aperture"
 
     @classmethod
@@ -29,38 +31,28 @@ class WalledHornSource(GuidedSource):
                 f"wall={mm(metal.wall)} is too thin to solve; this guide needs "
                 f"{mm(_THINNEST * metal.a)}."
             )
-        return cls(metal=metal)
-
-    @property
-    def solid(self) -> Pyramid:
-        return self.metal
+        reach = math.hypot(metal.a, metal.b) / 2
+        guide = GuidePort(reach, -metal.length, metal.port, C0 / (2 * metal.a))
+        return cls(metal=Part("the horn", metal, METAL), guide=guide)
 
     @property
     def aperture(self) -> HornSource:
         """The same horn by aperture theory."""
-        return HornSource(*astuple(self.metal)[:-1])
+        return HornSource(*astuple(self.metal.geometry)[:-1])
 
     @property
     def description(self) -> str:
         return f"{self.aperture.description}, with its walls"
 
-    @property
-    def cutoff(self) -> float:
-        return C0 / (2 * self.metal.a)
-
-    @property
-    def guide_planes(self) -> tuple[float, float]:
-        return self.metal.port, -self.metal.length
-
     def radius(self, frequency: float) -> float:
-        return float(self.metal.corners[-1, 0])
+        return float(self.metal.geometry.corners[-1, 0])
 
     def walls(self, axis: int) -> Real:
         return self.aperture.walls(axis)
 
     def flags(self, frequency: Real) -> dict[str, Mask]:
         """The modes that share the symmetry of TE10 are TE30, and TE12 with TM12."""
-        second = self.cutoff * min(3, math.hypot(1, 2 * self.metal.a / self.metal.b))
+        second = self.guide.cutoff * min(3, math.hypot(1, 2 * self.aperture.a / self.aperture.b))
         return self.aperture.flags(frequency) | {
             "the horn's waveguide carries a second mode with the symmetry of TE10, or nearly "
             "does, and its port reflects that mode": frequency >= _NEAR_CUTOFF * second

@@ -7,11 +7,12 @@ from typing import Self
 import numpy as np
 
 from ...checks.errors import LensError
-from ...model.feed_body import TE11, TM11, FeedBody, GuidePort
-from ...model.parts import Body
+from ...model.feed_body import TE11, TM11, GuidePort
+from ...model.materials import METAL
+from ...model.parts import RoundPart
 from ...numerics.arrays import Mask, Real
 from ...quantities import units
-from ...quantities.units import LENGTH, mm
+from ...quantities.units import C0, LENGTH, mm
 from .guided import GuidedSource
 
 # In radii of the guide: the finest slot, tooth or wall that is meshed.
@@ -25,7 +26,6 @@ class RoundHornSource(GuidedSource):
     inner: Real
     wall: float
     guide_length: float
-    metal: FeedBody
     reference = "mouth"
 
     @classmethod
@@ -33,30 +33,13 @@ class RoundHornSource(GuidedSource):
         """Refuses a wall that cannot be made or meshed."""
         inner = np.column_stack([radius, z])
         _check(inner, wall, guide_length)
-        solid = _solid(inner.tobytes(), wall, guide_length)
-        return cls(inner=inner, wall=wall, guide_length=guide_length, metal=solid)
-
-    @property
-    def solid(self) -> FeedBody:
-        return self.metal
-
-    @property
-    def guide(self) -> GuidePort:
-        assert isinstance(self.solid.port, GuidePort)
-        return self.solid.port
+        metal, guide = _solid(inner.tobytes(), wall, guide_length)
+        return cls(inner=inner, wall=wall, guide_length=guide_length, metal=metal, guide=guide)
 
     @property
     def description(self) -> str:
         guide, mouth = (units.text(2 * size, LENGTH, 4) for size in self.inner[[0, -1], 0])
         return f"round horn, {mouth} across, on a {guide} guide"
-
-    @property
-    def cutoff(self) -> float:
-        return self.guide.cutoff
-
-    @property
-    def guide_planes(self) -> tuple[float, float]:
-        return self.guide.z, self.guide.throat
 
     def radius(self, frequency: float) -> float:
         return float(self.inner[:, 0].max() + self.wall)
@@ -65,7 +48,7 @@ class RoundHornSource(GuidedSource):
         return np.vstack([[self.guide.radius, self.guide.z], self.inner])[:, ::-1]
 
     def section(self) -> Real:
-        """The polygon (corner, 2) of the metal as it is made, with the guide open behind."""
+        """With the guide open behind."""
         return _metal(
             self.inner,
             self.wall,
@@ -83,13 +66,13 @@ class RoundHornSource(GuidedSource):
 
 
 @lru_cache(maxsize=16)
-def _solid(inner: bytes, wall: float, guide_length: float) -> FeedBody:
+def _solid(inner: bytes, wall: float, guide_length: float) -> tuple[RoundPart, GuidePort]:
     """Equal horns share one body, and so its meshes and solves."""
     points = np.frombuffer(inner).reshape(-1, 2)
     radius, throat = points[0].tolist()
-    port = GuidePort(radius, throat, throat - min(radius, 0.75 * guide_length))
-    metal = Body(_metal(points, wall, guide_length, port.z), metal=True, name="the horn")
-    return FeedBody(metal, port)
+    cutoff = TE11 * C0 / (2 * np.pi * radius)
+    guide = GuidePort(radius, throat, throat - min(radius, 0.75 * guide_length), cutoff)
+    return RoundPart.of("the horn", _metal(points, wall, guide_length, guide.z), METAL), guide
 
 
 def _metal(inner: Real, wall: float, guide_length: float, floor: float) -> Real:

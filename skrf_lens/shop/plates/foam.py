@@ -34,7 +34,10 @@ def slabs(
             bearing=bearing_of(outline),
         )
         item = Item(
-            "Slab", f"{figure(gap)} mm thick, permittivity {shape.ep_r:g}", "foam.dxf", "foam"
+            "Slab",
+            f"{figure(gap)} mm thick, permittivity {shape.material.ep_r:g}",
+            "foam.dxf",
+            "foam",
         )
         start = MM * (shape.x[index] + shape.thickness / 2)
         result.append((blank, Prism(item, region - discs(holes), X, start, start + gap)))

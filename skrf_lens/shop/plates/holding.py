@@ -41,13 +41,13 @@ def holding(antenna: LensAntenna, mount: Mount | None) -> Holding:
     wavelength = MM * antenna.lens.model.frame.wavelength
     overhang = max(_OVERHANG_THICKNESSES * thickness, _OVERHANG_WAVELENGTHS * wavelength)
     low, high = min(plate.y[0] for plate in plates), max(plate.y[-1] for plate in plates)
-    filled, combs = shape.ep_r > 1, 0
+    filled, combs = shape.material.ep_r > 1, 0
     if tabs.inside:
         # A stay's nuts lie in a channel. Foam or combs do its work.
         wanted = MM * shape.gaps.min() > mount.rod.stub + 1 and not (filled or mount.combs)
         if wanted and thickness:
             # A metal side lies against each outer plate, and leaves no room there for a nut.
-            side = frame(rods, shape, Seat.of(antenna, mount), mount).outline
+            side = frame(rods, shape, Seat.of(antenna.model, mount), mount).outline
             rods = rods + stays(
                 plates, rods, seat, overhang, side if mount.frame == "metal" else None
             )
@@ -72,7 +72,7 @@ def _against_combs(shape: PlateStack, mount: Mount, span: float) -> str:
     thickness = MM * shape.thickness
     if not thickness:
         return "the plates have no thickness to give the slots"
-    if shape.ep_r > 1:
+    if shape.material.ep_r > 1:
         return "the filling takes up the channels, and holds the gaps itself"
     if mount.kerf >= thickness:
         return f"a kerf of {figure(mount.kerf)} mm cannot cut a slot of {figure(thickness)} mm"

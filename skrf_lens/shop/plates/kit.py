@@ -77,7 +77,11 @@ def plate_kit(antenna: LensAntenna, mount: Mount | None) -> Kit:
     if mount is None:
         return kit
 
-    foam = slabs(lens, shape, held.rods, mount.rod.spacer + _FOAM_PLAY) if shape.ep_r > 1 else []
+    foam = (
+        slabs(lens, shape, held.rods, mount.rod.spacer + _FOAM_PLAY)
+        if shape.material.ep_r > 1
+        else []
+    )
     if foam:
         note = f"{len(foam)} slabs, in mm. Slab Fn follows plate n. {lie}"
         kit.sheets["foam"] = Sheet([blank for blank, _ in foam], note)
@@ -91,7 +95,7 @@ def plate_kit(antenna: LensAntenna, mount: Mount | None) -> Kit:
 def _hang(kit: Kit, antenna: LensAntenna, mount: Mount, held: Holding, stack: list[Piece]) -> None:
     """Add the rods with their spacers, the frame, and the assembly of it all."""
     shape, thread = antenna.model.shape_as(PlateStack), mount.rod
-    gaps, seat = MM * shape.gaps, Seat.of(antenna, mount)
+    gaps, seat = MM * shape.gaps, Seat.of(antenna.model, mount)
     left, right = (MM * (shape.x + sign * shape.thickness / 2) for sign in (-1, 1))
     sides = frame(held.rods[:2], shape, seat, mount)
     outer = sides.outer

@@ -58,7 +58,7 @@ def plate_steps(
         f"Thread on the plates from {count} down to 1, each with its number up and its top "
         f"toward the feed, as on S2. Between plates put {between} on every rod.",
     ]
-    if shape.ep_r > 1:
+    if shape.material.ep_r > 1:
         steps[-1] += " Slab Fn goes on just before plate n, the same way up and level with it."
     if held.rods[2:]:
         steps[-1] += (

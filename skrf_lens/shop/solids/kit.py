@@ -26,16 +26,16 @@ _LAYERS = {"layer_front": "Layer, lit face", "layer_back": "Layer, back face"}
 def solid_kit(antenna: LensAntenna, mount: Mount | None) -> Kit:
     lens, shape = antenna.lens.model, antenna.model.shape_as(DielectricBody)
     wavelength = MM * lens.frame.wavelength
-    flange = Flange.of(antenna, mount, Seat.of(antenna, mount)) if mount else None
+    flange = Flange.of(antenna.model, mount, Seat.of(antenna.model, mount)) if mount else None
     body = in_mm(shape.section)
     outlines = {"lens": flange.on(body) if flange else body}
     making = Making.of(shape, flange, outlines["lens"]) if flange else None
     source = making.source if making else "lens.stl"
-    items = {"lens": Item("Lens", f"permittivity {shape.ep_r:.4g}", source, "plastic")}
+    items = {"lens": Item("Lens", shape.material.description, source, "plastic")}
     for (stem, name), coat in zip(_LAYERS.items(), shape.coats, strict=False):
-        outlines[stem] = in_mm(coat.outline)
+        outlines[stem] = in_mm(coat.geometry)
         source = f"{machining(shape)}: {stem}.stl"
-        items[stem] = Item(name, f"permittivity {coat.ep_r:.4g}", source, "foam")
+        items[stem] = Item(name, coat.material.description, source, "foam")
     pieces = {stem: _solid(lens, items[stem], outline) for stem, outline in outlines.items()}
     if flange:
         pieces["lens"] = Trimmed(items["lens"], pieces["lens"], flange.kept)
@@ -93,7 +93,7 @@ def _stand(
     kit: Kit, antenna: LensAntenna, mount: Mount, flange: Flange, lens: list[Piece], first_step: str
 ) -> None:
     """Add the feed's board, the rods and any tube between it and the flange, and the assembly."""
-    shape, thread, seat = antenna.model.shape, mount.rod, Seat.of(antenna, mount)
+    shape, thread, seat = antenna.model.shape, mount.rod, Seat.of(antenna.model, mount)
     size = min(flange.aperture.bounds[2:]) / 6
     under = flange.tube(mount) if mount.tube else flange.plan
     pad = seat.around(np.maximum(seat.opening / 2 + 3 * size, seat.line[:2]))

@@ -28,12 +28,13 @@ class Making:
     @classmethod
     def of(cls, shape: DielectricBody, flange: Flange, section: Outline) -> "Making":
         """`section` has the flange on it. A loss tangent of 0 is one that was not given."""
+        ep_r, tan_d = shape.material.ep_r, shape.material.tan_d
         drawings = "from section.dxf or lathe.csv, whose heights run from back to front"
-        if not _PRINTED[0] <= shape.ep_r <= _PRINTED[1] or 0 < shape.tan_d < _LEAST_LOSS:
-            loss = f" and a loss tangent of {shape.tan_d:.2g}" * bool(shape.tan_d)
+        if not _PRINTED[0] <= ep_r <= _PRINTED[1] or 0 < tan_d < _LEAST_LOSS:
+            loss = f" and a loss tangent of {tan_d:.2g}" * bool(tan_d)
             step = (
                 f"{machining(shape).capitalize()} the lens out of solid stock, {drawings}. The "
-                f"usual printing plastics do not have a permittivity of {shape.ep_r:.4g}{loss}. "
+                f"usual printing plastics do not have a permittivity of {ep_r:.4g}{loss}. "
                 "lens.stl shows it in its place, and is not laid out for a printer."
             )
             return cls(None, f"{machining(shape)}: section.dxf", step)

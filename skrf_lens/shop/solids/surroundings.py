@@ -11,10 +11,10 @@ from ...checks.errors import LensError
 from ...design.holders.flange import Flange
 from ...design.holders.plans import disc, discs
 from ...design.holders.seat import TOUCHING
-from ...design.holders.solid import mount_bodies
+from ...design.holders.solid import mount_parts
 from ...design.mount import MM, Mount
 from ...io.text import one_line
-from ...model.parts import Body
+from ...model.parts import RoundPart
 from ..blanks import figure
 from ..feed import Seat
 from ..pieces import Item, Piece, Prism, Turned, Z, both_sides
@@ -31,12 +31,11 @@ def body_pieces(antenna: LensAntenna) -> list[Piece]:
     pieces: list[Piece] = []
     for given in antenna.surroundings if antenna.model.is_round_solid else ():
         body, area = given.model, _section(given.model)
-        material = "metal" if body.metal else f"permittivity {body.ep_r:.4g}"
         item = Item(
             f"Your {one_line(body.name) or 'body'}",
-            f"{material}, {figure(2 * area.bounds[2])} mm across",
+            f"{body.material.description}, {figure(2 * area.bounds[2])} mm across",
             "surroundings.stl",
-            "housing" if body.metal else "cover",
+            "housing" if body.material.metal else "cover",
         )
         pieces.append(Turned(item, both_sides(area), tolerance))
     return pieces
@@ -85,8 +84,8 @@ def _swept(
     antenna: LensAntenna, mount: Mount, pieces: Sequence[Piece]
 ) -> Iterator[tuple[str, Polygon]]:
     """The room in radius and z that each part takes, which is all that a round body can meet."""
-    for body in mount_bodies(antenna, mount):
-        yield "tube" if body.model.name == "tube" else "flange", _section(body.model)
+    for body in mount_parts(antenna.model, mount):
+        yield "tube" if body.name == "tube" else "flange", _section(body)
     for piece in pieces:
         if isinstance(piece, Prism):
             inner = piece.region.distance(shapely.Point(0, 0))
@@ -94,5 +93,5 @@ def _swept(
             yield piece.item.name.lower(), shapely.box(inner, piece.start, outer, piece.end)
 
 
-def _section(body: Body) -> Polygon:
+def _section(body: RoundPart) -> Polygon:
     return shapely.transform(body.area, lambda points: MM * points)

@@ -9,7 +9,7 @@ from collections import deque
 from typing import Protocol
 from weakref import WeakValueDictionary
 
-from ...model.feed_body import FeedBody, Match, Pyramid
+from ...model.feed_body import FeedBody, Match
 from ...waves.beams import FarField, IncidentWaves
 from .pyramid.system import PyramidSystem
 from .revolution.bare_feed import RoundFeedSystem
@@ -43,20 +43,17 @@ _making: WeakValueDictionary[tuple, threading.Lock] = WeakValueDictionary()
 
 
 def bare_feed(
-    solid: FeedBody | Pyramid, wavelength: float, density: float, frequency: float, symmetric: bool
+    body: FeedBody, wavelength: float, density: float, frequency: float, symmetric: bool
 ) -> BareFeed:
     """On the mesh for a `wavelength`. A `symmetric` one takes waves with both mirror planes."""
-    key = solid, wavelength, density, frequency, symmetric
+    key = body, wavelength, density, frequency, symmetric
     with _lock:
         making = _making.setdefault(key, threading.Lock())
     with making:
         with _lock:
             found = _kept.pop(key, None)
             _make_room()
-        if isinstance(solid, Pyramid):
-            found = found or PyramidSystem(solid, *key[1:])
-        else:
-            found = found or RoundFeedSystem(solid, *key[1:])
+        found = found or (RoundFeedSystem if body.is_round else PyramidSystem)(*key)
         with _lock:
             _kept[key] = found
     return found

@@ -5,18 +5,21 @@ are summed as a series. The feed's port is ended in its conjugate source, as in 
 """
 
 import math
+from collections import deque
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from ...checks.errors import LensError
+from ...model.ports import Coupling
 from ...model.problem import Problem
 from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import transverse, unit_vectors
 from ...quantities.units import C0, ghz
 from ...waves.beams import Beam, FarField, IncidentWaves
+from ...waves.round_trips import round_trips
 from ...waves.spectrum import Cone, PlaneWaves
 from ..threads import thread_map
 
@@ -50,6 +53,20 @@ class Bounced(Generic[_State]):
     received: complex
 
 
+class _Trip(NamedTuple):
+    """All that has fallen `on_feed` so far, and the weights of all that it has `sent` the lens.
+
+    The lens's `steps` answer those but for the `new` waves, which are a `share` of the first.
+    """
+
+    on_feed: IncidentWaves
+    from_feed: Beam
+    sent: Complex
+    new: IncidentWaves
+    steps: Any
+    share: float
+
+
 class Bounces(Generic[_State]):
     """The series ends with a wave that is `tolerance` times as strong as the first."""
 
@@ -64,28 +81,36 @@ class Bounces(Generic[_State]):
     def __call__(self, solution: _State, incident: IncidentWaves | None = None) -> Bounced[_State]:
         """From the lens's `solution` for the feed's beam, or for waves that fall on both."""
         first = self._size(self._beam if incident is None else incident)
-        start = on_feed = self._sent(self._lens.far_field(solution), _BACKWARD)
-        answered: Any = 0
-        steps: Any = None
-        for _ in range(_MOST_TRIPS):
-            from_feed = self._problem.scattered_by_feed(self._frequency, on_feed.joined(incident))
-            toward, weights = self._sent(from_feed.far_field, 1)
+        start = self._sent(self._lens.far_field(solution), _BACKWARD)
+        symmetric = all(self._symmetries)
+
+        def leaving(on_feed: IncidentWaves, answered: Any, steps: Any) -> _Trip:
+            beam = self._problem.port.scattered(
+                self._frequency, on_feed.joined(incident), symmetric
+            )
+            toward, weights = self._sent(beam.far_field, 1)
             new = IncidentWaves(toward, weights - answered)
-            share = self._size(new) / first
-            if share <= self._tolerance and steps is not None:
-                later = IncidentWaves(start.directions, on_feed.weights - start.weights)
-                received = later.halved(self._symmetries).reaction(self._beam.far_field)
-                added = partial(_sum, self._lens.far_field(steps), from_feed.far_field)
-                return Bounced(solution + steps, from_feed, added, received)
-            step = self._lens.response(new, self._tolerance / max(share, 2 * self._tolerance))
-            steps, answered = step if steps is None else steps + step, weights
+            return _Trip(on_feed, beam, weights, new, steps, self._size(new) / first)
+
+        def trip(last: _Trip) -> _Trip:
+            tolerance = self._tolerance / max(last.share, 2 * self._tolerance)
+            step = self._lens.response(last.new, tolerance)
             back = self._sent(self._lens.far_field(step), _BACKWARD)
-            on_feed = IncidentWaves(start.directions, on_feed.weights + back.weights)
-        raise LensError(
-            f"At {ghz(self._frequency)} the bounces between the feed and the lens do not die out: "
-            f"{share:.1%} of the wave is left after {_MOST_TRIPS} round trips. Move the feed "
-            "further from the lens, or check that the lens passes this frequency."
-        )
+            on_feed = start._replace(weights=last.on_feed.weights + back.weights)
+            return leaving(on_feed, last.sent, step if last.steps is None else last.steps + step)
+
+        trips = round_trips(leaving(start, 0, None), trip, self._tolerance, _MOST_TRIPS)
+        (last,) = deque(trips, maxlen=1)
+        if last.share > self._tolerance:
+            raise LensError(
+                f"At {ghz(self._frequency)} the bounces between the feed and the lens do not die "
+                f"out: {last.share:.1%} of the wave is left after {_MOST_TRIPS} round trips. Move "
+                "the feed further from the lens, or check that the lens passes this frequency."
+            )
+        later = start._replace(weights=last.on_feed.weights - start.weights)
+        received = later.halved(self._symmetries).reaction(self._beam.far_field)
+        added = partial(_sum, self._lens.far_field(last.steps), last.from_feed.far_field)
+        return Bounced(solution + last.steps, last.from_feed, added, received)
 
     def adjoint(self, solution: _State, directions: Real, weights: Complex) -> _State:
         """The lens's `solution` for the waves of a `Linearized.gradient`, with their bounces."""
@@ -123,7 +148,7 @@ class Bounces(Generic[_State]):
         problem, wavelength = self._problem, C0 / self._frequency
         _, reach, mouth = problem.feed_ring
         entry = min([problem.shape.z_entry, *(b.corners[:, 1].min() for b in problem.bodies)])
-        rear = problem.position[2] + problem.feed.walls(0)[:, 0].min()
+        rear = problem.port.rear
         width = math.hypot(*problem.shape.sides) if problem.shape.ends else problem.diameter
         return Cone.between(
             self._k, width / 2 + reach, max(entry - mouth, wavelength), problem.z_exit - rear
@@ -148,7 +173,7 @@ def falling(beam: Beam) -> IncidentWaves | None:
 
 def with_bounces(problem: Problem, seconds: float) -> float:
     """The estimate of a solve's time, from that for the lens alone."""
-    return 2 * seconds + 0.5 if problem.has_bounces else seconds
+    return 2 * seconds + 0.5 if problem.coupled(Coupling.BOUNCES) else seconds
 
 
 def _sum(first: FarField, second: FarField, directions: Real) -> Complex:

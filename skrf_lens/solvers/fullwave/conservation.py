@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from ...model.ports import Coupling
 from ...model.problem import Problem
 from ...numerics.arrays import Complex, Mask, Real
 from ...numerics.polarization import power, unit_vectors
@@ -32,13 +33,9 @@ def power_balance(
     def radiated(field: Complex) -> float:
         return float(weights @ power(field.reshape(weights.size, -1)))
 
-    if problem.feed_body:
-        return radiated(scattered(toward)) + abs(s11) ** 2 + absorbed
-    beam = problem.line_beam if problem.shape.line_source else problem.beam
-    direct = beam(frequency).far_field(toward)
-    if problem.has_bounces:
-        return radiated(direct + scattered(toward)) + abs(s11) ** 2 + absorbed
-    own = scattered(toward)
+    direct, own = problem.direct(frequency)(toward), scattered(toward)
+    if problem.coupling(problem.port) is not Coupling.BEAM:
+        return radiated(direct + own) + abs(s11) ** 2 + absorbed
     behind = (np.cos(toward) if toward.ndim == 1 else toward[:, 2]) < 0
     beats = 2 * np.sum((direct.conj() * own).real.reshape(weights.size, -1), axis=1)
     # A tabulated feed may be lossy, and its rough pattern is summed alike in both terms.
@@ -51,7 +48,7 @@ def _all_directions(problem: Problem, frequency: float) -> tuple[Real, Real]:
     The gain's harmonics end soon after the greatest distance between two sources, in radians.
     """
     k, (_, reach, mouth) = problem.wavenumber(frequency), problem.feed_ring
-    rear = min(mouth, problem.position[2] + problem.feed.walls(0)[:, 0].min(initial=0))
+    rear = min(mouth, problem.port.rear)
     width = max(math.hypot(*problem.shape.sides) * problem.shape.ends, problem.diameter, 2 * reach)
     length = problem.z_exit - min([rear, *(body.corners[:, 1].min() for body in problem.bodies)])
     along, around = (x + 4 * x ** (1 / 3) + 16 for x in (k * math.hypot(width, length), k * width))

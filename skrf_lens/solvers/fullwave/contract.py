@@ -27,7 +27,7 @@ class Response:
 
 # Takes a `Beam`, or a `LineBeam` for a cylinder, with the mirror planes of `Problem.symmetries`.
 # Where the feed's body is meshed, None stands for the feed itself, whose whole field then comes.
-# Where the problem `has_bounces`, they are in the response.
+# Where it is solved apart, its bounces are in the response.
 Scatterer = Callable[[Any], Response]
 
 
@@ -78,25 +78,18 @@ class Linearized(Protocol):
     @property
     def far_field(self) -> FarField: ...
 
-    def gradient(
-        self, echo: complex, directions: Real, weights: Complex
-    ) -> list[tuple[Complex, Complex]]:
-        """The derivative of echo * S11 + sum(weights * F(directions)), per metre.
+    def gradient(self, echo: complex, directions: Real, weights: Complex) -> dict[str, Complex]:
+        """The derivative of echo * S11 + sum(weights * F(directions)) per metre, by part's name.
 
-        `directions` and `weights` are (direction, 3). For each of the shape's outlines there is a
-        pair: the derivative by each point of `z_front`, and by each of `z_back`. Where a symmetry
-        ties points together, only the sum over them has a meaning.
-
-        A pair of one point each follows for each of the problem's `surroundings`. It moves all of
-        the body's faces that look toward -z, and all that look toward +z. For metal it is zero.
+        `directions` and `weights` are (direction, 3). Each part has an array (face, point), for the
+        faces toward -z and +z. Those of the `LENS` are its outlines' points, end to end. Where a
+        symmetry ties points together, only the sum over them has a meaning. A dielectric among
+        the `surroundings` has one point, which moves a whole face. Metal is left out.
         """
 
 
 class Family(Protocol):
     """The module `family` of a package that solves one `Shape.kind`; `solver` lists them."""
-
-    def refusal(self, problem: Problem) -> str:
-        """What the problem has that is not modelled, to follow "does not model"; or nothing."""
 
     def flags(self, problem: Problem, frequency: Real) -> dict[str, Mask]:
         """Where the model is past its range, by reason."""

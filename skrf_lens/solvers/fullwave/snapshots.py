@@ -76,9 +76,7 @@ class Delays:
         assert solution.scattered is not None
         toward = self._probe_directions
         own = solution.scattered(toward)
-        shape, problem = self.problem.shape, self.problem
-        feed = problem.line_beam if shape.line_source else problem.beam
-        direct = 0 if problem.feed_body else feed(frequency).far_field(toward)
+        shape, direct = self.problem.shape, self.problem.direct(frequency)(toward)
         whole = np.linalg.norm((own + direct).reshape(len(own), -1), axis=1)
         ahead = (np.cos(toward) if shape.line_source else toward[:, 2]) > 0
         levels = np.full(len(own), max(whole[ahead].max(), 1e-6))

@@ -11,7 +11,7 @@ from typing import Any, Self, cast
 import numpy as np
 
 from ...checks.errors import boolean
-from ...model.feed_body import FeedBody, Match, Pyramid
+from ...model.feed_body import FeedBody, Match
 from ...model.problem import REFINEMENT, grid_wavelength
 from ...model.source import Source
 from ...numerics.arrays import Mask, Real
@@ -42,26 +42,16 @@ class SolvedSource(Source):
 
     density: float = 8.0
     swept: dict[float, tuple[Span[Sample], int]] = field(default_factory=dict)
-    has_body = True
 
     @property
     @abstractmethod
-    def solid(self) -> FeedBody | Pyramid:
-        """What is solved. Equal feeds share one, and so its solves."""
-
-    @property
-    def body(self) -> FeedBody | None:
-        return self.solid if isinstance(self.solid, FeedBody) else None
+    def body(self) -> FeedBody:
+        """What is solved. Equal feeds have equal ones, and so share their solves."""
 
     @property
     @abstractmethod
     def band(self) -> tuple[float, float]:
         """In Hz: the lowest frequency at which the feed works, and that of its usual mesh."""
-
-    @property
-    @abstractmethod
-    def extent(self) -> tuple[float, float]:
-        """The z of the port, and that of the centre about which the pattern is expanded."""
 
     def over(self, frequency: Real, **options: Any) -> Self:
         if not options and set(frequency) <= self.swept.keys():
@@ -78,11 +68,11 @@ class SolvedSource(Source):
 
     @one_thread()
     def scattered(self, frequency: float, waves: IncidentWaves, symmetric: bool) -> PatternBeam:
-        k, center, mesh = 2 * np.pi * frequency / C0, self.extent[1], self._mesh(frequency)
+        k, mesh = 2 * np.pi * frequency / C0, self._mesh(frequency)
         far_field = mesh.solver(frequency, symmetric).scattered(waves, self.match(frequency))
         grid = SphereGrid.around(k * mesh.corners, symmetric)
-        pattern = grid.pattern(grid.coefficients(far_field, k * center))
-        return PatternBeam(pattern, np.array([0, 0, center]), k)
+        pattern = grid.pattern(grid.coefficients(far_field, k * mesh.center))
+        return PatternBeam(pattern, np.array([0, 0, mesh.center]), k)
 
     def directivity(self, frequency: float) -> float:
         """A horn or a chip has its peak in a principal plane."""
@@ -101,9 +91,7 @@ class SolvedSource(Source):
         return _sample(self._mesh(frequency), frequency)
 
     def _mesh(self, frequency: float) -> "_Mesh":
-        return _Mesh(
-            self.solid, grid_wavelength(frequency, self.band[1]), self.density, *self.extent
-        )
+        return _Mesh(self.body, grid_wavelength(frequency, self.band[1]), self.density)
 
     def own_flags(self, frequency: Real) -> dict[str, Mask]:
         def balance(hertz: float) -> float:
@@ -117,33 +105,40 @@ class SolvedSource(Source):
         return self.flags(frequency) | checks
 
     def beam_flags(self, frequency: Real) -> dict[str, Mask]:
-        reach = np.linalg.norm(self.solid.corners - [0, self.extent[1]], axis=1).max()
+        reach = np.linalg.norm(self._mesh(self.band[1]).corners, axis=1).max()
         too_large = 2 * np.pi * frequency / C0 * reach > HIGHEST_DEGREE
         return {"the feed is too large for its near field to follow from its pattern": too_large}
 
 
 @dataclass(frozen=True)
 class _Mesh:
-    """A `solid` as it is laid out for a `wavelength`, with the z of its `port` and its `center`."""
+    """A `body` as it is laid out for a `wavelength`."""
 
-    solid: FeedBody | Pyramid
+    body: FeedBody
     wavelength: float
     density: float
-    port: float
-    center: float
+
+    @property
+    def port(self) -> float:
+        return self.body.guide.z if self.body.guide else 0.0
+
+    @property
+    def center(self) -> float:
+        """The z about which the pattern is expanded."""
+        return self.body.guide.throat / 2 if self.body.guide else 0.0
 
     def solver(self, frequency: float, symmetric: bool) -> BareFeed:
-        return bare_feed(self.solid, self.wavelength, self.density, frequency, symmetric)
+        return bare_feed(self.body, self.wavelength, self.density, frequency, symmetric)
 
     @property
     def corners(self) -> Real:
-        return self.solid.corners - [0, self.center]
+        return self.body.metal.geometry.corners - [0, self.center]
 
     @property
     def grid(self) -> SphereGrid:
         """For its beam, up to the top of the mesh's band. A round feed sends the order 1 alone."""
         grid = SphereGrid.around(2 * np.pi * REFINEMENT / self.wavelength * self.corners, True)
-        return replace(grid, highest=1) if isinstance(self.solid, FeedBody) else grid
+        return replace(grid, highest=1) if self.body.is_round else grid
 
 
 def _sweep(
@@ -181,14 +176,14 @@ def _solved(source: SolvedSource, frequency: float) -> tuple[Match, PatternBeam]
         probe = span.weights[place] @ span.probes
     else:
         probe = source.sample(at).probe
-    (port, center), k = source.extent, 2 * np.pi * frequency / C0
+    mesh, k = source._mesh(at), 2 * np.pi * frequency / C0
     admittance = complex(max(probe[0].real, 1e-12 * abs(probe[0])), probe[0].imag)
-    grid = source._mesh(at).grid
-    coefficients = probe[1:].reshape(-1, grid.orders.size, 2) * np.exp(1j * k * port)
+    grid = mesh.grid
+    coefficients = probe[1:].reshape(-1, grid.orders.size, 2) * np.exp(1j * k * mesh.port)
     on_axis = coefficients[0, :, 1].sum()
     voltage = complex(1j * math.sqrt(4 * np.pi / admittance.real) * np.exp(-1j * np.angle(on_axis)))
     pattern = grid.pattern(voltage * coefficients)
-    return Match(admittance, voltage), PatternBeam(pattern, np.array([0, 0, center]), k)
+    return Match(admittance, voltage), PatternBeam(pattern, np.array([0, 0, mesh.center]), k)
 
 
 @lru_cache(maxsize=256)

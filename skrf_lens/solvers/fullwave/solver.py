@@ -1,20 +1,23 @@
 """The full-wave method: which lenses it takes, how finely, and at what cost in memory."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...checks.errors import LensError, choice
+from ...model.ports import Coupling, Port
 from ...model.problem import Problem
 from ...numerics.arrays import Complex, Mask, Real
-from ...numerics.polarization import decibels, power
 from ...quantities import units
 from ...quantities.units import ghz
-from ..rays.solver import Rays
+from ...waves.beams import FarField
+from ..capabilities import FULL_WAVE, RAYS, lacking
+from ..method import Method
 from ..solution import Solution, Tick
 from ..threads import one_thread
 from .conservation import power_balance
-from .contract import Family, Model
+from .contract import Family, Model, Scatterer
 from .memory import require_memory
 from .plates import family as plates
 from .revolution import family as revolution
@@ -26,11 +29,12 @@ _LOWEST_FREQUENCY = 0.05
 
 
 @dataclass(frozen=True)
-class FullWave:
+class FullWave(Method):
     """A full-wave solver with `density` cells, or nodes, per wavelength."""
 
     density: float
-    name = "fullwave"
+    name, title = FULL_WAVE, "full wave"
+    interpolates = has_near_field = is_checked = True
 
     @classmethod
     def of_accuracy(cls, accuracy: str | float) -> "FullWave":
@@ -38,15 +42,16 @@ class FullWave:
             return cls(_DENSITIES[choice(accuracy, "accuracy", _DENSITIES)])
         return cls(units.number(accuracy, "accuracy", 5, 64))
 
-    def refusal(self, problem: Problem) -> str:
-        """What the problem has that is not modelled, or nothing."""
-        return _FAMILIES[problem.shape.kind].refusal(problem)
+    def coupling(self, problem: Problem, port: Port) -> Coupling:
+        return problem.coupling(port)
+
+    def grid_key(self, problem: Problem, frequency: float) -> Hashable:
+        return self.model(problem, frequency).grid_key
 
     def check(self, problem: Problem, frequency: Real) -> None:
-        """Refuse, before any work, a lens or a frequency that is not modelled."""
-        if lacking := self.refusal(problem):
+        if lack := self.refusal(problem):
             way_out = _or_rays(problem, " Use ", ".")
-            raise LensError(f'method="fullwave" does not model {lacking}.{way_out}')
+            raise LensError(f'method="fullwave" does not model {lack}.{way_out}')
         lowest = _LOWEST_FREQUENCY * problem.design_frequency
         if frequency[0] < lowest:
             raise LensError(
@@ -87,10 +92,11 @@ class FullWave:
         s = np.array([[s11, s21], [s21, s22]])
         return replace(found, s=s, diagnostics=found.diagnostics | checks)
 
-    def gain(self, problem: Problem, frequency: float) -> float:
-        """The gain in dB and nothing else, for searches and trials."""
-        far_field = self.solve(problem, frequency, ports=1).far_field
-        return float(decibels(power(far_field(problem.shape.beam_axis[None])))[0])
+    def far_field(self, problem: Problem, frequency: float) -> FarField:
+        return self.fitting_model(problem, frequency).solve(ports=1).far_field
+
+    def scatterer(self, problem: Problem, frequency: float, tick: Tick | None) -> Scatterer:
+        return self.fitting_model(problem, frequency).scatterer(tick)
 
 
 @dataclass(frozen=True)
@@ -114,4 +120,4 @@ class KeptFullWave(FullWave):
 
 def _or_rays(problem: Problem, before: str, after: str = "") -> str:
     """The advice to use rays, where they take the lens."""
-    return "" if Rays().refusal(problem) else f'{before}method="rays"{after}'
+    return "" if lacking(problem, RAYS) else f'{before}method="rays"{after}'

@@ -64,7 +64,7 @@ def enter_plates(shape: PlateStack, face: Face, wave: Incidence, k: float) -> En
     # From here lengths are in units of 1 / k. The exact solution is for thin plates in air, so
     # others get thin plates of their pitch, corrected by the exact ratio for a square face.
     gap = k * (gaps + shape.thickness)
-    if shape.ep_r > 1:
+    if shape.material.ep_r > 1:
         gap = np.maximum(gap, np.pi / np.sqrt(1 - equivalent_index(index).real ** 2))
     longest = 2 * np.pi * _LONGEST_STAGGER
     stagger = np.clip(gap * face.slope_x / stretch, -longest, longest)
@@ -72,7 +72,7 @@ def enter_plates(shape: PlateStack, face: Face, wave: Incidence, k: float) -> En
     amplitude = amplitude * np.sqrt(beta * stretch / 2)
     n = axial_wavenumber(1 - (np.pi / gap) ** 2, 1.0)
     real_beta = axial_wavenumber(index**2 - ke**2, 1.0)
-    if shape.thickness or shape.ep_r > 1:
+    if shape.thickness or shape.material.ep_r > 1:
         head_on = square_face(gap, np.zeros(1), np.ones(gap.size))[1]
         amplitude *= through / head_on * fresnel(1.0, n) / fresnel(1.0, index)
         amplitude *= fresnel(kw, real_beta) / fresnel(kw, beta)

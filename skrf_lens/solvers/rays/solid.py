@@ -47,7 +47,7 @@ class DielectricOptics(Optics):
             modes=field * np.sqrt(inner.outside * stretch)[:, None],
             incident=inner.outside * stretch,
             inward=inner.inside * stretch,
-            kt_squared=self.shape.ep_r * ray[:, :2] ** 2 @ self.shape.sampled_axes[:2],
+            kt_squared=self.shape.material.ep_r * ray[:, :2] ** 2 @ self.shape.sampled_axes[:2],
             usable=1.0,
             index=lossy_index(self.shape),
             outside=outside,
@@ -119,21 +119,23 @@ def slices(
 
 def boundary(shape: DielectricBody, k: float) -> Boundary:
     """Either face: a lens has the same layer on both, as thick everywhere as on the axis."""
-    index = float(np.sqrt(shape.ep_r))
+    index = float(np.sqrt(shape.material.ep_r))
     if not shape.coats:
         return Boundary(index)
-    return Boundary(index, float(np.sqrt(shape.coats[0].ep_r)), k * _layer_thickness(shape))
+    return Boundary(
+        index, float(np.sqrt(shape.coats[0].material.ep_r)), k * _layer_thickness(shape)
+    )
 
 
 def lossy_index(shape: DielectricBody) -> Complex:
-    return np.sqrt([shape.permittivity])
+    return np.sqrt([shape.material.permittivity])
 
 
 def layer_loss(shape: DielectricBody, k: float) -> float:
     """The amplitude that the layers' loss leaves of a wave that crosses both."""
-    fading = sum(np.sqrt(coat.ep_r * (1 - 1j * coat.tan_d)).imag for coat in shape.coats)
+    fading = sum(np.sqrt(coat.material.permittivity).imag for coat in shape.coats)
     return float(np.exp(k * fading * _layer_thickness(shape))) if shape.coats else 1.0
 
 
 def _layer_thickness(shape: DielectricBody) -> float:
-    return float(shape.coats[0].outline.depth.min())
+    return float(shape.coats[0].geometry.depth.min())

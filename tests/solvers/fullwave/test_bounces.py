@@ -2,7 +2,6 @@
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,10 +10,18 @@ from horn_cases import CASES, errors_against_openems
 from numpy.testing import assert_allclose
 from shaping_slopes import slope_errors
 from solid_cases import model, small_lens
-from support import WAVELENGTH, largest_singular_value, plate_lens, radiated_share, reference
+from support import (
+    WAVELENGTH,
+    beam_only,
+    largest_singular_value,
+    plate_lens,
+    radiated_share,
+    reference,
+)
 
 import skrf_lens as sl
 from skrf_lens.design.shaping import objective
+from skrf_lens.model.ports import Coupling
 from skrf_lens.numerics.polarization import decibels, unit_vectors
 from skrf_lens.solvers import threads
 from skrf_lens.solvers.fullwave import bare_feeds, bounces
@@ -50,9 +57,9 @@ def test_the_ripple_is_that_of_openems_on_a_finer_grid(number, most):
 
 def test_the_bounces_add_up_to_the_horn_that_is_meshed_with_the_lens():
     meshed = sl.LensAntenna(small_lens(), CONE, feed_position=0).model
-    apart = replace(meshed, position=np.array([1e-14, 0, 0]))
-    assert apart.has_bounces and not meshed.has_bounces
-    exact, summed, alone = map(solved, (meshed, apart, replace(apart, beam_only=True)))
+    apart = meshed.feeds_moved(np.array([1e-14, 0, 0]))
+    assert apart.coupled(Coupling.BOUNCES) and meshed.coupled(Coupling.MESH)
+    exact, summed, alone = map(solved, (meshed, apart, beam_only(apart)))
     assert_allclose(summed.s, exact.s, atol=2e-3)
     directions = unit_vectors(np.linspace(0, np.pi, 19), np.array([[0], [1.0]]))
     wanted = exact.far_field(directions)
@@ -149,10 +156,10 @@ def test_heavy_factors_are_kept_only_for_frequencies_that_come_back(monkeypatch)
     monkeypatch.setattr(bare_feeds, "RoundFeedSystem", Heavy)
     monkeypatch.setattr(bare_feeds, "_kept", {})
     for frequency in range(50):
-        bare_feeds.bare_feed(None, 1, 8, frequency, True)
+        bare_feeds.bare_feed(CONE.model.body, 1, 8, frequency, True)
     assert len(bare_feeds._kept) == 1
     for frequency in [100, 101, 102, 103, 104] * 10:
-        bare_feeds.bare_feed(None, 1, 8, frequency, True)
+        bare_feeds.bare_feed(CONE.model.body, 1, 8, frequency, True)
     assert len(made) == 50 + 2 * 5
 
 

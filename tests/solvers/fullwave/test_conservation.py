@@ -47,7 +47,7 @@ def test_the_heat_is_the_power_that_does_not_come_out(antenna):
     assert solution.absorbed > 0.03
     assert solution.diagnostics["power_balance"] == pytest.approx(1, abs=3e-3)
     if not antenna.lens.height:
-        returned = abs(solution.s[0, 0]) ** 2 * antenna.feed.model.has_body
+        returned = abs(solution.s[0, 0]) ** 2 * bool(antenna.feed.model.body)
         missing = 1 - returned - radiated_share(solution.far_field)
         assert solution.absorbed == pytest.approx(missing, abs=4e-3)
 

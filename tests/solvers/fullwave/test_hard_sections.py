@@ -37,7 +37,7 @@ def test_no_triangle_is_folded_and_each_body_keeps_its_area(seeds):
         for number, body in enumerate(mesh.bodies):
             # A press fit may take 0.005 wavelengths of a face.
             slack = body.area.length * 2 * mesh.spacing.tolerance
-            wanted = body.area.area * (not body.metal)
+            wanted = body.area.area * (not body.material.metal)
             assert areas[mesh.region == number].sum() == pytest.approx(wanted, abs=slack)
 
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import WAVELENGTH, cylinder, flat_lens, plate_lens
+from support import WAVELENGTH, cylinder, flat_lens, plate_lens, rod
 
 import skrf_lens as sl
-from skrf_lens.model.shapes import DielectricRod, Outline
+from skrf_lens.model.shapes import LENS, Outline
 from skrf_lens.numerics.polarization import unit_vectors
 from skrf_lens.solvers.fullwave.plates.insets import Insets, Rim
 from skrf_lens.solvers.fullwave.solver import FullWave
@@ -39,8 +39,8 @@ def moved(problem, by):
 
 def both_slopes(problem, linearize, nudge):
     problem = moved(problem, 0.069 * WAVELENGTH)
-    pairs = zip(linearize(problem).gradient(ECHO, DIRECTIONS, WEIGHTS), moves(problem), strict=True)
-    adjoint = sum(by[0] @ move[0] + by[1] @ move[1] for by, move in pairs)
+    by_point = linearize(problem).gradient(ECHO, DIRECTIONS, WEIGHTS)[LENS]
+    adjoint = np.sum(by_point * np.hstack(moves(problem)))
     up, down = (
         ECHO * solved.s11 + np.sum(WEIGHTS * solved.far_field(DIRECTIONS))
         for solved in (linearize(moved(problem, by)) for by in (nudge, -nudge))
@@ -70,7 +70,7 @@ def test_a_round_lens_s_gradient_matches_finite_differences(changes, offset):
 @pytest.mark.parametrize("ep_r", [1, 1.2])
 def test_the_gradient_holds_with_rods_through_the_plates(ep_r):
     problem = sl.LensAntenna(plate_lens(**SMALL, ep_r=ep_r, center_depth="20 mm")).model
-    rods = tuple(DielectricRod(y, problem.shape.z_exit - 0.006, 0.006, 3) for y in (-0.015, 0.015))
+    rods = tuple(rod(y, problem.shape.z_exit - 0.006, 0.006, 3) for y in (-0.015, 0.015))
     adjoint, differenced = both_slopes(
         replace(problem, shape=replace(problem.shape, rods=rods)),
         lambda p: FullWave(8).model(p, 1e10).linearize((3e-5, 3e-4)),
@@ -81,7 +81,7 @@ def test_the_gradient_holds_with_rods_through_the_plates(ep_r):
 
 def test_a_warm_start_is_dropped_when_the_rods_leave_the_aperture():
     bare = sl.LensAntenna(plate_lens(**SMALL, center_depth="20 mm")).model
-    rods = tuple(DielectricRod(y, bare.shape.z_exit - 0.006, 0.006, 3) for y in (-0.015, 0.015))
+    rods = tuple(rod(y, bare.shape.z_exit - 0.006, 0.006, 3) for y in (-0.015, 0.015))
     held = replace(bare, shape=replace(bare.shape, rods=rods))
     models = [FullWave(8).model(problem, 1e10) for problem in (bare, held)]
     cold = [model.linearize((1e-3, 1e-3)) for model in models]

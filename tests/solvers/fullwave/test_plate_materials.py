@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import C0, cylinder, plate_lens, quiet, sphere
+from support import C0, cylinder, plate_lens, quiet, rod, sphere
 
 import skrf_lens as sl
-from skrf_lens.model.shapes import DielectricRod, Outline
+from skrf_lens.model.materials import Material
+from skrf_lens.model.shapes import Outline
 from skrf_lens.numerics.polarization import power, unit_vectors
 from skrf_lens.solvers.fullwave.solver import FullWave
 
@@ -70,7 +71,11 @@ def test_loss_on_thin_plates_counts_each_face():
     problem = sl.LensAntenna(lens, feed_offset=("2 lambda", 0, 0)).model
     around = unit_vectors(np.linspace(-np.pi, np.pi, 360, endpoint=False), 0.0)
     thin, real = (
-        1 - power(solve(problem, rho=1e-7, thickness=t).far_field(around)).mean() / 16
+        1
+        - power(
+            solve(problem, metal=Material(metal=True, rho=1e-7), thickness=t).far_field(around)
+        ).mean()
+        / 16
         for t in (0.0, 1e-4)
     )
     assert real > 0.002 and thin == pytest.approx(real, rel=0.1)
@@ -116,7 +121,7 @@ def test_a_slim_rod_echoes_as_a_line_of_dipoles_in_the_field_without_it(offset, 
     """By reciprocity, S11 changes by -jk / (8 pi) times the integral of alpha E . E."""
     antenna = small(offset, center_depth="25 mm", thickness="0.5 mm")
     problem, shape, k = antenna.model, antenna.model.shape, 2 * np.pi * 1e10 / C0
-    rods = tuple(DielectricRod(y, shape.z_exit - 0.0127, 0.002, 3) for y in (-0.0133, 0.0133))
+    rods = tuple(rod(y, shape.z_exit - 0.0127, 0.002, 3) for y in (-0.0133, 0.0133))
     bare, held = (
         FullWave(density).model(replace(problem, shape=replace(shape, rods=some)), 1e10)
         for some in ((), rods)
@@ -134,7 +139,7 @@ def test_a_slim_rod_echoes_as_a_line_of_dipoles_in_the_field_without_it(offset, 
 
 def test_rods_without_loss_keep_the_power():
     problem = small(center_depth="25 mm").model
-    rods = tuple(DielectricRod(y, problem.shape.z_exit - 0.012, 0.007, 4) for y in (-0.014, 0.014))
+    rods = tuple(rod(y, problem.shape.z_exit - 0.012, 0.007, 4) for y in (-0.014, 0.014))
     theta, phi, weights = sphere(24)
     directions = unit_vectors(np.radians(theta), np.radians(phi)[:, None]).reshape(-1, 3)
     plain, held = (solve(problem, rods=some) for some in ((), rods))
@@ -144,7 +149,7 @@ def test_rods_without_loss_keep_the_power():
 
 def test_the_field_of_a_lens_with_rods_becomes_its_far_field():
     problem = small(center_depth="25 mm", thickness="0.5 mm").model
-    rods = tuple(DielectricRod(y, problem.shape.z_exit - 0.012, 0.007, 4) for y in (-0.014, 0.014))
+    rods = tuple(rod(y, problem.shape.z_exit - 0.012, 0.007, 4) for y in (-0.014, 0.014))
     held = replace(problem, shape=replace(problem.shape, rods=rods))
     response = FullWave(8).model(held, 1e10).scatterer()(held.beam(1e10))
     directions, far = unit_vectors(np.array([0.1, 0.7, 2.5]), np.array([0.3, 1.2, 2.0])), 5000.0

@@ -10,11 +10,13 @@ import pattern_files
 import pytest
 from mie import scattered_field
 from solid_cases import K, PlaneWave, lit, model, shaped, small_lens, sphere_errors, table_errors
-from support import WAVELENGTH, hz, largest_singular_value, quiet, reference, sphere
+from support import WAVELENGTH, hz, largest_singular_value, quiet, reference, sphere, with_feed
 
 import skrf_lens as sl
 from skrf_lens.feeds.gaussian import GaussianSource
-from skrf_lens.model.shapes import Coat, Outline
+from skrf_lens.model.materials import Material
+from skrf_lens.model.parts import Part
+from skrf_lens.model.shapes import LENS, Outline
 from skrf_lens.numerics.polarization import decibels, power, unit_vectors
 from skrf_lens.solvers.fullwave import memory
 from skrf_lens.solvers.fullwave.ports import RoundPort
@@ -57,7 +59,9 @@ def test_a_coated_sphere_follows_mies_series():
         Outline.mirrored(*WAVELENGTH * np.array([radius, 3 + front, 3 + back]))
         for front, back in ((-shell, -core), (core, shell))
     )
-    coated = replace(problem.shape, coats=tuple(Coat(outline, 2, 0.1) for outline in outlines))
+    coated = replace(
+        problem.shape, coats=tuple(Part(LENS, outline, Material(2, 0.1)) for outline in outlines)
+    )
     center = np.array([0, 0, 3 * WAVELENGTH])
     response = model(replace(problem, shape=coated)).scatterer()(PlaneWave(np.eye(3), center))
     offsets = 4 * WAVELENGTH * DIRECTIONS[1:-1]
@@ -139,7 +143,7 @@ def circular(far_field, directions):
 def test_circular_polarisation_is_two_linear_ones_and_has_no_echo():
     problem = lit(small_lens())
     linear = model(problem).solve()
-    both = model(replace(problem, feed=Circular(problem.feed.waist))).solve()
+    both = model(with_feed(problem, Circular(problem.feed.waist))).solve()
     assert both.far_field(DIRECTIONS) == pytest.approx(circular(linear.far_field, DIRECTIONS))
     assert abs(both.s[0, 0]) < 1e-9 < 0.05 < abs(linear.s[0, 0])
     assert both.s[1, 0] == pytest.approx(linear.s[1, 0] / np.sqrt(2))
@@ -149,7 +153,7 @@ def test_a_pattern_file_lights_the_lens_as_its_horn_does(tmp_path):
     path = tmp_path / "horn.cut"
     path.write_text(pattern_files.cut(partial(pattern_files.sampled, HORN, 10e9)), "utf-8")
     problem = lit(small_lens(focal_length="6 lambda"), feed=HORN)
-    from_file = replace(problem, feed=sl.read_pattern(path, frequency="10 GHz").model)
+    from_file = with_feed(problem, sl.read_pattern(path, frequency="10 GHz").model)
     read, made = (model(each, "draft").solve() for each in (from_file, problem))
     assert difference(read, made) < 3e-3
 
@@ -236,7 +240,7 @@ def test_the_mesh_holds_at_the_ends_of_the_range(frequency, gap):
 def test_the_gradient_matches_finite_differences(changes, offset, error):
     problem = lit(small_lens(**changes), offset)
     directions, weights = DIRECTIONS[[0, 3, 25]], np.array([[0.1, 1, 3], [1j, 0.5, 0], [1, 1, 1j]])
-    ((front, back),) = model(problem).linearize((0, 0)).gradient(8 - 3j, directions, weights)
+    front, back = model(problem).linearize((0, 0)).gradient(8 - 3j, directions, weights)[LENS]
     bump = 1e-3 * WAVELENGTH * np.cos(2.5 * problem.shape.section.y / WAVELENGTH)
 
     def objective(shifts):

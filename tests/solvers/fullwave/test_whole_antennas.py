@@ -15,9 +15,18 @@ from round_cases import CASES, mm, table_errors
 from round_mode_matching import iris
 from scipy.special import j1, spherical_jn, spherical_yn
 from solid_cases import K, PlaneWave, model, shaped, small_lens
-from support import WAVELENGTH, hz, largest_singular_value, plate_lens, quiet, radiated_share
+from support import (
+    WAVELENGTH,
+    beam_only,
+    hz,
+    largest_singular_value,
+    plate_lens,
+    quiet,
+    radiated_share,
+)
 
 import skrf_lens as sl
+from skrf_lens.model.shapes import LENS
 from skrf_lens.numerics.polarization import decibels, unit_vectors
 from skrf_lens.solvers.fullwave import memory
 from skrf_lens.solvers.fullwave.revolution import mesh
@@ -140,7 +149,7 @@ def test_a_horns_beam_lights_plates_as_its_pattern_file_does(tmp_path, method):
         sl.LensAntenna(lens, feed).sweep(method=method)
         for feed in (HORN, sl.read_pattern(path, frequency="10 GHz"))
     )
-    without_bounces = replace(sl.LensAntenna(lens, HORN).model, beam_only=True)
+    without_bounces = beam_only(sl.LensAntenna(lens, HORN).model)
     gain = choose_method(without_bounces, method).gain(without_bounces, 10e9)
     assert gain == pytest.approx(read.gain.item(), abs=0.1)
     assert computed.realized_gain.item() == pytest.approx(computed.gain.item(), abs=0.2)
@@ -194,7 +203,7 @@ def test_a_lens_horn_before_its_mirror_image_sees_a_metal_plate():
 def test_the_gradient_holds_with_bodies(antenna):
     problem, directions = antenna.model, unit_vectors(np.array([0, 0.4]), np.array([0, 1.0]))
     weights, section = np.array([[0, 1, 0], [1j, 0.5, 0]]), antenna.model.shape.section
-    (front, back), *_ = model(problem).linearize((0, 0)).gradient(5j, directions, weights)
+    front, back = model(problem).linearize((0, 0)).gradient(5j, directions, weights)[LENS]
     bump = 1e-2 * WAVELENGTH * (1 - (section.y / section.y[-1]) ** 2) ** 2
 
     def objective(shifts):

@@ -40,13 +40,13 @@ class CylinderModel:
         self.symmetric = problem.symmetries()[0]
         self._thickness = walls.two_sheets(shape, problem.design_frequency).thickness
         # A wave that leans along the plates has less H across them for the same current.
-        self._recess = walls.recess(shape.rho, frequency) / math.cos(shape.tilt) ** 2
+        self._recess = walls.recess(shape.metal.rho, frequency) / math.cos(shape.tilt) ** 2
         self._recess += (self._thickness - shape.thickness) / 2
         numbers = range(shape.x.size // 2 if self.symmetric else 0, shape.x.size)
         self.plates = [self._plate(n) for n in numbers]
         # The nodes follow the frequency, but the results converge too fast for that to show.
         self.grid_key: tuple[float, ...] = (density,)
-        if shape.permittivity != 1:
+        if shape.material.permittivity != 1:
             self.plates += [[sheet] for n in numbers if n for sheet in self._sheets_before(n)]
             self.grid_key += (len(self.plates),)
         self.unknowns = sum(panel.size for plate in self.plates for panel in plate)
@@ -144,7 +144,7 @@ class CylinderModel:
         # An even number, so that none lies on the mirror plane.
         count = 2 * max(math.ceil(min(self.density, _FINEST_SHEETS) * wavelengths / 4 - 0.5), 1)
         spacing, turn = gap / (count + 1), np.pi / (count + 1)
-        across = np.sqrt(turn**2 - (self.shape.permittivity - 1) * (self.k * spacing) ** 2)
+        across = np.sqrt(turn**2 - (self.shape.material.permittivity - 1) * (self.k * spacing) ** 2)
         # The kink at each sheet, as the jump in the field's slope over the field.
         slope_jump = 2 * (np.cos(turn) - np.cos(across)) / (spacing * np.sinc(across / np.pi))
         x = self.shape.x[plate] - self.shape.thickness / 2 - spacing * np.arange(1, count + 1)

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from ....model.shapes import DielectricRod
+from ....model.parts import Rod
 from ....numerics.arrays import Complex, Mask, Real
 from .green import overlap
 from .mesh import CHARGE, Grid, Layer, RooftopMesh, X, Y, Z, links, outflow, touching
@@ -37,7 +37,7 @@ class Filling:
         # Each current's kind, parity, susceptibility, and the square of its profile, integrated.
         forms = [(kind, False, susceptibility(grid, kind), np.pi**2 / (8 * gap)) for kind in (Y, Z)]
         charged = touching(forms[0][2] != 0, forms[1][2] != 0) > 0
-        if grid.plates.permittivity != 1:
+        if grid.plates.material.permittivity != 1:
             # A current toward the plates leaves its charge on their cells.
             cells = mesh.charges[0].where
             arched = susceptibility(grid, X) * (cells & np.concatenate([cells[:1], cells[:-1]]))
@@ -95,18 +95,19 @@ def susceptibility(grid: Grid, kind: int) -> Complex:
     """The mean of ep_r - 1 about each site (channel, y, z), for the currents along `kind`."""
     shape = grid.plates
     found = np.zeros(grid.size, dtype=complex)
-    if shape.permittivity != 1:
-        found += (shape.permittivity - 1) * _foam_shares(grid, kind)
+    if shape.material.permittivity != 1:
+        found += (shape.material.permittivity - 1) * _foam_shares(grid, kind)
     for rod in shape.rods if kind != X else ():
         # Maxwell Garnett's rule (Sihvola 1999) keeps a rod's polarisability in cells that it
         # fills only in part.
-        dipoles = _rod_shares(grid, kind, rod) * (rod.ep_r - shape.ep_r) / (rod.ep_r + shape.ep_r)
-        found[int(not grid.first_plate) :] += 2 * shape.ep_r * dipoles / (1 - dipoles)
+        inner, outer = rod.material.ep_r, shape.material.ep_r
+        dipoles = _rod_shares(grid, kind, rod.geometry) * (inner - outer) / (inner + outer)
+        found[int(not grid.first_plate) :] += 2 * outer * dipoles / (1 - dipoles)
     found[0] /= 2  # A channel on the mirror plane is its own image.
     return found
 
 
-def _rod_shares(grid: Grid, kind: int, rod: DielectricRod) -> Real:
+def _rod_shares(grid: Grid, kind: int, rod: Rod) -> Real:
     """The share of the cell about each site (y, z) that the rod covers."""
     _, y, z = grid.axes(kind)
     radius = rod.diameter / 2

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ....model.problem import Problem
+from ....model.shapes import LENS
 from ....numerics.arrays import Complex, Real, single
 from ....waves.beams import FarField
 from ...solution import Tick, radiated
@@ -82,9 +83,7 @@ class RoundLinearized:
             self.s11 += bounced.received
         self.far_field = radiated(problem, frequency, scattered)
 
-    def gradient(
-        self, echo: complex, directions: Real, weights: Complex
-    ) -> list[tuple[Complex, Complex]]:
+    def gradient(self, echo: complex, directions: Real, weights: Complex) -> dict[str, Complex]:
         mesh, operator = self.system.mesh, self.system.operator
         a = -self.system.coupling * self._from_feed
         b = self._adjoint(directions, weights)
@@ -99,10 +98,10 @@ class RoundLinearized:
         unmeshed = mesh.grid.plates.outlines[: mesh.grid.first_plate]
         faces = [np.zeros((2, outline.y.size), dtype=complex) for outline in unmeshed]
         faces += map(np.array, mesh.rim.by_face(by_vertex))
-        if operator.filling and mesh.grid.plates.permittivity != 1:
+        if operator.filling and mesh.grid.plates.material.permittivity != 1:
             more = filling_gradient(operator.filling, a[mesh.unknowns :], b[mesh.unknowns :])
             faces = list(map(np.add, faces, more))
-        return [(front, back) for front, back in faces]
+        return {LENS: np.hstack(faces)}
 
     def _guess(self, warm_start: WarmStart, first_row: int, voltages: Complex) -> Complex:
         """A cell that has all but left the plate makes a huge residual; a local solve undoes it."""

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import j1, y1
 
 from ....model.problem import Problem
-from ....model.shapes import PlateStack
+from ....model.shapes import LENS, PlateStack
 from ....numerics.arrays import Complex, Real
 from ....numerics.polarization import dot
 from ...solution import extruded, radiated
@@ -35,9 +35,7 @@ class CylinderLinearized:
         self.s11 = complex(system.coupling * self._feed @ self._currents)
         self.far_field = radiated(problem, frequency, system.far_field(self._currents))
 
-    def gradient(
-        self, echo: complex, directions: Real, weights: Complex
-    ) -> list[tuple[Complex, Complex]]:
+    def gradient(self, echo: complex, directions: Real, weights: Complex) -> dict[str, Complex]:
         system, a = self.system, self._currents
         angle = np.arctan2(directions[:, 0], directions[:, 2])
         in_plane = dot(weights, extruded(self.shape, self.frequency, np.ones_like)(directions))
@@ -50,8 +48,8 @@ class CylinderLinearized:
             by_back = _shares(plate, system.nodes[own]) @ by_node[own]
             by_back -= b[own] @ stretching @ a[own]
             edges += self._edge_shares(plate) * [by_node[own].sum() - by_back, by_back]
-        evenly = (np.full(outline.y.size, 1 / outline.y.size) for outline in self.shape.outlines)
-        return [(e * front, e * back) for e, (front, back) in zip(evenly, edges, strict=True)]
+        sizes = np.array([outline.y.size for outline in self.shape.outlines])
+        return {LENS: np.repeat(edges.T / sizes, sizes, axis=1)}
 
     def _edge_shares(self, plate: list[Panel]) -> Real:
         """The shares (outline, face) in moving these panels' ends.

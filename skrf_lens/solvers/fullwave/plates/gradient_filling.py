@@ -30,7 +30,7 @@ def filling_gradient(filling: Filling, a: Complex, b: Complex) -> list[Complex]:
                 by_share[layer.where] += (
                     _by_cell(layer, shares, a[part], b[part]) / chi[layer.where]
                 )
-        by_share *= grid.plates.permittivity - 1
+        by_share *= grid.plates.material.permittivity - 1
         by_share[0] /= 2  # A channel on the mirror plane is its own image.
         for plate, table in enumerate(by_share, grid.first_plate):
             if plate:

@@ -33,7 +33,7 @@ class Operator:
     ) -> None:
         self.mesh, self.kh = mesh, k * mesh.grid.step
         shape = mesh.grid.plates
-        self.filling = Filling(mesh) if shape.permittivity != 1 or shape.rods else None
+        self.filling = Filling(mesh) if shape.material.permittivity != 1 or shape.rods else None
         self.currents = mesh.currents + (self.filling.currents if self.filling else [])
         self.layers = self.currents + mesh.charges + ([self.filling.charge] if self.filling else [])
         parts = consecutive(layer.sites.size for layer in self.layers)

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ....model.ports import Coupling
 from ....model.problem import Problem
 from ....model.shapes import PlateStack
 from ....numerics.arrays import Complex
@@ -59,19 +60,19 @@ class RoundModel:
     def _layers(self) -> tuple[int, int]:
         """How many layers there are, and pairs of them that interact."""
         shape = self.grid.plates
-        thick, foam = bool(shape.thickness), shape.permittivity != 1
+        thick, foam = bool(shape.thickness), shape.material.permittivity != 1
         of_each_kind = [1 + thick + (foam or bool(shape.rods))] * 3 + [thick + 2 * foam]
         return sum(of_each_kind), sum(n * (n + 1) // 2 for n in of_each_kind)
 
     def _unknowns(self) -> float:
         shape = self.grid.plates
-        with_filling = 1 + (shape.permittivity != 1) * 4 / (5 if shape.thickness else 2)
+        with_filling = 1 + (shape.material.permittivity != 1) * 4 / (5 if shape.thickness else 2)
         return with_filling * self.grid.estimated_unknowns()
 
     def _iterations(self) -> float:
         """As they usually are for the first port."""
         wavelengths = self.problem.shape.span * self.frequency / C0
-        return (12 + 1.6 * wavelengths) * (1 + 6 * abs(self.grid.plates.permittivity - 1))
+        return (12 + 1.6 * wavelengths) * (1 + 6 * abs(self.grid.plates.material.permittivity - 1))
 
     @one_thread()
     def solve(
@@ -146,7 +147,11 @@ class RoundModel:
 
     def _bounces(self, system: RoundSystem, tolerance: float) -> Bounces[Complex] | None:
         problem = self.problem
-        return Bounces(problem, self.frequency, system, tolerance) if problem.has_bounces else None
+        return (
+            Bounces(problem, self.frequency, system, tolerance)
+            if problem.coupled(Coupling.BOUNCES)
+            else None
+        )
 
 
 # The frequencies of a sweep share one grid and one mesh.

@@ -68,7 +68,7 @@ class StackInverse:
         pitch, gap = grid.pitch / grid.step, grid.plates.gaps[0] / grid.step
         in_plane = 4 * np.sin(band.y[:, None, None] / 2) ** 2 + 4 * np.sin(band.z / 2) ** 2
         free = decaying_root(self._damped**2 - in_plane)
-        guided = decaying_root(grid.plates.permittivity * self._damped**2 - in_plane)
+        guided = decaying_root(grid.plates.material.permittivity * self._damped**2 - in_plane)
         per_pitch, reflections = np.exp(-1j * free * pitch), 1 - np.exp(-2j * guided * gap)
         floquet = 1 + per_pitch**2 - 2 * per_pitch * np.cos(band.x.waves)[:, None]
         delay, scale = 1j * (free - guided) * gap, band.x.scale * self.waves.y.scale
@@ -108,7 +108,7 @@ class StackInverse:
         The local operator damps them within two wavelengths, so its currents are too weak there.
         """
         waves, square = self.along.waves, self._kh**2
-        if grid.plates.permittivity != 1:  # A filling moves them off k.
+        if grid.plates.material.permittivity != 1:  # A filling moves them off k.
             return np.ones(waves.size)
         damped = 4 * np.sin(waves / 2) ** 2 - square * (1 - 1j * PLATE_LOSS[1])
         real = waves**2 - square * (1 - 2j * _TEM_LOSS / (k * grid.plates.span))

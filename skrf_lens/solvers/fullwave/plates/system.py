@@ -60,7 +60,7 @@ class RoundSystem:
         self.mesh, self.k = mesh, k
         grid, shape = mesh.grid, mesh.grid.plates
         self.frequency = k * C0 / (2 * np.pi)
-        recess = padding / 2 + walls.recess(shape.rho, self.frequency)
+        recess = padding / 2 + walls.recess(shape.metal.rho, self.frequency)
         kept = earlier if earlier and earlier.spectra.grid.size == grid.size else None
         self.operator = Operator(mesh, k, recess, kept.spectra if kept else None)
         self.kernels = kept or Kernels(self.operator.spectra, k)

@@ -30,7 +30,9 @@ def two_sheets(shape: PlateStack, frequency: float) -> PlateStack:
     thin plate gets two sheets, a little apart, whose recess takes that thickness back.
     """
     least = (
-        max(2 * skin_depth(shape.rho, frequency), _THINNEST * C0 / frequency) if shape.rho else 0.0
+        max(2 * skin_depth(shape.metal.rho, frequency), _THINNEST * C0 / frequency)
+        if shape.metal.rho
+        else 0.0
     )
     return shape if shape.thickness >= least else replace(shape, thickness=least)
 

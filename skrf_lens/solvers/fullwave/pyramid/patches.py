@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from ....model.feed_body import Pyramid
+from ....model.parts import Pyramid
 from ....numerics.arrays import Real
 from ....numerics.polynomials import gauss, legendre, lobatto
 

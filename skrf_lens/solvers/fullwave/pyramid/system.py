@@ -16,7 +16,8 @@ from itertools import product
 import numpy as np
 from scipy.linalg import block_diag, lu_factor
 
-from ....model.feed_body import Match, Pyramid
+from ....model.feed_body import FeedBody, Match
+from ....model.parts import Pyramid
 from ....numerics.arrays import Complex, Real, consecutive, in_blocks, single, unit_phasors
 from ....numerics.polarization import transverse
 from ....quantities.units import C0, ghz
@@ -72,8 +73,9 @@ class PyramidSystem:
     """A `BareFeed` on the patches for a `wavelength`. If `symmetric`, it has one parity."""
 
     def __init__(
-        self, horn: Pyramid, wavelength: float, density: float, frequency: float, symmetric: bool
+        self, body: FeedBody, wavelength: float, density: float, frequency: float, symmetric: bool
     ) -> None:
+        horn: Pyramid = body.metal.geometry
         self._k, self._patches = 2 * np.pi * frequency / C0, horn_patches(horn, wavelength, density)
         parities = _PARITIES[: 1 if symmetric else None]
         counts = [math.prod(patch.counts) for patch in self._patches]

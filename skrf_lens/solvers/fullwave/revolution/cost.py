@@ -30,10 +30,15 @@ def element_count(section: Section, spacing: Spacing) -> float:
         steps = steps[steps != 0]
         turn, length = np.abs(np.angle(steps / np.roll(steps, 1))), np.abs(steps)
         kinks = np.minimum(turn * np.minimum(length, np.roll(length, 1)) / spacing.tolerance, 1)
-        size, sharp = spacing.size / body.index, turn > 0.4
-        count += 2.9 * body.area.area / size**2 * (1 - body.index**-2) + 0.7 * length.sum() / size
+        size, sharp = spacing.size / body.material.index, turn > 0.4
+        count += (
+            2.9 * body.area.area / size**2 * (1 - body.material.index**-2)
+            + 0.7 * length.sum() / size
+        )
         count += kinks[~sharp].sum()
-        count += sharp.sum() * (2 + body.metal * 4 * math.log(spacing.size / spacing.finest))
+        count += sharp.sum() * (
+            2 + body.material.metal * 4 * math.log(spacing.size / spacing.finest)
+        )
     if spacing.least < spacing.size:
         inner, outer, _ = spacing.source
         rings = math.log(spacing.size / spacing.least) / spacing.growth

@@ -15,7 +15,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ....model.parts import Body
+from ....model.parts import RoundPart
 from ....numerics.arrays import Complex, Integer, Mask, Real
 from ....numerics.polynomials import gauss, legendre, lobatto
 
@@ -41,7 +41,7 @@ class Curves:
 
     @classmethod
     def of(
-        cls, bodies: Sequence[Body], lines: Sequence[Complex], grain: float, kink: float
+        cls, bodies: Sequence[RoundPart], lines: Sequence[Complex], grain: float, kink: float
     ) -> Self:
         """The outlines of `bodies` within a frame of straight `lines`. Metal wins an overlap.
 
@@ -55,7 +55,7 @@ class Curves:
         chains = shapely.get_parts(shapely.line_merge(noded))
         faces = shapely.get_parts(shapely.polygonize(chains))
         inner, regions = shapely.point_on_surface(faces), np.full(len(faces), AIR)
-        for number in np.argsort([body.metal for body in bodies], kind="stable"):
+        for number in np.argsort([body.material.metal for body in bodies], kind="stable"):
             regions[shapely.intersects(areas[number], inner)] = number
 
         polylines = [shapely.get_coordinates(chain) @ [1, 1j] for chain in chains]
@@ -63,7 +63,7 @@ class Curves:
         probe, face = shapely.STRtree(faces).query(shapely.points(_pairs(beside.ravel())), "within")
         sides = np.full(beside.shape, OUTSIDE)
         sides.flat[probe] = regions[face]
-        meshed = np.array([not body.metal for body in bodies] + [False, True])
+        meshed = np.array([not body.material.metal for body in bodies] + [False, True])
         on_frame = shapely.covers(shapely.union_all(frame, grid_size=1), chains)
         needed = meshed[sides].any(axis=1) & ((sides[:, 0] != sides[:, 1]) | on_frame)
         parts = [

@@ -1,15 +1,14 @@
-"""Which dielectric lenses the finite elements take."""
+"""The range of the finite elements."""
 
 import numpy as np
 
-from ....model.parts import Body
+from ....model.parts import RoundPart
+from ....model.ports import Coupling
 from ....model.problem import Problem
 from ....numerics.arrays import Mask, Real
-from ....quantities.units import C0, mm
+from ....quantities.units import C0
 from .model import FiniteElementModel
 
-# In design wavelengths. The elements shrink with the feed's distance, and this is where they stop.
-_NEAREST_FEED = 0.05
 # In design wavelengths: a body that ends this little behind a mouth is level with it.
 _LEVEL = 1e-6
 # A permittivity this near to 1 sends back under 5% of the field.
@@ -18,19 +17,8 @@ _FOAM = 0.1
 _LEAST_PASSED = 0.1
 
 
-def refusal(problem: Problem) -> str:
-    if problem.shape.curvature != "both":
-        return "a cylindrical dielectric lens"
-    if problem.feed.body and problem.has_bounces and problem.surroundings:
-        return "a round horn that is off the axis of its surroundings"
-    nearest = _NEAREST_FEED * C0 / problem.design_frequency
-    if problem.feed_body is None and problem.clearance < nearest * (1 - 1e-9):
-        return f"a feed within {mm(nearest)} of the lens or its surroundings, unless it has a body"
-    return ""
-
-
 def flags(problem: Problem, frequency: Real) -> dict[str, Mask]:
-    if problem.feed_body is not None:
+    if problem.meshed:
         two_port = problem.feed.two_port(frequency)
         passed = np.ones(frequency.size) if two_port is None else np.abs(two_port[:, 1, 0]) ** 2
         reason = (
@@ -40,8 +28,8 @@ def flags(problem: Problem, frequency: Real) -> dict[str, Mask]:
         return {reason: (passed > 0) & (passed < _LEAST_PASSED)}
     flags = {}
     for body in problem.surroundings:
-        what = "metal" if body.metal else body.name
-        if problem.has_bounces:
+        what = "metal" if body.material.metal else body.name
+        if problem.coupled(Coupling.BOUNCES):
             reason = (
                 f"{what} reaches behind the mouth of a horn that is solved apart from it, so the "
                 "waves between those two are missed. Use a RoundHorn"
@@ -56,7 +44,7 @@ def flags(problem: Problem, frequency: Real) -> dict[str, Mask]:
     return flags
 
 
-def _behind_feed(problem: Problem, body: Body) -> bool:
+def _behind_feed(problem: Problem, body: RoundPart) -> bool:
     """Behind a bare beam, a dielectric counts only where the lens's echo meets it, and not foam."""
     import shapely
 
@@ -64,11 +52,11 @@ def _behind_feed(problem: Problem, body: Body) -> bool:
     depth = mouth - rear
     if depth <= _LEVEL * C0 / problem.design_frequency:
         return False
-    if body.metal or problem.has_bounces:
+    if body.material.metal or problem.coupled(Coupling.BOUNCES):
         return True
     spread = depth * problem.shape.diameter / 2 / (problem.shape.z_exit - mouth)
     echo = shapely.Polygon([(0, mouth), (reach, mouth), (reach + spread, rear), (0, rear)])
-    return abs(body.permittivity - 1) > _FOAM and (body.area & echo.buffer(0)).area > 0
+    return abs(body.material.permittivity - 1) > _FOAM and (body.area & echo.buffer(0)).area > 0
 
 
 def model(problem: Problem, frequency: float, density: float) -> FiniteElementModel:

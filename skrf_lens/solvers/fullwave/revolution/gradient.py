@@ -14,6 +14,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
+from ....model.shapes import LENS
 from ....numerics.arrays import Complex, Real
 from ....numerics.polynomials import gauss
 from ....waves.beams import FarField
@@ -38,7 +39,7 @@ class Faces:
         mesh, lens = space.mesh, space.section.lens
         assert lens is not None
         own = mesh.region[:, None]
-        pieces, others = len(lens.bodies), len(space.section.surroundings)
+        pieces, others = len(lens.parts), len(space.section.surroundings)
         on_face = (own >= 0) & (own < pieces + others) & (mesh.beyond != own)
         off_axis = mesh.points[mesh.ends].real.any(axis=1)[mesh.sides]
         elements, sides = np.nonzero(on_face & off_axis)
@@ -104,9 +105,7 @@ class FiniteElementAdjoint:
         self.far_field = with_feed(scattered)
 
     @one_thread()
-    def gradient(
-        self, echo: complex, directions: Real, weights: Complex
-    ) -> list[tuple[Complex, Complex]]:
+    def gradient(self, echo: complex, directions: Real, weights: Complex) -> dict[str, Complex]:
         """S11 and the far field are both reactions of the feed's solution with an incoming wave."""
         faces, jk = self._faces, 1j * self._k
         tests = plane_waves(self._surface, self._k, self._fields, directions, 2 * jk * weights)
@@ -128,5 +127,11 @@ class FiniteElementAdjoint:
         )
         half, others = np.split(half, [faces.of_lens], axis=1)
         # Each point but the one on the axis stands in the outline twice.
-        front, back = np.hstack([half[:, :0:-1] / 2, half[:, :1], half[:, 1:] / 2])
-        return [(front, back), *((a[None], b[None]) for a, b in others.T)]
+        of_lens = np.hstack([half[:, :0:-1] / 2, half[:, :1], half[:, 1:] / 2])
+        found = {LENS: of_lens}
+        for part, of_part in zip(
+            self._lit.solver.space.section.surroundings, others.T, strict=True
+        ):
+            if not part.material.metal:  # Pieces that share a name move together.
+                found[part.name] = found.get(part.name, 0) + of_part[:, None]
+        return found

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ....model.parts import Body
+from ....model.parts import RoundPart
 from ....numerics.arrays import Complex, Integer, Mask, Real
 from ....numerics.polynomials import lobatto
 from .basis import SIDES, edge, nodal
@@ -64,15 +64,15 @@ class Mesh:
     each: a body, `AIR` or `OUTSIDE`. The air ends at `rim`, `front` and `back`.
     """
 
-    def __init__(self, bodies: Sequence[Body], spacing: Spacing) -> None:
+    def __init__(self, bodies: Sequence[RoundPart], spacing: Spacing) -> None:
         self.bodies, self.spacing, self.degree = bodies, spacing, spacing.degree
         corners = np.vstack([body.corners for body in bodies])
         self.rim, self.back = self._on_grid(corners.max(axis=0) + spacing.margin)
         self.front = self._on_grid(corners[:, 1].min() - spacing.margin)
         # The PML is meshed with these depths, and then stretched.
         self._depths = self._on_grid(0.7 * spacing.size) * np.arange(len(spacing.pml) + 1)
-        self._sizes = spacing.size / np.array([body.index for body in bodies] + [1, 1])
-        self.metal = np.array([body.metal for body in bodies] + [False, False])
+        self._sizes = spacing.size / np.array([body.material.index for body in bodies] + [1, 1])
+        self.metal = np.array([body.material.metal for body in bodies] + [False, False])
         self._number(self._triangulated())
 
     def _on_grid(self, lengths: Real | float) -> Real:
@@ -177,7 +177,7 @@ class Mesh:
         self.geometry = np.stack([shape.real, shape.imag], axis=-1)
         middles = shape[:, :3].mean(axis=1)
         self.in_pml: Mask = self.depth_in_pml(middles.real, middles.imag) > 0
-        self.permittivity = np.array([body.permittivity for body in self.bodies] + [1, 1])[
+        self.permittivity = np.array([body.material.permittivity for body in self.bodies] + [1, 1])[
             self.region
         ]
 

@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ....model.feed_body import AperturePort
+from ....model.ports import Coupling
 from ....model.problem import Problem
 from ....numerics.arrays import Complex
 from ....quantities.units import C0, ghz
@@ -59,7 +59,7 @@ class FiniteElementModel:
         """About how many the feed needs; for a beam, from a few rings before the lens."""
         if feed := self.section.feed:
             offset = math.hypot(*self.section.position[:2])
-            return 1 + math.ceil(6 * self.k * offset) * isinstance(feed.port, AperturePort)
+            return 1 + math.ceil(6 * self.k * offset) * bool(feed.aperture)
         shape = self.problem.shape
         rho = shape.diameter / 2 * np.linspace(0.1, 1, 10)
         z = shape.outlines[0].front_at(rho)
@@ -87,7 +87,7 @@ class FiniteElementModel:
         surface, port = self.space.surface, RoundPort(self.problem, self.k)
         second = {1: port_wave(surface, self.k, port) * np.array([1, 0])[:, None, None, None]}
         reserve = 4 * cost.peak_bytes(self.space.mesh.region.size, self.spacing.degree)
-        bouncing = self.problem.has_bounces
+        bouncing = bool(self.problem.coupled(Coupling.BOUNCES))
         solver = Solver(
             self.space, self.k, tick, keep=lambda: bouncing and available_memory() > reserve
         )
@@ -134,7 +134,7 @@ class FiniteElementModel:
         return FiniteElementAdjoint(lit, faces, with_feed, self._bounces(lit.solver))
 
     def _bounces(self, solver: Solver) -> Bounces[Fields] | None:
-        if not self.problem.has_bounces:
+        if not self.problem.coupled(Coupling.BOUNCES):
             return None
         lens = PlaneWaveSolver(solver, all(self.problem.symmetries()))
         return Bounces(self.problem, self.frequency, lens, math.sqrt(self.neglected))

@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from ....model.feed_body import NARROWEST_PATCH, AperturePort, FeedBody, GuidePort
-from ....model.parts import Body
+from ....model.feed_body import NARROWEST_PATCH, FeedBody, GuidePort
+from ....model.parts import RoundPart
 from ....model.problem import Problem
 from ....model.shapes import DielectricBody
 from .mesh import Spacing
@@ -35,26 +35,26 @@ class Section:
     """A lens, other bodies, and a feed's body at `position`; any of them may be missing."""
 
     lens: DielectricBody | None = None
-    surroundings: tuple[Body, ...] = ()
+    surroundings: tuple[RoundPart, ...] = ()
     feed: FeedBody | None = None
     position: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
         lens, (x, y, z) = problem.shape_as(DielectricBody), problem.position.tolist()
-        if problem.feed_body is None:
+        if problem.meshed is None:
             return cls(lens, problem.surroundings)
-        return cls(lens, problem.surroundings, problem.feed_body, (x, y, z))
+        return cls(lens, problem.surroundings, problem.meshed, (x, y, z))
 
     @cached_property
-    def bodies(self) -> tuple[Body, ...]:
-        """The pieces of the lens come first."""
-        metal = (self.feed.metal.moved(self.position[2]),) if self.feed else ()
-        return (*(self.lens.bodies if self.lens else ()), *self.surroundings, *metal)
+    def bodies(self) -> tuple[RoundPart, ...]:
+        """The parts of the lens come first."""
+        metal = (self.feed.metal_at(self.position[2]),) if self.feed else ()
+        return (*(self.lens.parts if self.lens else ()), *self.surroundings, *metal)
 
     @property
     def guide(self) -> GuidePort | None:
-        return self.feed.port if self.feed and isinstance(self.feed.port, GuidePort) else None
+        return self.feed.guide if self.feed else None
 
     def spacing(
         self,
@@ -67,11 +67,11 @@ class Section:
 
         A feed without a body fills the flat ring `source`, at a `clearance` from the bodies.
         """
-        index = max(body.index for body in self.bodies)
+        index = max(body.material.index for body in self.bodies)
         density = max(density, 8) if index > _RINGING_INDEX else density
         share = _SIDE * _DEGREE / density
         size, least = share * wavelength, share * _NEAR_FIELD * clearance
-        if self.feed and isinstance(port := self.feed.port, AperturePort):
+        if self.feed and (port := self.feed.aperture):
             offset, half = math.hypot(*self.position[:2]), 2 * NARROWEST_PATCH * port.wavelength
             source, least = (
                 (max(offset - half, 0), offset + half, self.position[2]),
