@@ -1,16 +1,44 @@
 """What the subcommands share."""
 
 import os
+import re
 import sys
 from pathlib import Path
 
 import click
 
-from ..checks.errors import LensError
+from ..checks.errors import LensError, shown
+
+# A heading may hold "=", as HFSS's do, and so may a role that sets an angle: "gain dB phi=45".
+_HEADING_AND_ROLE = re.compile(
+    r"(.+?)=((?:(?:phi|theta|azimuth|elevation) ?= ?[-+]?\d|[^=])+)", re.IGNORECASE
+)
 
 design_file = click.argument("file", type=Path)
 output_folder = click.option(
     "-o", "--output", required=True, type=Path, metavar="DIR", help="The folder to write to."
+)
+
+
+def _roles(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    roles: dict[str, str] = {}
+    for pair in pairs:
+        found = _HEADING_AND_ROLE.fullmatch(pair)
+        if found is None:
+            raise LensError(f'--column {shown(pair)} must be HEADING=ROLE, such as "4=skip".')
+        heading, role = found[1].strip(), found[2].strip()
+        if roles.setdefault(heading, role) != role:
+            raise LensError(f"--column gives {shown(heading)} two roles.")
+    return roles
+
+
+column_roles = click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    callback=_roles,
+    metavar="HEADING=ROLE",
+    help='What a column of a table holds, by its heading or its number from 1, such as "4=skip".',
 )
 
 

@@ -6,7 +6,9 @@ from typing import Any
 import click
 
 from ..checks.errors import LensError, holding_warnings, warn_validity
-from .common import require_writable, show
+from .common import column_roles, require_writable, show
+
+_READING = ("unit", "planes", "roll", "boresight", "columns", "conjugate", "configuration")
 
 
 @click.command("design")
@@ -23,6 +25,9 @@ from .common import require_writable, show
 @click.option("--planes", multiple=True, help="E, H, an angle or skip; once for each column.")
 @click.option("--roll", help='Turns the pattern about its axis: "90 deg" if E lies at phi = 0.')
 @click.option("--boresight", multiple=True, help="The pattern's angle (or two) of the feed's axis.")
+@column_roles
+@click.option("--conjugate", is_flag=True, help="The pattern's fields are in exp(-jwt).")
+@click.option("--configuration", help="The name of one of those in a FEKO .ffe file.")
 @click.option(
     "--horn",
     nargs=5,
@@ -85,10 +90,13 @@ def design_command(
     if horn and (feed or wishes["horn_gain"]):
         raise LensError(f"Give either --horn or {'--feed' if feed else '--horn-gain'}.")
     source: Any = feed[0] if len(feed) == 1 else feed or None
-    reading = {key: wishes.pop(key) or None for key in ("unit", "planes", "roll", "boresight")}
-    if any(reading.values()):
+    reading = {key: value for key in _READING if (value := wishes.pop(key))}
+    if reading:
         if not feed or names_a_guide(feed[0]):
-            raise LensError("--unit, --planes, --roll and --boresight need a file as --feed.")
+            raise LensError(
+                "--unit, --planes, --roll, --boresight, --column, --conjugate and --configuration "
+                "need a file as --feed."
+            )
         source = pattern_feed(feed, wishes["frequency"], **reading)
     if horn:
         source = PyramidalHorn(

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from .common import show
+from .common import column_roles, show
 
 
 @click.command("fit")
@@ -23,6 +23,7 @@ from .common import show
 @click.option(
     "--frequency-unit", metavar="UNIT", help='Such as "GHz", for a file that states none.'
 )
+@column_roles
 @click.option(
     "-o",
     "--output",
@@ -36,6 +37,7 @@ def fit_command(
     guide_width: str | None,
     offsets: tuple[str, str],
     frequency_unit: str | None,
+    columns: dict[str, str],
     output: Path | None,
 ) -> None:
     """Find a flat sample's permittivity and loss tangent from its measured two-port."""
@@ -43,6 +45,6 @@ def fit_command(
     from ..io.networks.reader import read_network
     from ..report.fit import draw_fit, fit_summary
 
-    network = read_network(file, frequency_unit=frequency_unit)
+    network = read_network(file, frequency_unit=frequency_unit, columns=columns)
     fit = fit_slab(network, thickness=thickness, guide_width=guide_width, offsets=offsets)
     show(fit_summary(fit), [draw_fit(fit, output or f"{file.stem}_fit.png")])

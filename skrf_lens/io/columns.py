@@ -11,6 +11,7 @@ from ..checks.errors import LensError, shown, suggestion
 ColumnsLike: TypeAlias = Mapping[str, str] | Mapping[int, str] | Mapping[str | int, str]
 SKIP = "skip"
 _LONGEST_KEY = 40
+_NUMBERED = re.compile(r"column [1-9]\d*", re.ASCII)
 
 
 class GivenColumns:
@@ -66,11 +67,11 @@ class GivenColumns:
 
 
 def _places(key: str, headings: Sequence[str]) -> list[int]:
-    """A heading may be given in any case, and without its unit."""
+    """A heading may be given in any case, and without its unit. "column 4" is always a number."""
     plain = [" ".join(heading.replace('"', " ").split()) for heading in (key, *headings)]
     folded = [heading.casefold().replace("_", " ") for heading in plain]
     bare = [folded[0], *(re.sub(r" ?[\[(][^\[(]*[\])]$", "", heading) for heading in folded[1:])]
-    for wanted, *names in (plain, folded, bare):
+    for wanted, *names in () if _NUMBERED.fullmatch(key) else (plain, folded, bare):
         if places := [place for place, name in enumerate(names) if name == wanted]:
             return places
     number = re.fullmatch(r"(?:column )?([1-9]\d{0,11})", folded[0], re.ASCII)
@@ -83,7 +84,7 @@ def key_of(place: int, headings: Sequence[str]) -> str | int:
     """What `columns=` would call a column: its heading if that is short and its own."""
     heading = headings[place]
     is_plain = 0 < len(heading) <= _LONGEST_KEY and headings.count(heading) == 1
-    return heading if is_plain else place + 1
+    return heading if is_plain and not _NUMBERED.fullmatch(heading) else place + 1
 
 
 def keyword(roles: Mapping[str | int, str]) -> str:
