@@ -14,7 +14,7 @@ from .feeds.gaussian import GaussianFeed
 from .feeds.horns.pyramidal import PyramidalHorn
 from .feeds.horns.round import RoundHorn
 from .feeds.patch import PatchFeed
-from .feeds.tabulated import TabulatedFeed
+from .feeds.tabulated.feed import TabulatedFeed
 from .feeds.two_port import feed_two_port
 from .io.netcdf import load, save, to_network
 from .io.networks.reader import read_network, read_touchstone

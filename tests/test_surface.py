@@ -10,7 +10,7 @@ from support import ROOT
 
 import skrf_lens as sl
 from skrf_lens.cli import commands
-from skrf_lens.feeds.tabulated import TabulatedFeed
+from skrf_lens.feeds.tabulated.feed import TabulatedFeed
 
 PINNED = (ROOT / "tests/public_api.txt").read_text().splitlines()
 # Defaults that give way to a choice made for each lens.

@@ -19,7 +19,7 @@ from ..feeds.gaussian import GaussianFeed
 from ..feeds.horns.pyramidal import PyramidalHorn
 from ..feeds.horns.round import RoundHorn
 from ..feeds.patch import PatchFeed
-from ..feeds.tabulated import TabulatedFeed
+from ..feeds.tabulated.feed import TabulatedFeed
 from ..io.atomic import replacing
 from ..io.patterns.reader import read_pattern
 from ..io.text import PathLike, TextFile, as_path

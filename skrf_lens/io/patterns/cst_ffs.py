@@ -1,6 +1,6 @@
 """CST .ffs: a header that lists the frequencies, then a grid of fields for each."""
 
-from ...feeds.samples import Samples
+from ...feeds.tabulated.samples import Samples
 from ..text import TextFile
 from .rows import Cursor, pairs
 

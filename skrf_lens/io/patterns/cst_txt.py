@@ -7,8 +7,8 @@ from itertools import islice
 import numpy as np
 
 from ...checks.errors import LensError, shown
-from ...feeds.cuts import to_ludwig3
-from ...feeds.samples import Samples
+from ...feeds.tabulated.cuts import to_ludwig3
+from ...feeds.tabulated.samples import Samples
 from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import power
 from ..text import TextFile

@@ -2,7 +2,7 @@
 
 import re
 
-from ...feeds.samples import Samples
+from ...feeds.tabulated.samples import Samples
 from ..text import TextFile
 from .rows import Cursor, pairs
 

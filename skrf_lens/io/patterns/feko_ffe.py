@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ...checks.errors import shown
-from ...feeds.samples import Samples
+from ...feeds.tabulated.samples import Samples
 from ...numerics.arrays import Complex
 from ..text import TextFile, is_row, parse_row
 from .rows import Cursor, Request, check_planes, check_rectangular, in_gain, pairs

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from itertools import pairwise
 
-from ...feeds.samples import Samples
+from ...feeds.tabulated.samples import Samples
 from ..text import TextFile, is_row, parse_row
 from . import cst_ffs, cst_txt, emerge_emff, feko_ffe, grasp_cut, grasp_grd, hfss_ffd, nec
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...feeds.cuts import to_ludwig3
-from ...feeds.samples import Samples, continuous_through_pole, wrapped
+from ...feeds.tabulated.cuts import to_ludwig3
+from ...feeds.tabulated.samples import Samples, continuous_through_pole, wrapped
 from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import power
 from .rows import Cursor, from_circular, from_ludwig3, pairs

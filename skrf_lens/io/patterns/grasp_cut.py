@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...feeds.samples import Samples
+from ...feeds.tabulated.samples import Samples
 from ...numerics.arrays import Real
 from ..text import TextFile, is_row, parse_row
 from . import grasp

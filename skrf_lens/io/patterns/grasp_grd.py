@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...feeds.samples import Samples
+from ...feeds.tabulated.samples import Samples
 from ..text import TextFile, is_row, parse_row
 from . import grasp
 from .rows import HERTZ, Cursor, frequencies_in

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ...feeds.samples import Samples
+from ...feeds.tabulated.samples import Samples
 from ..text import TextFile
 from .rows import HERTZ, Cursor, pairs
 

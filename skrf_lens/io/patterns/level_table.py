@@ -12,9 +12,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...checks.errors import LensError, shown
-from ...feeds.caveats import Caveat
-from ...feeds.grids import is_rings
-from ...feeds.level_cuts import LevelCut, Levels
+from ...feeds.tabulated.caveats import Caveat
+from ...feeds.tabulated.grids import is_rings
+from ...feeds.tabulated.level_cuts import LevelCut, Levels
 from ...numerics.arrays import Real
 from ...quantities import units
 from ..columns import not_used

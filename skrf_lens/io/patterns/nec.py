@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ...feeds.samples import Samples
+from ...feeds.tabulated.samples import Samples
 from ...numerics.arrays import Real
 from ..text import TextFile
 from .rows import Cursor, Request, check_planes, check_rectangular, in_gain

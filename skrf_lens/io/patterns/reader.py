@@ -11,13 +11,13 @@ from typing import TypeVar, cast
 import numpy as np
 
 from ...checks.errors import LensError, boolean, choice, shown
-from ...feeds.caveats import Caveat
-from ...feeds.components import as_field
-from ...feeds.grids import pointed
-from ...feeds.level_cuts import Levels
-from ...feeds.levels import as_samples
-from ...feeds.samples import Samples
-from ...feeds.tabulated import FREQUENCY_SLACK, TabulatedFeed, TabulatedSource
+from ...feeds.tabulated.caveats import Caveat
+from ...feeds.tabulated.components import as_field
+from ...feeds.tabulated.feed import FREQUENCY_SLACK, TabulatedFeed, TabulatedSource
+from ...feeds.tabulated.grids import pointed
+from ...feeds.tabulated.level_cuts import Levels
+from ...feeds.tabulated.levels import as_samples
+from ...feeds.tabulated.samples import Samples
 from ...numerics.arrays import Real
 from ...quantities import units
 from ...quantities.units import FREQUENCY, FrequencyLike, QuantityLike, ghz

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...checks import limits
 from ...checks.errors import LensError
-from ...feeds.cuts import to_ludwig3
-from ...feeds.samples import Samples
+from ...feeds.tabulated.cuts import to_ludwig3
+from ...feeds.tabulated.samples import Samples
 from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import power
 from ..text import TextFile

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import limits
-from ..checks.errors import LensError, shown
-from ..numerics.arrays import Complex, Real
-from ..quantities import units
+from ...checks import limits
+from ...checks.errors import LensError, shown
+from ...numerics.arrays import Complex, Real
+from ...quantities import units
 from .level_cuts import LevelCut, Levels
 from .levels import as_samples
 from .samples import Samples, continuous_through_pole

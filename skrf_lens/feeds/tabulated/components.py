@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..checks.errors import LensError
-from ..numerics.arrays import Complex, Real
-from ..numerics.polarization import power
+from ...checks.errors import LensError
+from ...numerics.arrays import Complex, Real
+from ...numerics.polarization import power
 from . import grids
 from .level_cuts import CARTESIAN, PAIRS, LevelCut, Levels, about_their_pole, by_direction
 from .samples import Samples, continuous_through_pole, merged, wrapped

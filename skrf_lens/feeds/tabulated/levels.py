@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ..checks.errors import LensError, shown
-from ..numerics.arrays import Complex, Real, in_blocks
+from ...checks.errors import LensError, shown
+from ...numerics.arrays import Complex, Real, in_blocks
 from . import grids
 from .caveats import Caveat
 from .cuts import to_ludwig3

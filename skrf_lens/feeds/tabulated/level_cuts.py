@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..checks.errors import LensError, shown
-from ..numerics.arrays import Complex, Real
+from ...checks.errors import LensError, shown
+from ...numerics.arrays import Complex, Real
 from .caveats import Caveat
 from .samples import MOST_SCATTER, merged, wrapped
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
-from ..numerics.arrays import Real
-from ..numerics.polarization import power
+from ...numerics.arrays import Real
+from ...numerics.polarization import power
 from .caveats import Caveat
 from .cuts import Cuts, harmonics, highest_harmonic, polar_grid
 from .samples import Coverage

@@ -10,15 +10,15 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks.errors import LensError, shown, suggestion, warn_validity
-from ..model.source import Source
-from ..numerics.arrays import Mask, Real
-from ..numerics.polarization import power
-from ..quantities import units
-from ..quantities.units import ANGLE, C0, FREQUENCY, FrequencyLike, Quantity, QuantityLike, ghz
-from ..waves.spherical import PatternBeam
+from ...checks.errors import LensError, shown, suggestion, warn_validity
+from ...model.source import Source
+from ...numerics.arrays import Mask, Real
+from ...numerics.polarization import power
+from ...quantities import units
+from ...quantities.units import ANGLE, C0, FREQUENCY, FrequencyLike, Quantity, QuantityLike, ghz
+from ...waves.spherical import PatternBeam
+from ..base import Feed
 from . import arrays
-from .base import Feed
 from .cuts import Cuts, upright_roll
 from .expansion import Expansion, expand
 from .samples import Samples, arrange

@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.interpolate import CubicSpline, RectBivariateSpline
 
-from ..checks.errors import LensError
-from ..numerics.arrays import Complex, Real
-from ..numerics.polarization import power, unit_vectors
+from ...checks.errors import LensError
+from ...numerics.arrays import Complex, Real
+from ...numerics.polarization import power, unit_vectors
 from .cuts import centered
 from .samples import MOST_SCATTER, Samples, arrange, merged, wrapped
 

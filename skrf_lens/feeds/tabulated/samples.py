@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ..checks.errors import LensError
-from ..numerics.arrays import Complex, Real
-from ..numerics.polarization import power
+from ...checks.errors import LensError
+from ...numerics.arrays import Complex, Real
+from ...numerics.polarization import power
 from .caveats import Caveat
 from .cuts import Cuts, continued_as, to_ludwig3
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ..checks.errors import LensError
-from ..numerics.arrays import Complex, Mask, Real
-from ..numerics.polarization import power
-from ..waves.phase_center import fit_phase_center
+from ...checks.errors import LensError
+from ...numerics.arrays import Complex, Mask, Real
+from ...numerics.polarization import power
+from ...waves.phase_center import fit_phase_center
 
 _MOST_HARMONICS = 45
 # Past the last angle of a file, the pattern dies away over this one.

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..numerics.arrays import Complex, Integer, Real
-from ..numerics.polarization import power
-from ..quantities.units import C0
-from ..waves.spherical import Pattern
+from ...numerics.arrays import Complex, Integer, Real
+from ...numerics.polarization import power
+from ...quantities.units import C0
+from ...waves.spherical import Pattern
 from . import cuts as sphere
 from .caveats import Caveat
 from .power import leveled
