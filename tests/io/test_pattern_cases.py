@@ -2,7 +2,7 @@
 
 import html
 import re
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pattern_files as files
@@ -34,6 +34,19 @@ def read(tmp_path, name, text, **options):
     return sl.read_pattern(tmp_path / name, **{"frequency": "10 GHz"} | options)
 
 
+@cache
+def usual_gain():
+    """The gain of `plate_lens()` with `field`, from a closed form that no reader has a part in.
+
+    Over the lens, a Gaussian that is as far down at 25 degrees has the shape of `field`. So the
+    lens adds as much to the Gaussian's directivity as to the 13 of `field`.
+    """
+    taper = 20 * np.log10(np.cos(np.radians(25 / 2)) ** 12)
+    gaussian = sl.GaussianFeed(edge_taper=f"{taper} dB", angle="25 deg", frequency="10 GHz")
+    gain = sl.LensAntenna(plate_lens(), gaussian).sweep().gain.item()
+    return gain - gaussian.directivity("10 GHz").item() + 10 * np.log10(13)
+
+
 def assert_is_the_usual(feed, atol=0.003):
     expected = case("grid.grd").model.beam(1e10).far_field(DIRECTIONS)
     assert_allclose(feed.model.beam(1e10).far_field(DIRECTIONS), expected, atol=atol)
@@ -57,7 +70,7 @@ def test_an_ordinary_file_gives_the_usual_feed_and_gain(name):
     feed = case(name)
     result = sl.LensAntenna(plate_lens(), feed).sweep()
     assert feed.directivity("10 GHz") == pytest.approx(10 * np.log10(13), abs=0.01)
-    assert result.gain.item() == pytest.approx(25.01, abs=0.1) and result.valid
+    assert result.gain.item() == pytest.approx(usual_gain(), abs=0.1) and result.valid
     center = 0 if name.endswith(".csv") else -0.015
     assert feed.phase_center("10 GHz").m == pytest.approx(center, abs=1e-5)
 
@@ -324,4 +337,4 @@ def test_a_borrowed_pattern_is_a_scale_model():
     assert antenna.model.position[2] == pytest.approx(0.15 / 122, rel=1e-4)
     with pytest.warns(sl.ValidityWarning, match="borrowed from outside"):
         result = antenna.sweep()
-    assert result.gain.item() == pytest.approx(25.01, abs=0.1) and not result.valid
+    assert result.gain.item() == pytest.approx(usual_gain(), abs=0.1) and not result.valid
