@@ -1,4 +1,8 @@
-"""Every example, and every code sample in the README and the manual, runs."""
+"""The examples and the manual's samples run, and its links, names and limits are right.
+
+Commands that the manual marks as slow are only parsed here, and are run by `tox -e large`. Of a
+shell sample only the `skrf-lens` commands are run, and not those that install the package.
+"""
 
 import re
 import runpy
@@ -14,9 +18,25 @@ from support import ROOT
 
 import skrf_lens as sl
 from skrf_lens.checks import limits
-from skrf_lens.cli import main
+from skrf_lens.cli import commands, main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW = "# This takes a while."
+# The first cell of each limit's row in docs/limits.md.
+LIMIT_ROWS = {
+    "FREQUENCY_POINTS": "Frequency points",
+    "PATTERN_POINTS": "Pattern points, frequencies × phi × theta",
+    "LENS_WAVELENGTHS": "A lens's diameter, height or centre depth, and a feed's offset",
+    "OUTLINE_POINTS": "Points of a shaped outline",
+    "FIELD_POINTS": "Points of a field, over all frequencies",
+    "PLANE_WAVES": "Plane waves of a link or a field",
+    "TRIALS": "Tolerance trials",
+    "PDF_PAGES": "Pages of templates",
+    "DESIGN_FILE_BYTES": "A design file",
+    "HORN_WAVELENGTHS": "A horn's aperture, or a chip's board",
+    "FILE_BYTES": "A data file",
+    "QUANTITY_CHARACTERS": "A quantity string",
+}
 
 
 @pytest.fixture(autouse=True)
@@ -27,7 +47,11 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def samples(page):
-    return re.findall(r"^```(python|sh|toml)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+
+
+def commands_in(code):
+    return [shlex.split(command) for command in re.findall(r"skrf-lens ([^&\n]*)", code)]
 
 
 @pytest.mark.parametrize("page", list(filter(samples, PAGES)), ids=lambda page: page.stem)
@@ -42,8 +66,30 @@ def test_code_samples_run(page, tmp_path):
             (tmp_path / "sample.toml").write_text(code, "utf-8")
             assert sl.load_design("sample.toml").sweep().valid.all()
         else:
-            for command in re.findall(r"skrf-lens ([^&\n]*)", code):
-                assert main(shlex.split(command)) == 0
+            assert language == "sh", "a sample in another language would not be run"
+            for name, *arguments in commands_in(code):
+                if SLOW in code:
+                    commands.commands[name].make_context(name, arguments)
+                else:
+                    assert main([name, *arguments]) == 0
+
+
+@pytest.mark.large
+@pytest.mark.parametrize(
+    "command",
+    [
+        one
+        for page in PAGES
+        for _, code in samples(page)
+        if SLOW in code
+        for one in commands_in(code)
+    ],
+    ids=lambda command: command[0],
+)
+def test_slow_commands_run(command, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    assert main(command) == 0
+    assert sl.load_design(command[command.index("-o") + 1]).sweep().valid.all()
 
 
 @pytest.mark.parametrize(
@@ -60,20 +106,26 @@ def test_examples_run(script, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
-        target = page.parent / file
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
         assert target.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
-            assert anchor in [re.sub(r"[',]", "", h).lower().replace(" ", "-") for h in headings]
+            assert anchor in [re.sub(r"[',`]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_the_manual_names_every_public_name_and_limit():
-    api, sizes = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "limits.md"))
-    assert [name for name in sl.__all__ + sl.formulas.__all__ if f"{name}`" not in api] == []
+def test_the_manual_names_every_public_name():
+    named = re.findall(r"`(?:skrf_lens\.)?(\w+)`", (ROOT / "docs/api.md").read_text("utf-8"))
+    assert set(sl.__all__ + sl.formulas.__all__) <= set(named)
+
+
+def test_the_manual_gives_each_limit_in_its_row():
+    page = (ROOT / "docs/limits.md").read_text("utf-8")
+    stated = dict(re.findall(r"^\| ([^|]+) \| (\d+(?:,\d+)*(?: MiB)?)", page, re.M))
     for name, limit in vars(limits).items():
         if name.isupper():
-            assert (f"{limit >> 20} MiB" if "BYTES" in name else f"{limit:,}") in sizes, name
+            figure = f"{limit >> 20} MiB" if "BYTES" in name else f"{limit:,}"
+            assert stated[LIMIT_ROWS[name]] == figure, name
 
 
 def test_ci_runs_the_readmes_test_command():
