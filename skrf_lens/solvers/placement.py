@@ -15,7 +15,7 @@ from ..quantities.units import C0, mm
 from .interference import check_fit
 
 # In wavelengths.
-_ON_AXIS = 1e-7
+_ON_AXIS = 1e-10
 
 
 def place(

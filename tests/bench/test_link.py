@@ -109,7 +109,7 @@ def test_bad_input_and_close_lenses_are_named():
 
 def test_the_distance_is_between_the_lenses_and_radomes_are_named_when_they_come_near():
     lens = sl.DielectricLens(frequency="10 GHz", diameter="60 mm", focal_length="60 mm", ep_r=2.6)
-    air = sl.RoundBody.radome(diameter="70 mm", thickness="2 mm", z="110 mm", ep_r=1)
+    air = sl.RoundBody.radome(diameter="70 mm", thickness="2 mm", z="110 mm", ep_r=1.001)
     bare, covered = sl.LensAntenna(lens), sl.LensAntenna(lens, surroundings=air)
 
     def s21(antenna, distance):

@@ -35,7 +35,7 @@ def test_a_sweep_is_as_built_and_keeps_the_bare_lenss_budget(by_rays, tmp_path):
 
 
 def test_what_cannot_be_solved_as_built_is_bare_with_one_warning(by_rays):
-    no_room = DESIGN.replace(mount={"flange": "200 mm"})
+    no_room = DESIGN.replace(mount={"flange": "90 mm"})
     for solve, why in [
         (lambda: DESIGN.sweep(method="rays"), "takes full wave"),
         (lambda: DESIGN.tolerance_study(method="rays"), "takes full wave"),

@@ -17,6 +17,7 @@ from skrf_lens.design.shaping.quadratic import solve_qp
 from skrf_lens.design.shaping.shape_limits import ShapeLimits
 from skrf_lens.design.shaping.splines import Splines
 from skrf_lens.design.shaping.starts import Start, starts
+from skrf_lens.model.shapes import LENS
 from skrf_lens.solvers.workers import progress_bar
 
 OBJECTIVE = Objective(np.array([1e10]), np.ones(1), {SIDELOBE: 0.1})
@@ -69,7 +70,7 @@ def test_gain_echo_and_sidelobes_have_the_slopes_that_differences_give(antenna, 
         OBJECTIVE.linearize(splines.shaped(search.first + by * move), 1e10)
         for by in (0, 1e-3, -1e-3)
     )
-    gradients = splines.by_coefficient(by_point) @ move
+    gradients = splines.by_coefficient(by_point[LENS]) @ move
     assert_allclose(gradients, (up - down) / 2e-3, rtol=within)
     exact = OBJECTIVE.check(splines.shaped(search.first), 1e10)
     assert_allclose(here[:2], exact[:2], atol=1e-3)
@@ -129,7 +130,7 @@ def test_the_search_follows_an_objective_that_it_knows_nothing_of():
     class FlatFront(Objective):
         def linearize(self, problem, frequency, warm_start=None, tick=None):
             error = (np.concatenate([o.z_front for o in problem.shape.outlines]) - plane) / 0.01
-            return np.array([-error @ error]), np.array([[-200 * error, 0 * error]]), None
+            return np.array([-error @ error]), {LENS: np.array([[-200 * error, 0 * error]])}, None
 
         def check(self, problem, frequency, tick=None):
             return self.linearize(problem, frequency)[0]

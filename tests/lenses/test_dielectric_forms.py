@@ -61,7 +61,7 @@ def test_layers_are_a_quarter_wave_outside_the_same_body(form):
     plain, coated = (dielectric_lens(form=form, matching=m) for m in (None, "layer"))
     assert plain.profile().equals(coated.profile())
     lit, far = coated.model.shape.coats
-    assert lit.ep_r == far.ep_r == pytest.approx(2.5**0.5)
+    assert lit.material.ep_r == far.material.ep_r == pytest.approx(2.5**0.5)
     for coat in (lit, far):
         assert coat.geometry.half.depth[0] * coat.material.ep_r**0.5 == pytest.approx(
             WAVELENGTH / 4, 1e-3

@@ -84,7 +84,7 @@ def test_a_solid_is_rebuilt_from_its_profile():
 def test_plates_bring_all_that_makes_the_lens(lens, tmp_path):
     def facts(lens):
         shape = lens.model.shape
-        names = "thickness ep_r tan_d rho tilt diameter height curvature"
+        names = "thickness material metal tilt diameter height curvature"
         return [getattr(shape, name) for name in names.split()]
 
     sl.save(lens.plates(), tmp_path / "plates.nc")

@@ -134,7 +134,7 @@ def test_a_report_has_one_gain_throughout(monkeypatch, points, patience, expecte
 
 def test_figures_without_the_mount_say_so(monkeypatch):
     solid_cylinder = sl.LensAntenna(dielectric_lens(curvature="h", height="1 m"))
-    no_room = sl.Design(IN_TUBE.antenna, mount={"flange": "200 mm"})
+    no_room = sl.Design(IN_TUBE.antenna, mount={"flange": "90 mm"})
     monkeypatch.setitem(results._PATIENCE, "summary", 1e-3)
     for design, method, why in [
         (IN_TUBE, "rays", "takes full wave"),

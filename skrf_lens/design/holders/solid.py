@@ -28,15 +28,16 @@ def mounted_solid(problem: Problem, mount: Mount) -> Problem:
     if not problem.is_round_solid:
         return problem
     check_rim(problem.shape)
-    built = replace(problem, surroundings=(*problem.surroundings, *mount_parts(problem, mount)))
+    parts = mount_parts(problem, mount)
+    named = (replace(part, name=f"the mount ({part.name})") for part in parts)
     try:
-        check_fit(built)
+        check_fit(replace(problem, surroundings=(*problem.surroundings, *named)))
     except LensError as error:
         raise LensError(
             f"The mount does not fit this antenna. {error} Move what is in its way, or change "
             "the mount's flange, tube or feed_setback."
         ) from None
-    return built
+    return replace(problem, surroundings=(*problem.surroundings, *parts))
 
 
 def mount_parts(problem: Problem, mount: Mount) -> list[RoundPart]:

@@ -16,7 +16,12 @@ from skrf_lens.solvers.fullwave.solver import FullWave
 AXIS = np.eye(3)[2:]
 
 
-def solve(problem, **changes):
+def solve(problem, rho=0.0, **changes):
+    filling = {name: changes.pop(name) for name in ("ep_r", "tan_d") if name in changes}
+    changes |= {
+        "material": replace(problem.shape.material, **filling),
+        "metal": Material(metal=True, rho=rho),
+    }
     problem = replace(problem, shape=replace(problem.shape, **changes))
     return FullWave(8).model(problem, 1e10).solve(ports=1)
 
@@ -71,11 +76,7 @@ def test_loss_on_thin_plates_counts_each_face():
     problem = sl.LensAntenna(lens, feed_offset=("2 lambda", 0, 0)).model
     around = unit_vectors(np.linspace(-np.pi, np.pi, 360, endpoint=False), 0.0)
     thin, real = (
-        1
-        - power(
-            solve(problem, metal=Material(metal=True, rho=1e-7), thickness=t).far_field(around)
-        ).mean()
-        / 16
+        1 - power(solve(problem, rho=1e-7, thickness=t).far_field(around)).mean() / 16
         for t in (0.0, 1e-4)
     )
     assert real > 0.002 and thin == pytest.approx(real, rel=0.1)
@@ -129,7 +130,9 @@ def test_a_slim_rod_echoes_as_a_line_of_dipoles_in_the_field_without_it(offset, 
     change = held.solve(ports=1).s[0, 0] - bare.solve(ports=1).s[0, 0]
 
     x = np.linspace(shape.x[0], shape.x[-1], 401)
-    points = np.array([(at, rod.y, rod.z) for rod in rods for at in (x[1:] + x[:-1]) / 2])
+    points = np.array(
+        [(at, r.geometry.y, r.geometry.z) for r in rods for at in (x[1:] + x[:-1]) / 2]
+    )
     beam = problem.beam(1e10)
     field = beam.field(points)[0] + bare.scatterer()(beam).field(points)
     polarisability = 2 * np.pi * 0.001**2 * (3 - 1) / (3 + 1)
