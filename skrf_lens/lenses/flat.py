@@ -19,7 +19,7 @@ from ..quantities.spec import quantity_attribute
 from ..quantities.units import LENGTH, FrequencyLike, QuantityLike, mm
 from .frame import Frame, optional_length
 from .model import PlateModel, Profile
-from .plated import PlatedLens, plate_thickness, require_a_channel, warn_if_multimode
+from .plated import PlatedLens, require_a_channel, warn_if_multimode
 
 # Below this index a face reflects two thirds of the field and a gap cannot be held closely enough.
 _LOWEST_INDEX = 0.2
@@ -67,7 +67,7 @@ class FlatPlateLens(PlatedLens):
     ) -> None:
         frame = Frame.parse(frequency, diameter, focal_length, height, "h", zoned)
         center = units.number(index, "index", 1.5 * _LOWEST_INDEX, 0.99)
-        metal = plate_thickness(thickness, frame)
+        metal = units.positive(thickness, "thickness", LENGTH, frame.wavelength, or_zero=True)
         given = None if depth is None else frame.depth(depth, "depth")
 
         channels = _Channels(frame, center, given or _usual_depth(frame, center), metal)

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..checks.errors import LensError, shown
-from ..media.stack import Stack, checked_stack
+from ..media.stack import Stack, checked_stack, plate_material
 from ..model.materials import Material
 from ..model.shapes import Outline, PlateStack, incidence_plane
 from ..quantities import units
@@ -18,7 +18,7 @@ from ..quantities.units import ANGLE, LENGTH, RESISTIVITY, FrequencyLike, Quanti
 from .conics import ConicFace
 from .frame import Frame, optional_length
 from .model import PlateModel, Profile
-from .plated import PlatedLens, plate_thickness, require_a_channel, warn_if_multimode
+from .plated import PlatedLens, material_arguments, require_a_channel, warn_if_multimode
 
 # The apparent index stays this far from 0 and from 1.
 _MARGIN = 1e-3
@@ -89,23 +89,17 @@ class PlateLens(PlatedLens):
             )
         if (spacing is None) == (index is None):
             raise LensError("Give either spacing or index, such as index=0.6; one fixes the other.")
-        material = (
-            plate_thickness(thickness, frame),
-            units.number(ep_r, "ep_r", 1),
-            units.number(tan_d, "tan_d", 0, 1),
-            units.resistivity(rho),
-            lean,
-            incidence_plane(frame.curvature),
-        )
+        material = plate_material(thickness, ep_r, tan_d, rho, frame.wavelength)
+        incidence = lean, incidence_plane(frame.curvature)
         k = np.array([2 * np.pi / frame.wavelength])
         if index is None:
             gap = units.positive(spacing, "spacing", LENGTH, frame.wavelength)
-            stack = checked_stack(gap, *material)
+            stack = checked_stack(gap, *material, *incidence)
             real_index = stack.index(k).item()
             _check_gap(stack, frame, f"spacing={shown(spacing)}")
         else:
             real_index = units.number(index, "index")
-            stack = _stack_for_index(real_index, Stack(1.0, *material), frame)
+            stack = _stack_for_index(real_index, Stack(1.0, *material, *incidence), frame)
         apparent = stack.apparent_index(k).item()
 
         wavelength_across = frame.wavelength / math.cos(lean)
@@ -119,14 +113,10 @@ class PlateLens(PlatedLens):
         shape = _cut_plates(face, stack, frame, frame.focal_length + depth)
         warn_if_multimode(stack, frame)
 
-        metal = rho.strip() if isinstance(rho, str) else units.text(stack.rho, RESISTIVITY)
         arguments = {
             "spacing": optional_length(stack.spacing if index is None else None),
             "index": None if index is None else real_index,
-            "thickness": optional_length(stack.thickness),
-            "ep_r": None if stack.ep_r == 1 else stack.ep_r,
-            "tan_d": stack.tan_d or None,
-            "rho": metal if stack.rho else None,
+            **material_arguments(stack, rho),
             "center_depth": optional_length(None if center_depth is None else depth),
             "tilt": units.text(lean, ANGLE) if lean else None,
         }

@@ -13,10 +13,10 @@ from ..numerics.arrays import Real
 from ..quantities import units
 from ..quantities.datasets import dataset
 from ..quantities.spec import quantity_attribute
-from ..quantities.units import LENGTH, mm
+from ..quantities.units import LENGTH, RESISTIVITY, mm
 from .base import Lens
 from .carried import carrying
-from .frame import Frame
+from .frame import Frame, optional_length
 from .model import PlateModel
 
 _NO_E_CYLINDER = (
@@ -43,20 +43,11 @@ class PlatedLens(Lens):
         """
         shape = self.model.shape
         points = max(outline.y.size for outline in shape.outlines)
-
-        def padded(rows: list[Real]) -> Real:
-            return np.array([np.pad(row, (0, points - row.size), mode="edge") for row in rows])
-
-        y = padded([outline.y for outline in shape.outlines])
-        variables = {
-            "x": ("plate", shape.x.copy()),
-            "y": (("plate", "point"), y),
-            "z_front": (
-                ("plate", "point"),
-                padded([outline.z_front for outline in shape.outlines]),
-            ),
-            "z_back": (("plate", "point"), padded([outline.z_back for outline in shape.outlines])),
-        }
+        variables: dict[str, Any] = {"x": ("plate", shape.x.copy())}
+        for name in ("y", "z_front", "z_back"):
+            rows = (getattr(outline, name) for outline in shape.outlines)
+            padded = [np.pad(row, (0, points - row.size), mode="edge") for row in rows]
+            variables[name] = ("plate", "point"), np.array(padded)
         edges = dataset(variables, {"plate": np.arange(1, shape.x.size + 1)}, lens=repr(self))
         return carrying(edges, **self._material(), **self._aperture())
 
@@ -101,6 +92,12 @@ def require_a_channel(width: float, pitch: float, name: str) -> None:
         )
 
 
-def plate_thickness(value: object, frame: Frame) -> float:
-    """The `thickness` argument in metres."""
-    return units.positive(value, "thickness", LENGTH, frame.wavelength, or_zero=True)
+def material_arguments(stack: Stack, rho: object) -> dict[str, Any]:
+    """The canonical arguments, less those at their defaults. A metal that is named stays so."""
+    metal = rho.strip() if isinstance(rho, str) else units.text(stack.rho, RESISTIVITY)
+    return {
+        "thickness": optional_length(stack.thickness),
+        "ep_r": None if stack.ep_r == 1 else stack.ep_r,
+        "tan_d": stack.tan_d or None,
+        "rho": metal if stack.rho else None,
+    }

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..checks import limits
 from ..checks.errors import LensError, choice, shown
-from ..media.stack import checked_stack
+from ..media.stack import checked_stack, plate_material
 from ..model.materials import Material
 from ..model.shapes import DielectricBody, Outline, PlateStack
 from ..numerics.arrays import Real
@@ -23,7 +23,7 @@ from .carried import COLUMNS, carried, completed_from_columns
 from .dielectric import SolidLens, material
 from .frame import Frame, optional_length
 from .model import DielectricModel, PlateModel, Profile
-from .plated import PlatedLens, least_diameter, warn_if_multimode
+from .plated import PlatedLens, least_diameter, material_arguments, warn_if_multimode
 from .tables import checked_outline, column, column_text, rows
 
 # In wavelengths. Planes typed to a few digits are taken as the even ones that were meant.
@@ -177,7 +177,7 @@ class ShapedPlateLens(_Shaped, PlatedLens):
     ) -> None:
         hertz = units.positive(frequency, "frequency", FREQUENCY)
         wavelength = C0 / hertz
-        metal = units.positive(thickness, "thickness", LENGTH, wavelength, or_zero=True)
+        metal, filling, loss, resistivity = plate_material(thickness, ep_r, tan_d, rho, wavelength)
         planes = _planes(column(x, "x", wavelength), metal, wavelength)
         given = {"y": y, "z_front": z_front, "z_back": z_back}
         outlines = checked_plates(given, wavelength, planes.size)
@@ -199,10 +199,10 @@ class ShapedPlateLens(_Shaped, PlatedLens):
             form="shaped",
             height=height,
             tilt=lean,
-            material=Material(units.number(ep_r, "ep_r", 1), units.number(tan_d, "tan_d", 0, 1)),
+            material=Material(filling, loss),
             x=planes,
             thickness=metal,
-            metal=Material(metal=True, rho=units.resistivity(rho)),
+            metal=Material(metal=True, rho=resistivity),
         )
         gap = float(shape.gaps[np.argmin(np.abs(planes[1:] + planes[:-1]))])
         stack = checked_stack(*vars(shape.stack(gap)).values())
@@ -210,22 +210,15 @@ class ShapedPlateLens(_Shaped, PlatedLens):
         if index < 1e-3:
             raise LensError(
                 f"x leaves a gap of {mm(gap)} on the axis, which carries no wave (cut-off) at "
-                f"{ghz(hertz)}. It must be more than "
-                f"{mm(wavelength / 2 / math.sqrt(shape.material.ep_r))}."
+                f"{ghz(hertz)}. It must be more than {mm(wavelength / 2 / math.sqrt(filling))}."
             )
         section = _from_the_axis(shape.cut("e" if height is None else "h").body)
         frame, profile = _framed(hertz, width, height, section, index, outlines)
         warn_if_multimode(shape.stack(shape.gaps.max()), frame)
 
-        resistivity = (
-            rho.strip() if isinstance(rho, str) else units.text(shape.metal.rho, RESISTIVITY)
-        )
         arguments = {
             "frequency": units.text(hertz, FREQUENCY),
-            "thickness": optional_length(metal),
-            "ep_r": None if shape.material.ep_r == 1 else shape.material.ep_r,
-            "tan_d": shape.material.tan_d or None,
-            "rho": resistivity if shape.metal.rho else None,
+            **material_arguments(stack, rho),
             "curvature": "both" if height is None and _cylinder_height(outlines, None) else None,
             "diameter": optional_length(None if diameter is None else width),
             "tilt": units.text(lean, ANGLE) if lean else None,
@@ -241,21 +234,15 @@ class ShapedPlateLens(_Shaped, PlatedLens):
 def reshaped(lens: Lens, outlines: Sequence[Outline]) -> Lens:
     """The lens of the same materials and aperture that has these outlines, and no coats."""
     shape = lens.model.shape
-    start = lens.start or lens
-    common: dict[str, Any] = {
-        "frequency": lens.frequency,
-        "ep_r": shape.material.ep_r,
-        "tan_d": shape.material.tan_d,
-    }
+    common: dict[str, Any] = {name: getattr(lens, name) for name in ("frequency", "ep_r", "tan_d")}
+    common["start"] = lens.start or lens
 
     def columns(outline: Outline) -> list[units.Quantity]:
         return [units.quantity(values, "meter") for values in vars(outline).values()]
 
     if isinstance(shape, DielectricBody):
         radius, front, back = columns(outlines[0].half)
-        return ShapedDielectricLens(
-            **common, radius=radius, z_front=front, z_back=back, start=start
-        )
+        return ShapedDielectricLens(**common, radius=radius, z_front=front, z_back=back)
     y, fronts, backs = zip(*map(columns, outlines), strict=True)
     carried = {name: lens.arguments[name] for name in ("rho", "tilt") if name in lens.arguments}
     return ShapedPlateLens(
@@ -267,7 +254,6 @@ def reshaped(lens: Lens, outlines: Sequence[Outline]) -> Lens:
         thickness=units.quantity(shape.thickness, "meter"),
         curvature=shape.curvature,
         diameter=lens.diameter,
-        start=start,
     )
 
 

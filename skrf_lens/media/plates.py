@@ -14,12 +14,11 @@ from ..checks.errors import LensError, choice, shown, suggestion, warn_flags
 from ..numerics.arrays import Complex, Mask, Real
 from ..quantities import units
 from ..quantities.units import C0, ETA0, LENGTH, FrequencyLike, QuantityLike
-from .stack import Stack, checked_stack
+from .stack import Stack, checked_stack, plate_material
 
 # The guided port's reference stays within this factor of free space, even at cut-off and 0 Hz.
 _REFERENCE_RANGE = 1e3
 _TIME_UNITS = ("s", "us", "ns", "ps")
-_PLATE_ARGUMENTS = ("spacing", "thickness", "ep_r", "tan_d", "rho", "angle", "plane")
 
 
 def _stack_property(name: str, meaning: str) -> Any:
@@ -93,7 +92,9 @@ class MetalPlates(Media):
         hertz = units.frequencies(frequency)
         grid = frequency if isinstance(frequency, Frequency) else units.skrf_frequency(hertz)
         super().__init__(frequency=grid, z0_port=z0_port)
-        self._stack = _parse(spacing, thickness, ep_r, tan_d, rho, angle, plane)
+        self._stack = _parse(
+            spacing, angle, plane, thickness=thickness, ep_r=ep_r, tan_d=tan_d, rho=rho
+        )
 
     def __repr__(self) -> str:
         listed = ", ".join(f"{name}={value!r}" for name, value in self._arguments().items())
@@ -112,7 +113,7 @@ class MetalPlates(Media):
 
     def mode(self, **changes: Any) -> Self:
         """A copy with some of the constructor's arguments, or `z0_override`, changed."""
-        known = ("frequency", *_PLATE_ARGUMENTS, "z0_port", "z0_override")
+        known = ("frequency", *self._arguments(), "z0_port", "z0_override")
         for name in changes.keys() - set(known):
             raise LensError(f"MetalPlates has no argument {name!r}. {suggestion(name, known)}")
         override = changes.pop("z0_override", self._z0_override)
@@ -298,21 +299,10 @@ class MetalPlates(Media):
         return network
 
 
-def _parse(
-    spacing: object,
-    thickness: object,
-    ep_r: object,
-    tan_d: object,
-    rho: object,
-    angle: object,
-    plane: object,
-) -> Stack:
+def _parse(spacing: object, angle: object, plane: object, **material: Any) -> Stack:
     return checked_stack(
         units.positive(spacing, "spacing", LENGTH),
-        units.positive(thickness, "thickness", LENGTH, or_zero=True),
-        units.number(ep_r, "ep_r", 1),
-        units.number(tan_d, "tan_d", 0, 1),
-        units.resistivity(rho),
+        *plate_material(**material),
         units.acute_angle(angle, "angle"),
         choice(plane, "plane", ("h", "e")),
     )

@@ -10,7 +10,8 @@ import numpy as np
 from ..checks.errors import LensError
 from ..numerics.arrays import Complex, Mask, Real
 from ..numerics.branch import CUTOFF_MARGIN, axial_wavenumber
-from ..quantities.units import C0, MU0, mm
+from ..quantities import units
+from ..quantities.units import C0, LENGTH, MU0, mm
 from . import thick_face, thin_face
 from .sampling import sample_smooth
 
@@ -194,6 +195,15 @@ class Stack:
 
             result[degrees == degree] = sample_smooth(solve, k[degrees == degree], self._onsets())
         return result
+
+
+def plate_material(
+    thickness: object, ep_r: object, tan_d: object, rho: object, wavelength: float | None = None
+) -> tuple[float, float, float, float]:
+    """Those arguments in SI numbers, in the order in which a `Stack` takes them."""
+    metal = units.positive(thickness, "thickness", LENGTH, wavelength, or_zero=True)
+    filling = units.number(ep_r, "ep_r", 1), units.number(tan_d, "tan_d", 0, 1)
+    return metal, *filling, units.resistivity(rho)
 
 
 def checked_stack(spacing: float, thickness: float, *rest: Any) -> Stack:
