@@ -106,7 +106,7 @@ class DielectricLens(SolidLens):
         count = _checked_levels(frame, form, levels, matching)
         index = math.sqrt(permittivity)
 
-        grooves = Grooves.for_material(permittivity, frame.wavelength)
+        grooves = Grooves(permittivity, frame.wavelength)
         blank_edge = edge + 2 * grooves.depth * (matching == "grooves")
         profile, steps = _faces(frame, form, index, blank_edge, count)
         center = float(profile.z_back[0] - profile.z_front[0])

@@ -7,8 +7,6 @@ wavelengths, of which the share f is filled, E along them sees the permittivity
 """
 
 import math
-from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 from scipy.optimize import brentq
@@ -39,16 +37,10 @@ def layers(
     return tuple(Part(LENS, layer, Material(math.sqrt(ep_r), tan_d)) for layer in (lit, far))
 
 
-@dataclass(frozen=True)
 class Grooves:
     """Cut along z, `width` wide and `depth` deep, around a rib on the axis."""
 
-    period: float
-    width: float
-    depth: float
-
-    @classmethod
-    def for_material(cls, ep_r: float, wavelength: float) -> Self:
+    def __init__(self, ep_r: float, wavelength: float) -> None:
         """Those whose index, as a mean of E along them and across, is the root of the body's."""
         index = math.sqrt(ep_r)
         period = _PERIOD / (index + 1)
@@ -61,7 +53,8 @@ class Grooves:
             return (math.sqrt(along) + math.sqrt(across)) / 2 - math.sqrt(index)
 
         width = (1 - brentq(excess, 0, 1, xtol=1e-14)) * period
-        return cls(period * wavelength, width * wavelength, layer_thickness(ep_r, wavelength))
+        self.period, self.width = period * wavelength, width * wavelength
+        self.depth = layer_thickness(ep_r, wavelength)
 
     def cut_into(self, profile: Profile) -> Profile:
         """Both faces with their grooves. One that would graze a step or the rim is left out."""

@@ -1,7 +1,6 @@
 """Flat parts as they lie on the bench, in millimetres."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from ..numerics.arrays import Real
 MM = 1000.0
 
 
-@dataclass(frozen=True, eq=False)
 class Blank:
     """A part to cut, with the lower left corner of its bounding box at the origin.
 
@@ -21,19 +19,8 @@ class Blank:
     `bearing` is the line y = 0 from the back edge to the lit one, for the parts of the stack.
     """
 
-    noun: str
-    tag: str
-    vertices: Real
-    holes: Real
-    slots: tuple[Real, ...]
-    marks: tuple[Real, ...]
-    label: Real
-    corner: Real
-    bearing: Real | None
-
-    @classmethod
-    def of(
-        cls,
+    def __init__(
+        self,
         noun: str,
         tag: str,
         vertices: Real,
@@ -44,7 +31,7 @@ class Blank:
         marks: Sequence[Real] = (),
         bearing: Real | None = None,
         feed_up: bool = True,
-    ) -> "Blank":
+    ) -> None:
         """From two of the lens's coordinates. With `feed_up` the second is z, and runs down."""
         flip = np.array([1.0, -1.0 if feed_up else 1.0])
         low = (vertices * flip).min(axis=0)
@@ -52,17 +39,11 @@ class Blank:
         def laid(rows: Real) -> Real:
             return np.column_stack([rows[:, :2] * flip - low, rows[:, 2:]])
 
-        return cls(
-            noun,
-            tag,
-            laid(vertices),
-            laid(np.reshape(holes, (-1, 3))),
-            tuple(map(laid, slots)),
-            tuple(map(laid, marks)),
-            laid(np.array([label]))[0],
-            low * flip,
-            None if bearing is None else laid(bearing),
-        )
+        self.noun, self.tag, self.corner = noun, tag, low * flip
+        self.vertices, self.holes = laid(vertices), laid(np.reshape(holes, (-1, 3)))
+        self.slots, self.marks = tuple(map(laid, slots)), tuple(map(laid, marks))
+        self.label = laid(np.array([label]))[0]
+        self.bearing = None if bearing is None else laid(bearing)
 
     @property
     def name(self) -> str:

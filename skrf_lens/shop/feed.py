@@ -49,9 +49,7 @@ class Seat(FeedSeat):
             if part.length
         ]
         corners = ring_of(plan.simplify(1e-9).exterior)
-        blank = Blank.of(
-            "Feed board", "B", corners, [*label], holes=holes, marks=marks, feed_up=False
-        )
+        blank = Blank("Feed board", "B", corners, [*label], holes=holes, marks=marks, feed_up=False)
         size = f"{figure(thickness)} mm board, {blank.length:.0f} x {blank.depth:.0f} mm"
         item = Item("Feed board", size, "frame.dxf", "board")
         return blank, Prism(item, plan - discs(holes), Z, self.face - thickness, self.face)

@@ -70,7 +70,7 @@ def on_stock(blanks: Sequence[Blank], stock: Sequence[float], web: float) -> Lay
     skylines: list[Real] = []
     places: dict[int, Place] = {}
     for index in np.argsort([-b.length * b.depth for b in blanks], kind="stable").tolist():
-        turns = [_Turn.of(blanks[index], quarters, step, web) for quarters in range(4)]
+        turns = [_Turn(blanks[index], quarters, step, web) for quarters in range(4)]
         turns = [turn for turn in turns if (turn.size <= room + 1e-9).all()]
         if not turns:
             continue
@@ -97,26 +97,17 @@ def on_stock(blanks: Sequence[Blank], stock: Sequence[float], web: float) -> Lay
     )
 
 
-@dataclass(frozen=True, eq=False)
 class _Turn:
     """A blank in one orientation, over columns. `top` has the web, and starts `lead` early."""
 
-    place: Place
-    size: Real
-    bottom: Real
-    top: Real
-    lead: int
-
-    @classmethod
-    def of(cls, blank: Blank, quarters: int, step: float, web: float) -> "_Turn":
+    def __init__(self, blank: Blank, quarters: int, step: float, web: float) -> None:
         turned = Place(np.zeros(2), quarters)(blank.vertices)
-        place, size = Place(-turned.min(axis=0), quarters), np.ptp(turned, axis=0)
-        region = shapely.Polygon(place(blank.vertices))
-        lead = math.ceil(web / step)
-        if size[0] > (_COLUMNS + 1) * step:
-            return cls(place, size, np.empty(0), np.empty(0), lead)
-        bottom = _extremes(region, step, 0)[0]
-        return cls(place, size, bottom, _extremes(region.buffer(web), step, lead)[1], lead)
+        self.place, self.size = Place(-turned.min(axis=0), quarters), np.ptp(turned, axis=0)
+        self.lead, self.bottom, self.top = math.ceil(web / step), np.empty(0), np.empty(0)
+        if self.size[0] <= (_COLUMNS + 1) * step:
+            region = shapely.Polygon(self.place(blank.vertices))
+            self.bottom = _extremes(region, step, 0)[0]
+            self.top = _extremes(region.buffer(web), step, self.lead)[1]
 
     def dropped(self, skyline: Real, width: float, step: float) -> tuple[int, float]:
         """The column in which it comes to rest lowest, and its height there."""

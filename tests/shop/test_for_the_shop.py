@@ -126,7 +126,7 @@ def test_the_points_are_limited_with_no_templates_too(tmp_path, monkeypatch):
 def test_the_count_of_pages_made_beforehand_is_never_too_high(size):
     sizes = np.array(size) + 0.01 * np.arange(12)[:, None]
     corners = np.array([(0, 0), (1, 0), (1, 1)])
-    blanks = [templates.Blank.of("Plate", "1", corners * each, (0, 0, 1)) for each in sizes]
+    blanks = [templates.Blank("Plate", "1", corners * each, (0, 0, 1)) for each in sizes]
     window = templates._window("a4")
     pages = sum(len(panel.tiles(window)) for panel in templates._panels(blanks, window[1]))
     assert 0 < templates.least_pages(sizes, "a4") <= pages

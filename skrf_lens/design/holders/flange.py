@@ -1,7 +1,6 @@
 """The flange of a dielectric lens, and the tube that may stand under it. In mm."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -27,7 +26,6 @@ COLLAR = 0.2
 _LEAST_JOINT = 0.2
 
 
-@dataclass(frozen=True, eq=False)
 class Flange:
     """It runs from the lens's `rim` past the bolt `circle` to `outer`, and from `front` to `back`.
 
@@ -36,27 +34,13 @@ class Flange:
     rods and the tube stand outside the radius `clear`: the rim's, or a wider round horn's. A
     flange that rests on such a horn's lip may lie past the rim. A `neck` of that width then rises
     from the lens's back to meet it. `foot` is the z on which the tube or the lowest nuts stand.
+    The tube is `wall` thick, and that of a round lens has the `bore_radius`.
 
     A whole ring delays the wave that passes the rim, which can cost a small lens several dB. So
     unless the mount asks for a `ring`, only an ear is kept at each bolt.
     """
 
-    rim: float
-    clear: float
-    circle: float
-    outer: float
-    front: float
-    back: float
-    bed: str | None
-    aperture: Polygon
-    plan: Polygon
-    holes: Real
-    ring: bool
-    neck: float
-    foot: float
-
-    @classmethod
-    def of(cls, problem: Problem, mount: Mount, seat: FeedSeat) -> "Flange":
+    def __init__(self, problem: Problem, mount: Mount, seat: FeedSeat) -> None:
         """Refuses a mount that has no room for its feed."""
         shape, thread = problem.shape_as(DielectricBody), mount.rod
         half, wavelength = in_mm(shape.section).half, MM * (C0 / problem.design_frequency)
@@ -80,20 +64,20 @@ class Flange:
             count = 4 * math.ceil(math.tau * circle / pitch / 4)
             angles = (np.arange(count) + 0.5) * math.tau / count
             centres = circle * np.column_stack([np.cos(angles), np.sin(angles)])
-            aperture, plan = disc(0, 0, 2 * rim), disc(0, 0, 2 * outer)
+            self.aperture, self.plan = disc(0, 0, 2 * rim), disc(0, 0, 2 * outer)
         else:
             order, end = (1 if shape.curvature == "h" else -1), MM * shape.height / 2
             last = end - (outer - circle)
             along = np.linspace(-last, last, 2 * math.ceil(last / pitch + 0.5))
             centres = np.array([(side * circle, at)[::order] for side in (-1, 1) for at in along])
             reaches = np.array([(rim, end), (outer, end)])[:, ::order]
-            aperture, plan = (shapely.box(*-reach, *reach) for reach in reaches)
-        holes = np.column_stack([centres, np.full(len(centres), thread.free_hole)])
-        foot = seat.foot(clear + _PLAY if mount.tube else circle - thread.nut_corners / 2)
-        sizes = rim, clear, circle, outer, front, back
-        flange = cls(*sizes, bed, aperture, plan, holes, mount.ring, neck, foot)
-        _check_room(seat, flange, mount)
-        return flange
+            self.aperture, self.plan = (shapely.box(*-reach, *reach) for reach in reaches)
+        self.rim, self.clear, self.circle, self.outer = rim, clear, circle, outer
+        self.front, self.back, self.bed, self.neck, self.ring = front, back, bed, neck, mount.ring
+        self.holes = np.column_stack([centres, np.full(len(centres), thread.free_hole)])
+        self.bore_radius, self.wall = clear + _PLAY, _wall(rim)
+        self.foot = seat.foot(self.bore_radius if mount.tube else circle - thread.nut_corners / 2)
+        _check_room(seat, self, mount)
 
     def on(self, section: Outline) -> Outline:
         """The section in mm, with the flange at both its ends."""
@@ -141,16 +125,6 @@ class Flange:
         """The inside of the tube."""
         inside = self.aperture if self.clear == self.rim else disc(0, 0, 2 * self.clear)
         return inside.buffer(_PLAY, join_style="mitre")
-
-    @property
-    def bore_radius(self) -> float:
-        """That of a round lens's tube."""
-        return self.clear + _PLAY
-
-    @property
-    def wall(self) -> float:
-        """The thickness of the tube."""
-        return _wall(self.rim)
 
     def tube(self, mount: Mount) -> Polygon:
         """The tube's section: a thin wall, and a boss that sleeves each rod."""

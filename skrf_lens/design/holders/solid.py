@@ -43,7 +43,7 @@ def mounted_solid(problem: Problem, mount: Mount) -> Problem:
 def mount_parts(problem: Problem, mount: Mount) -> list[RoundPart]:
     """The flange, its ears, and any neck and tube, of the lens's material."""
     shape, seat = problem.shape_as(DielectricBody), FeedSeat.of(problem, mount)
-    flange = Flange.of(problem, mount, seat)
+    flange = Flange(problem, mount, seat)
 
     def body(name: str, omits: str, area: Polygon, share: float = 1) -> RoundPart:
         mean = 1 + share * (shape.material.permittivity - 1)

@@ -7,7 +7,7 @@ their own.
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,17 +32,10 @@ _NO_Z = Caveat(
 )
 
 
-@dataclass(frozen=True, eq=False)
 class Table:
     """A file's traces, in their order."""
 
-    file: TextFile
-    traces: list[Trace]
-    has_phase: bool
-    caveats: list[Caveat]
-
-    @classmethod
-    def read(cls, file: TextFile, found: list[Block], options: Options) -> "Table":
+    def __init__(self, file: TextFile, found: list[Block], options: Options) -> None:
         # Blocks whose titles name unlike frequencies are at those, however they word it.
         titled = [headings.last_frequency(block.title) for block in found]
         if None in titled or len(set(titled)) == 1:
@@ -61,11 +54,11 @@ class Table:
                     before += [point._replace(plane=point.plane or plane) for point in trace.points]
                 else:
                     traces.append(trace)
-        has_phase = any(columns.roles.of("phase") for columns in sorted_blocks)
+        self.file, self.traces = file, traces
+        self.has_phase = any(columns.roles.of("phase") for columns in sorted_blocks)
         unknown = {column.key: None for columns in sorted_blocks for column in columns.unknown}
-        caveats = [Caveat(not_used(list(unknown)))] if unknown else []
-        caveats += [_NO_Z] * any(columns.lacks_z for columns in sorted_blocks)
-        return cls(file, traces, has_phase, caveats)
+        self.caveats = [Caveat(not_used(list(unknown)))] if unknown else []
+        self.caveats += [_NO_Z] * any(columns.lacks_z for columns in sorted_blocks)
 
     def levels(self, planes: Sequence[str] | None) -> list[Levels]:
         """One entry per frequency. `planes` has the user's word on each trace."""

@@ -182,7 +182,7 @@ def _contents(
     if fields and sheets:
         raise LensError(f"{sheets[0][0].path} is a table, and cannot join files that have a phase.")
     options.columns.check_matched()
-    return fields, [Table.read(file, found, options) for file, found in sheets]
+    return fields, [Table(file, found, options) for file, found in sheets]
 
 
 def _blocks(file: TextFile, columns: GivenColumns) -> list[Block]:

@@ -86,6 +86,6 @@ def comb(
 
     middle = x.size // 2
     label = x[middle], ridge[middle] - spine / 2, spine / 2
-    blank = Blank.of("Comb", f"C{number}", np.array(region.exterior.coords)[:-1], label)
+    blank = Blank("Comb", f"C{number}", np.array(region.exterior.coords)[:-1], label)
     item = Item("Comb", f"{figure(thickness)} mm sheet, as the plates", "plates.dxf", "comb")
     return blank, Prism(item, region, Y, low, high)

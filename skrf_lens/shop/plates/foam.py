@@ -25,7 +25,7 @@ def slabs(
         holes = [hole for hole in bores if region.contains(disc(*hole))]
         notched = region - discs([hole for hole in bores if hole not in holes])
         region = max(shapely.get_parts(notched), key=lambda part: part.area)
-        blank = Blank.of(
+        blank = Blank(
             "Slab",
             f"F{index + 1}",
             ring_of(region.exterior),

@@ -93,7 +93,7 @@ def frame(main: Sequence[Rod], shape: PlateStack, seat: Seat, mount: Mount) -> S
     tag_at = *(start + end) / 2, (root + tip) / 3
     slots = [ring_of(slot.exterior), *map(ring_of, outline.interiors)]
     sides = [
-        Blank.of("Side", f"S{n}", ring_of(outline.exterior), tag_at, holes=holes, slots=slots)
+        Blank("Side", f"S{n}", ring_of(outline.exterior), tag_at, holes=holes, slots=slots)
         for n in (1, 2)
     ]
     material = f"{figure(thickness)} mm {'aluminium' if metal else 'board'}"

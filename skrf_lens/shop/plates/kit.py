@@ -50,7 +50,7 @@ def plate_kit(antenna: LensAntenna, mount: Mount | None) -> Kit:
         marks = [_comb_mark(plate, y) for y in held.combs if crossed(plate, y, thickness)]
         label = label_on(in_mm(shape.outlines[index]))
         blanks.append(
-            Blank.of(
+            Blank(
                 "Plate",
                 str(index + 1),
                 corners_of(plate),

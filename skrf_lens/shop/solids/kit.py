@@ -26,10 +26,10 @@ _LAYERS = {"layer_front": "Layer, lit face", "layer_back": "Layer, back face"}
 def solid_kit(antenna: LensAntenna, mount: Mount | None) -> Kit:
     lens, shape = antenna.lens.model, antenna.model.shape_as(DielectricBody)
     wavelength = MM * lens.frame.wavelength
-    flange = Flange.of(antenna.model, mount, Seat.of(antenna.model, mount)) if mount else None
+    flange = Flange(antenna.model, mount, Seat.of(antenna.model, mount)) if mount else None
     body = in_mm(shape.section)
     outlines = {"lens": flange.on(body) if flange else body}
-    making = Making.of(shape, flange, outlines["lens"]) if flange else None
+    making = Making(shape, flange, outlines["lens"]) if flange else None
     source = making.source if making else "lens.stl"
     items = {"lens": Item("Lens", shape.material.description, source, "plastic")}
     for (stem, name), coat in zip(_LAYERS.items(), shape.coats, strict=False):

@@ -1,7 +1,5 @@
 """Whether a dielectric lens is printed or machined, and how it lies on a printer's bed. In mm."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...design.holders.flange import Flange
@@ -14,30 +12,25 @@ _PRINTED, _LEAST_LOSS = (2.2, 3.5), 1e-3
 _ON_THE_BED = 0.003
 
 
-@dataclass(frozen=True, eq=False)
 class Making:
     """`on_bed` is the section with z up from a printer's bed, or None for a lens to machine.
 
     `source` is for the bill of materials, and `step` for the order of work.
     """
 
-    on_bed: Outline | None
-    source: str
-    step: str
-
-    @classmethod
-    def of(cls, shape: DielectricBody, flange: Flange, section: Outline) -> "Making":
+    def __init__(self, shape: DielectricBody, flange: Flange, section: Outline) -> None:
         """`section` has the flange on it. A loss tangent of 0 is one that was not given."""
         ep_r, tan_d = shape.material.ep_r, shape.material.tan_d
         drawings = "from section.dxf or lathe.csv, whose heights run from back to front"
         if not _PRINTED[0] <= ep_r <= _PRINTED[1] or 0 < tan_d < _LEAST_LOSS:
             loss = f" and a loss tangent of {tan_d:.2g}" * bool(tan_d)
-            step = (
+            self.step = (
                 f"{machining(shape).capitalize()} the lens out of solid stock, {drawings}. The "
                 f"usual printing plastics do not have a permittivity of {ep_r:.4g}{loss}. "
                 "lens.stl shows it in its place, and is not laid out for a printer."
             )
-            return cls(None, f"{machining(shape)}: section.dxf", step)
+            self.on_bed, self.source = None, f"{machining(shape)}: section.dxf"
+            return
         under, over = section.z_front, section.z_back
         if flange.bed != "lit":
             under, over = -over, -under
@@ -48,11 +41,11 @@ class Making:
             support, lying = "", "It needs no support."
         else:
             support, lying = ", with support", "That is not flat, so it needs support."
-        step = (
+        self.step = (
             "Print lens_to_print.stl solid, with 100% infill: any air lowers the permittivity. It "
             f"lies on its {flange.bed or 'back'} face. {lying} Or {machining(shape)} it {drawings}."
         )
-        return cls(laid, f"print lens_to_print.stl{support}", step)
+        self.on_bed, self.source = laid, f"print lens_to_print.stl{support}"
 
 
 def machining(shape: DielectricBody) -> str:
