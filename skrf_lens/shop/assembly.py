@@ -11,6 +11,11 @@ from .pieces import Item, Piece
 Row = dict[str, str]
 
 
+def cells(digits: int = 3, **lengths: float) -> Row:
+    """Lengths in mm, under headings that say so."""
+    return {f"{name}_mm": f"{length:.{digits}f}" for name, length in lengths.items()}
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """The parts that are cut from one material. `note` goes under the title."""

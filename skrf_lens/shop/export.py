@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..antenna import LensAntenna
 from ..checks.errors import LensError, choice, warn_validity
 from ..design.record import Design, as_design
@@ -59,8 +61,9 @@ def export(
         `placement` and `combs`; for a dielectric `flange`, `ring` and `tube`.
     """
     # These load the CAD and plotting libraries, which `import skrf_lens` does without.
+    from .assembly import Kit
     from .files import write_kit
-    from .horn import horn_kit
+    from .horn import add_horn
     from .kit import kit_of, mount_of
     from .pages import PAPERS
     from .sizes import check_plates
@@ -70,7 +73,8 @@ def export(
     if isinstance(design, RoundHorn):
         if mount is not None and mount is not False:
             raise LensError("A mount holds a lens, and this is a horn alone. Leave mount out.")
-        kit, title, tolerance, chosen = horn_kit(design.model), "Round horn", CHORD_TOLERANCE, None
+        kit, title, tolerance, chosen = Kit(), "Round horn", CHORD_TOLERANCE, None
+        add_horn(kit, design.model, np.zeros(3))
     else:
         subject = as_design(design)
         check_plates(subject.antenna.model.shape, sheet)

@@ -8,7 +8,7 @@ from ..design.mount import MM
 from ..feeds.horns.round_source import RoundHornSource
 from ..model.source import Source
 from ..numerics.arrays import Real
-from .assembly import Dimension, Dimensioned, Kit
+from .assembly import Dimension, Dimensioned, Kit, cells
 from .blanks import figure
 from .pieces import Item, Turned, both_sides
 from .stl import CHORD_TOLERANCE
@@ -26,12 +26,6 @@ def horn_piece(horn: Source, section: Polygon, center: Real) -> Turned:
     return Turned(item, both_sides(section), tolerance, center)
 
 
-def horn_kit(horn: RoundHornSource) -> Kit:
-    """Of a horn alone, with its mouth at the origin."""
-    add_horn(kit := Kit(), horn, np.zeros(3))
-    return kit
-
-
 def add_horn(kit: Kit, horn: RoundHornSource, position: Real) -> None:
     """The solid has its mouth at `position`."""
     metal = MM * horn.section()
@@ -39,12 +33,7 @@ def add_horn(kit: Kit, horn: RoundHornSource, position: Real) -> None:
     kit.solids["horn"] = [horn_piece(horn, placed, position[:2])]
     kit.horn = _drawing(horn, metal)
     kit.tables["horn"] = [
-        {
-            "face": face,
-            "radius_mm": f"{radius:.4f}",
-            "diameter_mm": f"{2 * radius:.4f}",
-            "depth_mm": f"{round(-z, 4) + 0.0:.4f}",
-        }
+        {"face": face} | cells(4, radius=radius, diameter=2 * radius, depth=round(-z, 4) + 0.0)
         for face, points in _faces(metal).items()
         for radius, z in points
     ]

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..numerics.arrays import Real
-from .assembly import Row
+from .assembly import Row, cells
 from .blanks import Blank, alike
 
 # Straight lines between the points stray by less than this share of a wavelength.
@@ -24,13 +24,9 @@ def ordinates(blanks: Sequence[Blank], wavelength: float) -> list[Row]:
         features = {"outline": stations(closed, wavelength)[:-1], "hole": blank.holes}
         features |= {f"slot {n}": slot for n, slot in enumerate(blank.slots, 1)}
         rows += [
-            {
-                "part": name,
-                "feature": feature,
-                "along_mm": f"{along:.3f}",
-                "up_mm": f"{up:.3f}",
-                "diameter_mm": f"{diameter[0]:.3f}" if diameter else "",
-            }
+            {"part": name, "feature": feature}
+            | cells(along=along, up=up)
+            | {"diameter_mm": f"{diameter[0]:.3f}" if diameter else ""}
             for feature, points in features.items()
             for along, up, *diameter in points
         ]

@@ -12,7 +12,7 @@ from ...design.holders.sag import rod_material
 from ...design.mount import Mount
 from ...model.shapes import Outline, PlateStack
 from ...numerics.arrays import Real
-from ..assembly import Kit, Row, Sheet
+from ..assembly import Kit, Row, Sheet, cells
 from ..blanks import MM, Blank, bearing_of, figure, label_on
 from ..fasteners import bolted, rod_length, spacer
 from ..feed import Seat
@@ -142,7 +142,7 @@ def _sheet_metal(antenna: LensAntenna, thickness: float) -> str:
 
 
 def _rod_row(kind: str, at: Sequence[float], names: Sequence[str], length: int) -> Row:
-    place = {"y_mm": f"{at[0]:.3f}", "z_mm": f"{at[1]:.3f}"}
+    place = cells(y=at[0], z=at[1])
     return {"rod": kind} | place | {"from": names[0], "to": names[1], "length_mm": str(length)}
 
 
@@ -167,19 +167,8 @@ def _cut_list(shape: PlateStack, blanks: Sequence[Blank], placed: bool) -> list[
     rows = []
     gaps = [f"{MM * gap:.3f}" for gap in shape.gaps] + [""]
     for blank, outline, x, gap in zip(blanks, shape.outlines, shape.x, gaps, strict=True):
-        sizes = {
-            "x": MM * x,
-            "length": blank.length,
-            "least_depth": MM * outline.depth.min(),
-            "greatest_depth": blank.depth,
-            "thickness": MM * shape.thickness,
-        }
-        corner = dict(zip(("corner_y", "corner_z"), blank.corner, strict=True)) if placed else {}
-        rows.append(
-            {"plate": blank.tag} | _cells(sizes) | {"spacer_to_next_mm": gap} | _cells(corner)
-        )
+        sizes = cells(x=MM * x, length=blank.length, least_depth=MM * outline.depth.min())
+        sizes |= cells(greatest_depth=blank.depth, thickness=MM * shape.thickness)
+        corner = cells(corner_y=blank.corner[0], corner_z=blank.corner[1]) if placed else {}
+        rows.append({"plate": blank.tag} | sizes | {"spacer_to_next_mm": gap} | corner)
     return rows
-
-
-def _cells(sizes: dict[str, float]) -> Row:
-    return {f"{name}_mm": f"{size:.3f}" for name, size in sizes.items()}

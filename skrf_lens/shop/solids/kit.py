@@ -9,7 +9,7 @@ from ...design.holders.plans import corners_of, in_mm
 from ...design.mount import Mount
 from ...lenses.model import LensModel
 from ...model.shapes import DielectricBody, Outline
-from ..assembly import Kit, Row, Section, Sheet
+from ..assembly import Kit, Row, Section, Sheet, cells
 from ..blanks import MM, figure
 from ..fasteners import bolted, nut
 from ..feed import Seat
@@ -77,13 +77,8 @@ def _solid(lens: LensModel, item: Item, outline: Outline) -> Piece:
 def _lathe_rows(stem: str, outline: Outline, wavelength: float) -> list[Row]:
     half = outline.half
     return [
-        {
-            "part": stem,
-            "face": face,
-            "radius_mm": f"{radius:.3f}",
-            "diameter_mm": f"{2 * radius:.3f}",
-            "height_mm": f"{round(height, 3) + 0.0:.3f}",
-        }
+        {"part": stem, "face": face}
+        | cells(radius=radius, diameter=2 * radius, height=round(height, 3) + 0.0)
         for face, heights in (("lit", half.z_front), ("back", half.z_back))
         for radius, height in stations(np.column_stack([half.y, heights]), wavelength)
     ]
