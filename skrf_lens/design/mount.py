@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -29,10 +30,6 @@ _LONGEST["stock"] = (50_000.0, 5)
 
 def _length(value: object, name: str, wavelength: float, *, or_zero: bool = False) -> str:
     return units.text(units.positive(value, name, LENGTH, wavelength, or_zero=or_zero), LENGTH)
-
-
-def _length_or_zero(value: object, name: str, wavelength: float) -> str:
-    return _length(value, name, wavelength, or_zero=True)
 
 
 def _rectangle(value: object, name: str, wavelength: float) -> list[str]:
@@ -64,9 +61,9 @@ _READERS: dict[str, Callable[[object, str, float], Any]] = {
     "ring": lambda value, name, _: boolean(value, name),
     "tube": lambda value, name, _: boolean(value, name),
     "board": _length,
-    "feed_setback": _length_or_zero,
+    "feed_setback": partial(_length, or_zero=True),
     "feed_opening": _rectangle,
-    "kerf": _length_or_zero,
+    "kerf": partial(_length, or_zero=True),
     "stock": _rectangle,
 }
 MOUNT_KEYS = tuple(_READERS)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from ..design.mount import MM
 from ..numerics.polarization import decibels
-from ..shop.blanks import MM
 from .canvas import BLUE, GREY, ORANGE, finish
 from .results import Results
 from .summary import gain_name

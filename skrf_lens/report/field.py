@@ -7,10 +7,10 @@ import xarray as xr
 
 from ..antenna import LensAntenna
 from ..checks.errors import LensError, holding_warnings, warn_validity
+from ..design.mount import MM
 from ..numerics.polarization import decibels
 from ..quantities import units
 from ..quantities.units import FrequencyLike, QuantityLike
-from ..shop.blanks import MM
 from .canvas import canvas
 from .runs import at_frequency, runs_of
 from .section import bodies_in_cut

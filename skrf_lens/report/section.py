@@ -9,12 +9,12 @@ from scipy.optimize import brentq
 
 from ..antenna import LensAntenna
 from ..checks.errors import choice
+from ..design.mount import MM
 from ..lenses.base import Lens
 from ..model.parts import RoundPart
 from ..model.problem import Problem
 from ..model.shapes import Outline, Shape
 from ..numerics.arrays import Real
-from ..shop.blanks import MM
 from .canvas import BLUE, GREEN, GREY, INK, ORANGE, canvas
 
 if TYPE_CHECKING:

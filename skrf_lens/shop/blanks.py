@@ -7,8 +7,6 @@ import numpy as np
 from ..model.shapes import Outline
 from ..numerics.arrays import Real
 
-MM = 1000.0
-
 
 class Blank:
     """A part to cut, with the lower left corner of its bounding box at the origin.

@@ -1,10 +1,11 @@
 """From a design to its kit, by the kind of its shape."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
-from ..checks.errors import LensError, boolean, shown
-from ..design.mount import MM, Mount, mount_arguments
+from ..checks.errors import LensError, boolean
+from ..design.mount import MM, Mount, mount_table
 from ..design.record import Design
 from ..feeds.horns.round_source import RoundHornSource
 from .assembly import Assembly, Kit
@@ -18,18 +19,11 @@ _KITS = {"plates": plate_kit, "solid": solid_kit}
 def mount_of(design: Design, wish: bool | Mapping[str, Any] | None = None) -> Mount | None:
     """The design's mount, with the keys of `wish` over its own. See `export`."""
     table = design.mount
-    if isinstance(wish, Mapping):
-        table = {
-            **(table or {}),
-            **mount_arguments(wish, design.antenna.lens.model.frame.wavelength),
-        }
-    elif wish is not None:
-        try:
-            table = (table or {}) if boolean(wish, "mount") else None
-        except LensError:
-            raise LensError(
-                f'mount={shown(wish)} must be True, False or a dict such as {{"rod": "M3"}}.'
-            ) from None
+    if wish is not None:
+        with suppress(LensError):  # Anything else is for `mount_table` to take or refuse.
+            wish = boolean(wish, "mount")
+        asked = mount_table(wish, design.antenna.lens.model.frame.wavelength)
+        table = None if asked is None else {**(table or {}), **asked}
     return None if table is None else Mount.of(design.antenna, table)
 
 

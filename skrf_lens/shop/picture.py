@@ -11,7 +11,7 @@ from scipy.ndimage import distance_transform_cdt
 
 from ..numerics.arrays import Real
 from .assembly import Assembly
-from .pieces import Piece
+from .pieces import Piece, triangles_of
 from .raster import nearest_faces
 
 COLOURS = {
@@ -77,8 +77,7 @@ def _triangles(piece: Piece, eye: Real) -> Real:
     if piece.item.stuff in _CUT_AWAY:
         away = -eye * [1, 1, 0] / np.hypot(eye[0], eye[1])
         solid = solid.trim_by_plane(tuple(away), 0.0)
-    mesh = solid.to_mesh()
-    return np.array(mesh.vert_properties[:, :3], dtype=float)[np.array(mesh.tri_verts, int)]
+    return triangles_of(solid)
 
 
 def _shaded(triangles: Real, colours: Real, face: Real, piece: Real, nearness: Real) -> Real:

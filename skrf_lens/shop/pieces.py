@@ -12,7 +12,7 @@ from shapely.affinity import scale, translate
 from shapely.geometry.polygon import orient
 
 from ..design.holders.plans import disc, quarter_chords
-from ..numerics.arrays import Integer, Real
+from ..numerics.arrays import Real
 
 X, Y, Z = range(3)
 # The two axes across each axis, in the order in which a region gives them.
@@ -50,11 +50,6 @@ class Piece(ABC):
     @abstractmethod
     def bounds(self) -> Real:
         """The lowest and the highest corner, (2, 3)."""
-
-    def mesh(self) -> tuple[Real, Integer]:
-        """Vertices (vertex, 3) and triangles (face, 3)."""
-        mesh = self.solid().to_mesh()
-        return np.array(mesh.vert_properties[:, :3], dtype=float), np.array(mesh.tri_verts, int)
 
     def _box(self, axis: int) -> Polygon:
         return shapely.box(*self.bounds[:, ACROSS[axis]].ravel())
@@ -173,6 +168,12 @@ class Funnel(Piece):
     def bounds(self) -> Real:
         half, z = self.stations[:, 1:].max(axis=0), self.stations[:, 0]
         return np.array([[*self.center - half, z.min()], [*self.center + half, z.max()]])
+
+
+def triangles_of(solid: Any) -> Real:
+    """A Manifold's (face, corner, 3)."""
+    mesh = solid.to_mesh()
+    return np.array(mesh.vert_properties[:, :3], dtype=float)[np.array(mesh.tri_verts, int)]
 
 
 def upright(prism: Prism, x: float, y: float) -> Prism:

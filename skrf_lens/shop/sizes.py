@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..checks import limits
+from ..design.mount import MM
 from ..model.shapes import PlateStack, Shape
-from .blanks import MM
 from .templates import check_pages, least_pages
 
 # In all the plates' edges together. A round lens of about 400 wavelengths has this many.

@@ -8,11 +8,11 @@ import trimesh
 from shapely import Polygon
 
 from ..design.holders.plans import corners_of
+from ..design.mount import MM
 from ..lenses.model import LensModel
 from ..model.shapes import CHORD_WAVELENGTHS, Outline
 from ..numerics.arrays import Real
-from .blanks import MM
-from .pieces import Piece, stl_grain
+from .pieces import Piece, stl_grain, triangles_of
 
 CHORD_TOLERANCE = 0.01
 # A solid cannot come to a knife edge and stay watertight, so this much is always left.
@@ -48,8 +48,8 @@ def write_stl(pieces: Sequence[Piece], tolerance: float, path: Path) -> None:
 
 def _triangles(piece: Piece, number: int) -> Real:
     """(face, corner, 3) of the piece with this place in its file."""
-    vertices, faces = piece.mesh()
+    vertices = triangles_of(piece.solid())
     if number and piece.item.stuff in ("foam", "horn", "housing", "cover"):
         # It has the corners of what it lies on, and a reader would weld the two into a leak.
         vertices = vertices + (1 + number % 2) * stl_grain(np.abs(vertices).max()) / 2
-    return vertices[faces]
+    return vertices

@@ -11,7 +11,6 @@ from matplotlib.path import Path
 from matplotlib.transforms import IdentityTransform
 from shapely.geometry.polygon import orient
 
-from ..checks.errors import choice
 from ..numerics.arrays import Integer
 from .assembly import Assembly
 from .blanks import figure
@@ -33,9 +32,8 @@ _OPACITY = {
 }
 
 
-def draw_assembly(assembly: Assembly, ax: Axes, view: str = "picture") -> None:
+def draw_assembly(assembly: Assembly, ax: Axes, view: str) -> None:
     """`view` is "picture", which carries the bill's item numbers, "side", "top" or "front"."""
-    view = choice(view, "view", ("picture", *_VIEWS))
     if view == "picture":
         draw_picture(assembly, ax)
         return

@@ -14,7 +14,7 @@ from ...design.holders.rods import Rod
 from ...model.shapes import Outline
 from ...numerics.arrays import Real
 from ..blanks import Blank, figure
-from ..pieces import Item, Prism, Y
+from ..pieces import Item, Prism, Y, ring_of
 
 # The share of a plate's depth that its slot takes in.
 _GRIP = 0.8
@@ -86,6 +86,6 @@ def comb(
 
     middle = x.size // 2
     label = x[middle], ridge[middle] - spine / 2, spine / 2
-    blank = Blank("Comb", f"C{number}", np.array(region.exterior.coords)[:-1], label)
+    blank = Blank("Comb", f"C{number}", ring_of(region.exterior), label)
     item = Item("Comb", f"{figure(thickness)} mm sheet, as the plates", "plates.dxf", "comb")
     return blank, Prism(item, region, Y, low, high)

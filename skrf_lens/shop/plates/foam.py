@@ -7,9 +7,10 @@ import shapely
 
 from ...design.holders.plans import corners_of, disc, discs, in_mm
 from ...design.holders.rods import Rod
+from ...design.mount import MM
 from ...lenses.model import LensModel
 from ...model.shapes import Outline, PlateStack
-from ..blanks import MM, Blank, bearing_of, figure, label_on
+from ..blanks import Blank, bearing_of, figure, label_on
 from ..pieces import Item, Prism, X, ring_of
 
 

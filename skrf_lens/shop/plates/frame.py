@@ -17,11 +17,11 @@ import shapely
 from ...design.hardware import SHEETS
 from ...design.holders.plans import discs
 from ...design.holders.rods import Rod, seat_radius
-from ...design.mount import Mount
+from ...design.mount import MM, Mount
 from ...model.shapes import PlateStack
 from ...numerics.arrays import Real
 from ..assembly import Sheet
-from ..blanks import MM, Blank, figure
+from ..blanks import Blank, figure
 from ..fasteners import bolted
 from ..feed import Seat
 from ..pieces import Item, Piece, Prism, X, Y, ring_of

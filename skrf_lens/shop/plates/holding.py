@@ -9,10 +9,10 @@ from ...checks.errors import LensError
 from ...design.holders.plans import in_mm
 from ...design.holders.rods import Rod, stays
 from ...design.holders.tabs import Tabs
-from ...design.mount import Mount
+from ...design.mount import MM, Mount
 from ...model.shapes import Outline, PlateStack
 from ...numerics.arrays import Real
-from ..blanks import MM, figure
+from ..blanks import figure
 from ..feed import Seat
 from .combs import comb_planes, usual_count
 from .frame import frame

@@ -9,11 +9,11 @@ from ...antenna import LensAntenna
 from ...design.holders.plans import corners_of, discs, in_mm
 from ...design.holders.rods import seat_radius
 from ...design.holders.sag import rod_material
-from ...design.mount import Mount
+from ...design.mount import MM, Mount
 from ...model.shapes import Outline, PlateStack
 from ...numerics.arrays import Real
 from ..assembly import Kit, Row, Sheet, cells
-from ..blanks import MM, Blank, bearing_of, figure, label_on
+from ..blanks import Blank, bearing_of, figure, label_on
 from ..fasteners import bolted, rod_length, spacer
 from ..feed import Seat
 from ..ordinates import ordinates

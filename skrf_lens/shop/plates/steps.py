@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...antenna import LensAntenna
-from ...design.mount import Mount
+from ...design.mount import MM, Mount
 from ...model.shapes import PlateStack
-from ..blanks import MM, figure
+from ..blanks import figure
 from ..feed import Seat
 from .holding import Holding
 

@@ -6,11 +6,11 @@ import shapely
 from ...antenna import LensAntenna
 from ...design.holders.flange import Flange
 from ...design.holders.plans import corners_of, in_mm
-from ...design.mount import Mount
+from ...design.mount import MM, Mount
 from ...lenses.model import LensModel
 from ...model.shapes import DielectricBody, Outline
 from ..assembly import Kit, Row, Section, Sheet, cells
-from ..blanks import MM, figure
+from ..blanks import figure
 from ..fasteners import bolted, nut
 from ..feed import Seat
 from ..ordinates import ordinates, stations
