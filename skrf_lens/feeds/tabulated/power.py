@@ -1,6 +1,7 @@
 """The absolute level of a pattern: the one that its file states, or that of unit power."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -43,31 +44,28 @@ def leveled(cuts: Cuts, coverage: Coverage, calibrated: bool) -> tuple[Cuts, lis
         stated = _with_diagonals(cuts)
         total = seen if stated is cuts else radiated_power(stated)
         # Where the planes are dense, the power that is seen is known, though the rest is not.
-        if cuts.widest_gap < _DENSE and _power_within(cuts) > _WHOLE_ERROR:
-            caveats += _too_strong(_power_within(cuts))
+        if cuts.widest_gap < _DENSE and (within := _power_within(cuts)) > _WHOLE_ERROR:
+            caveats += _too_strong(within)
         elif total < error and (total + _most_unseen(cuts)) * error > 1:
             if total < 1 and _most_unseen(cuts):
                 stated = _with_tail(stated, 1 - _power_within(stated))
                 total = radiated_power(stated)
-            return stated, _against_stated(cuts, coverage, total)
+            return stated, list(_against_stated(cuts, coverage, total))
     unit = replace(cuts, field=cuts.field / math.sqrt(seen))
-    return unit, caveats + _against_integral(unit, coverage)
+    return unit, [*caveats, *_against_integral(unit, coverage)]
 
 
-def _too_strong(total: float) -> list[Caveat]:
-    if 10 * math.log10(total) < _GRAVE_DB:
-        return []
-    return [
-        Caveat(
+def _too_strong(total: float) -> Iterator[Caveat]:
+    if 10 * math.log10(total) >= _GRAVE_DB:
+        yield Caveat(
             f"At its level in dBi the pattern would radiate {total:.2f} times the feed's power, so "
             "that level is not used, and it is scaled to unit power. Check its calibration."
         )
-    ]
 
 
-def radiated_power(cuts: Cuts) -> float:
-    """The mean of |field|^2 over the sphere, which is 1 for a directivity."""
-    theta = polar_grid([cuts])
+def radiated_power(cuts: Cuts, theta: Real | None = None) -> float:
+    """The mean of |field|^2 over the sphere, which is 1 for a directivity, or over `theta`."""
+    theta = polar_grid([cuts]) if theta is None else theta
     rings = power(harmonics(cuts, theta, highest_harmonic(cuts))).sum(axis=1)
     return float(_over_sphere(rings, theta))
 
@@ -78,9 +76,7 @@ def _over_sphere(rings: Real, theta: Real) -> Real:
 
 def _power_within(cuts: Cuts) -> float:
     """The part of `radiated_power` that lies inside the last angle."""
-    theta = np.linspace(0, cuts.theta[-1], 4 * cuts.theta.size)
-    rings = power(harmonics(cuts, theta, highest_harmonic(cuts))).sum(axis=1)
-    return float(_over_sphere(rings, theta))
+    return radiated_power(cuts, np.linspace(0, cuts.theta[-1], 4 * cuts.theta.size))
 
 
 def _most_unseen(cuts: Cuts) -> float:
@@ -164,47 +160,36 @@ def _rectangular_excess(cuts: Cuts) -> float:
     return 10 * math.log10(both[0] / both[1])
 
 
-def _against_stated(cuts: Cuts, coverage: Coverage, total: float) -> list[Caveat]:
+def _against_stated(cuts: Cuts, coverage: Coverage, total: float) -> Iterator[Caveat]:
     """Where a level that stands, and gives the power `total`, does not fit the pattern's shape."""
     surplus = 10 * math.log10(total)
     if coverage.planes > 1 and surplus < -_ORDINARY_LOSS_DB:
-        return [
-            Caveat(
-                "The pattern's level in dBi accounts for less than all of the feed's power. The "
-                "rest is taken as the feed's own loss, and lowers every gain."
-            )
-        ]
-    if surplus > (_NOTABLE_DB if coverage.planes > 3 else _GRAVE_DB):
-        return [
-            Caveat(
-                f"The pattern's level in dBi is {surplus:.1f} dB higher than the shape of its cuts "
-                "allows, so gains may come out too high. Check its calibration.",
-                _DOUBT if surplus > _GRAVE_DB else "",
-            )
-        ]
-    return []
+        yield Caveat(
+            "The pattern's level in dBi accounts for less than all of the feed's power. The "
+            "rest is taken as the feed's own loss, and lowers every gain."
+        )
+    elif surplus > (_NOTABLE_DB if coverage.planes > 3 else _GRAVE_DB):
+        yield Caveat(
+            f"The pattern's level in dBi is {surplus:.1f} dB higher than the shape of its cuts "
+            "allows, so gains may come out too high. Check its calibration.",
+            _DOUBT if surplus > _GRAVE_DB else "",
+        )
 
 
-def _against_integral(cuts: Cuts, coverage: Coverage) -> list[Caveat]:
+def _against_integral(cuts: Cuts, coverage: Coverage) -> Iterator[Caveat]:
     """Where the samples do not settle the integral of a pattern that is scaled to unit power."""
-    caveats = []
     if unseen := _most_unseen(cuts):
-        caveats.append(
-            Caveat(
-                f"The pattern ends at theta = {math.degrees(cuts.theta[-1]):.4g} degrees, where it "
-                "is still strong, and has no level in dBi that fits it, so its directivity comes "
-                "out too high. Export it out to 180 degrees.",
-                _DOUBT if 10 * math.log10(1 + unseen / 2) > _GRAVE_DB else "",
-            )
+        yield Caveat(
+            f"The pattern ends at theta = {math.degrees(cuts.theta[-1]):.4g} degrees, where it "
+            "is still strong, and has no level in dBi that fits it, so its directivity comes "
+            "out too high. Export it out to 180 degrees.",
+            _DOUBT if 10 * math.log10(1 + unseen / 2) > _GRAVE_DB else "",
         )
     spread = _rectangular_excess(cuts) if coverage.planes == 2 and _is_principal(cuts) else 0
     if spread > _NOTABLE_DB:
-        caveats.append(
-            Caveat(
-                "The pattern has two cuts and no level in dBi, so the feed is taken to be round. "
-                f"A rectangular horn with these cuts has {spread:.1f} dB more directivity. "
-                "Give the levels in dBi, or add the plane at 45 degrees.",
-                _DOUBT if spread > _GRAVE_DB else "",
-            )
+        yield Caveat(
+            "The pattern has two cuts and no level in dBi, so the feed is taken to be round. "
+            f"A rectangular horn with these cuts has {spread:.1f} dB more directivity. "
+            "Give the levels in dBi, or add the plane at 45 degrees.",
+            _DOUBT if spread > _GRAVE_DB else "",
         )
-    return caveats
