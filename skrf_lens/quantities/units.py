@@ -163,9 +163,7 @@ def count(value: object, name: str, low: int, high: int) -> int:
 
 def frequencies(value: object, name: str = "frequency") -> Real:
     """A sweep in Hz, shape (frequency,): not empty, not negative, and rising."""
-    hertz = np.atleast_1d(array(value, name, FREQUENCY))
-    if hertz.ndim != 1 or hertz.size == 0:
-        raise LensError(f"{name} must be one frequency or a flat list of them, not {hertz.shape}.")
+    hertz = flat(value, name, FREQUENCY)
     limits.at_most(hertz.size, limits.FREQUENCY_POINTS, "frequency points", "Use fewer points.")
     if hertz[0] < 0 or np.any(np.diff(hertz) <= 0):
         raise LensError(f"{name}={shown(value)} must start at 0 Hz or more and rise. Sort it.")

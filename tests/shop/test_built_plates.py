@@ -130,8 +130,7 @@ def test_a_built_antenna_is_kept_whole_and_not_mounted_twice(tmp_path):
 
 
 @pytest.mark.parametrize("placement", ["inside", "outside"])
-@pytest.mark.parametrize("held", [False, True])
-def test_a_gradient_by_the_tabbed_points_is_carried_back_to_the_bare_ones(placement, held):
+def test_a_gradient_by_the_tabbed_points_is_carried_back_to_the_bare_ones(placement):
     antenna, random = sl.LensAntenna(plate_lens(**SMALL)), np.random.default_rng(1)
     mount, shape = Mount.of(antenna, {"placement": placement}), antenna.model.shape
 
@@ -146,12 +145,12 @@ def test_a_gradient_by_the_tabbed_points_is_carried_back_to_the_bare_ones(placem
     tabs = Tabs.of(shape, 0.03, mount)
     weights, step = noise(tabs.shape), [1e-8 * n for n in noise(shape)]
     trial = moved(shape, step)
-    after = replace(tabs, bare=trial) if held else Tabs.of(trial, 0.03, mount)
+    after = Tabs.of(trial, 0.03, mount)
     change = sum(
         np.sum(w * [b.z_front - a.z_front, b.z_back - a.z_back])
         for w, a, b in zip(weights, tabs.shape.outlines, after.shape.outlines, strict=True)
     )
-    gradient = tabs.by_bare_points(weights, held)
+    gradient = tabs.by_bare_points(weights)
     assert sum(np.sum(s * g) for s, g in zip(step, gradient, strict=True)) == pytest.approx(
         change, rel=1e-5, abs=0
     )

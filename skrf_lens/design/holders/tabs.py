@@ -45,7 +45,7 @@ class Tabs:
         """With the rods where the mount puts them. `wavelength` is the design's, in metres.
 
         Their y, and the z of rods inside, are whole millimetres, and so move in steps as the faces
-        change. `dataclasses.replace(tabs, bare=other)` holds the rods still.
+        change.
         """
         plates, seat = list(map(in_mm, bare.outlines)), seat_radius(mount.rod)
         if mount.placement == "none":
@@ -80,11 +80,11 @@ class Tabs:
         outlines = tuple(Outline(o.y / MM, o.z_front / MM, o.z_back / MM) for o in self.plates)
         return replace(shape, outlines=outlines, form="shaped")
 
-    def by_bare_points(self, gradient: Sequence[_Faces], held: bool = False) -> list[_Faces]:
+    def by_bare_points(self, gradient: Sequence[_Faces]) -> list[_Faces]:
         """A `Linearized.gradient` by the points of `shape`, as one by those of `bare`.
 
-        A tab's points follow the two corners at its end of the plate. Unless they are `held` still,
-        rods outside follow the corners too, and take every tab with them.
+        A tab's points follow the two corners at its end of the plate. Rods outside follow the
+        corners too, and take every tab with them.
         """
         by_front, by_back, by_rods = self._slopes
         result, of_rods = [], np.zeros(2, dtype=complex)
@@ -97,7 +97,7 @@ class Tabs:
             moved = np.sum(by_rods[n] * gradient[n], axis=0)
             of_rods += moved[source == 0].sum(), moved[source > 0].sum()
             result.append((faces[0], faces[1]))
-        for end in (0, -1) if self.rods and not (self.inside or held) else ():
+        for end in (0, -1) if self.rods and not self.inside else ():
             order = np.argsort([outline.z_back[end] for outline in self.bare.outlines])
             for median in order[[(order.size - 1) // 2, order.size // 2]]:
                 result[median][1][end] += of_rods[end] / 2

@@ -17,7 +17,7 @@ from .lens_horn import PTFE, LensHorns
 from .request import Requirements, require_one_size
 from .review import LEAST_ADDED, flags, require_worth_building, review
 from .search import shortlist
-from .sizing import sized, sized_by
+from .sizing import Sizing
 from .trial import Trial, confirmed
 
 # As `mount`: the usual one, or none if that cannot hold the lens.
@@ -142,15 +142,15 @@ def design_antenna(
 
 def _before_a_feed(request: Requirements, size: float | None, gain: float | None) -> Trial:
     if size is None:
-        return sized(request, max(gain or 0, _least_gain(request)))
+        return Sizing(request, max(gain or 0, _least_gain(request))).run()
     return confirmed(request, shortlist(request, size))
 
 
 def _closing_a_horn(request: Requirements, size: float | None, gain: float | None) -> Trial:
-    horns = LensHorns(request).checked(size, gain)
+    horns = LensHorns(request, size, gain)
     if gain is None:
         return horns.best(horns.diameter or size or 0)
-    return sized_by(request, gain, horns.best)
+    return Sizing(request, gain).least(horns.best)
 
 
 def _least_gain(request: Requirements) -> float:

@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -36,10 +36,11 @@ _LEAST_FLARE = 1.5
 class LensHorns:
     """The lens horns for a `request`, whose feed is a horn, an open round guide or nothing.
 
-    `diameter` is that of the horn, if it is given.
+    `diameter` is that of the horn, if it is given. A size that is given twice, or not at all,
+    is refused.
     """
 
-    def __init__(self, request: Requirements) -> None:
+    def __init__(self, request: Requirements, diameter: float | None, gain: float | None) -> None:
         feed, wavelength = request.feed, request.wavelength
         if request.focal_length is not None:
             raise LensError(
@@ -56,9 +57,6 @@ class LensHorns:
         self.request, self.feed = replace(request, feed=feed), feed
         radius = feed.model.inner[:, 0]
         self.diameter = 2 * float(radius[-1]) if np.ptp(radius) else None
-
-    def checked(self, diameter: float | None, gain: float | None) -> Self:
-        """Refuses a size that is given twice, or not at all."""
         if self.diameter is None:
             require_one_size(diameter, gain)
         elif gain is not None or not math.isclose(
@@ -68,7 +66,6 @@ class LensHorns:
                 f"With in_mouth the lens is as wide as its horn, {mm(self.diameter)}. Leave out "
                 "diameter and gain, or give only the guide as the feed, and a horn is made to suit."
             )
-        return self
 
     def best(self, diameter: float) -> Trial:
         """Its gain is the lower of that at the design frequency and the mean over a band."""

@@ -19,18 +19,9 @@ _SLACK = 0.3
 _NEARBY = 1.12
 
 
-def sized(request: Requirements, gain: float) -> Trial:
-    """Sized by rays, which are quick, and then corrected by full wave."""
-    return _Sizing(request, gain).run()
+class Sizing:
+    """The search for the least lens of a `request` that has `gain`, in dBi."""
 
-
-def sized_by(request: Requirements, gain: float, design: Callable[[float], Trial]) -> Trial:
-    """The same, for a `design` that gives the antenna of each diameter."""
-    sizing = _Sizing(request, gain)
-    return sizing.least(design, sizing.guess())
-
-
-class _Sizing:
     def __init__(self, request: Requirements, gain: float) -> None:
         self.request, self.gain = request, gain
         self.smallest = rounded_up(_SMALLEST_WAVELENGTHS * request.wavelength)
@@ -38,14 +29,15 @@ class _Sizing:
         self.trials: list[Trial] = []
         self.chosen_at, self.built_at = math.inf, math.inf
 
-    def guess(self) -> float:
+    def _guess(self) -> float:
         ideal = self.request.wavelength / math.pi * 10 ** (min(self.gain, 100) / 20)
         if ideal / math.sqrt(_BEST) > self.largest:
             raise self._too_large()
         return min(ideal / math.sqrt(_USUAL), self.largest)
 
     def run(self) -> Trial:
-        by_rays = self.least(lambda size: self._shortlist(size)[0], self.guess())
+        """Sized by rays, which are quick, and then corrected by full wave."""
+        by_rays = self.least(lambda size: self._shortlist(size)[0])
         return self.least(self._confirmed, by_rays.antenna.model.shape.diameter)
 
     def _shortlist(self, size: float) -> list[Trial]:
@@ -60,8 +52,9 @@ class _Sizing:
         self.trials = [confirmed(self.request, self._shortlist(size))]
         return self.trials[0]
 
-    def least(self, design: Callable[[float], Trial], size: float) -> Trial:
+    def least(self, design: Callable[[float], Trial], size: float | None = None) -> Trial:
         """Steps as if gain went with the area, and halves the bracket when that leads out of it."""
+        size = size or self._guess()
         low, high, enough, reached = 0.0, math.inf, None, -math.inf
         while True:
             size = max(rounded_up(size), self.smallest)

@@ -91,19 +91,16 @@ class Guide:
         wall: QuantityLike | None = None,
     ) -> PyramidalHorn:
         """The open end, as a horn with no flare, or else the optimum horn of `horn_gain`."""
-        self._check(frequency)
-        a, b = (units.text(wall, LENGTH, 9) for wall in (self.a, self.b))
-        if horn_gain is None:
-            return PyramidalHorn(a=a, b=b, width=a, height=b, length=a, wall=wall)
-        hertz = units.text(frequency, FREQUENCY)
-        return PyramidalHorn.optimum(gain=horn_gain, frequency=hertz, a=a, b=b, wall=wall)
-
-    def _check(self, frequency: float) -> None:
         ratio, advice = frequency / self.cutoff, _advice(frequency)
         _require_a_wave(self, frequency, advice)
         if not _LOWEST <= ratio < _HIGHEST:
             fault = "is close to its cut-off" if ratio < _LOWEST else "carries more than one mode"
             warn_validity(f"At {ghz(frequency)} {self.name} {fault}.{advice}")
+        a, b = (units.text(wall, LENGTH, 9) for wall in (self.a, self.b))
+        if horn_gain is None:
+            return PyramidalHorn(a=a, b=b, width=a, height=b, length=a, wall=wall)
+        hertz = units.text(frequency, FREQUENCY)
+        return PyramidalHorn.optimum(gain=horn_gain, frequency=hertz, a=a, b=b, wall=wall)
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,7 @@ from ...checks.errors import LensError, shown
 from ...model.parts import Pyramid
 from ...quantities import units
 from ...quantities.spec import quantity_attribute
-from ...quantities.units import (
-    C0,
-    FREQUENCY,
-    LENGTH,
-    FrequencyLike,
-    Quantity,
-    QuantityLike,
-    ghz,
-    mm,
-)
+from ...quantities.units import C0, FREQUENCY, LENGTH, FrequencyLike, QuantityLike, ghz, mm
 from .aperture import HornSource
 from .guided import Horn
 from .pyramidal_source import WalledHornSource
@@ -55,6 +46,7 @@ class PyramidalHorn(Horn):
     width = quantity_attribute(LENGTH, lambda model: _aperture(model).width)
     height = quantity_attribute(LENGTH, lambda model: _aperture(model).height)
     length = quantity_attribute(LENGTH, lambda model: _aperture(model).length)
+    wall = quantity_attribute(LENGTH, lambda model: model.body and model.metal.geometry.wall)
 
     def __init__(
         self,
@@ -78,14 +70,6 @@ class PyramidalHorn(Horn):
         model = HornSource(**si) if wall is None else WalledHornSource.of(Pyramid(**si))
         arguments = {name: units.text(value, LENGTH) for name, value in si.items()}
         self._freeze({**arguments, "wall": arguments.get("wall")}, model)
-
-    @property
-    def wall(self) -> Quantity | None:
-        return (
-            units.quantity(self.model.metal.geometry.wall, "meter")
-            if isinstance(self.model, WalledHornSource)
-            else None
-        )
 
     @classmethod
     def optimum(

@@ -64,7 +64,7 @@ def _too_strong(total: float) -> Iterator[Caveat]:
 
 
 def radiated_power(cuts: Cuts, theta: Real | None = None) -> float:
-    """The mean of |field|^2 over the sphere, which is 1 for a directivity, or over `theta`."""
+    """The mean of |field|^2 over the sphere, 1 for a directivity; or its part along `theta`."""
     theta = polar_grid([cuts]) if theta is None else theta
     rings = power(harmonics(cuts, theta, highest_harmonic(cuts))).sum(axis=1)
     return float(_over_sphere(rings, theta))

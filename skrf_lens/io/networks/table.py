@@ -75,7 +75,7 @@ def parse(file: TextFile, unit: str | None, given: GivenColumns) -> Network:
         columns = dict(zip(wanted, read, strict=True))
         frequencies = _hertz(file, table, [(labels[k], columns[k].real) for k in axes], notes, unit)
         hertz = frequencies if hertz is None else hertz
-        if not _same(hertz, frequencies):
+        if hertz.shape != frequencies.shape or not np.allclose(hertz, frequencies, 1e-7, 0):
             raise file.error(
                 table.number, "this table's frequencies are not the first's; is it cut short?"
             )
@@ -159,10 +159,6 @@ def _hertz(
                 table.number, f"{shown(label)} is a second sweep of frequency; export one"
             )
     return sweeps[0]
-
-
-def _same(first: Real, second: Real) -> bool:
-    return first.shape == second.shape and np.allclose(first, second, 1e-7, 0)
 
 
 def _settle_phases(file: TextFile, traces: list[_Trace]) -> None:

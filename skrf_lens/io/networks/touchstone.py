@@ -44,7 +44,6 @@ def states_options(line: str) -> bool:
 def parse(file: TextFile, unit: str | None = None, s_def: str | None = None) -> Network:
     """The file's Network. `s_def` overrides what the file says of its S-parameters."""
     tidy = _Tidier(file, unit)
-    tidy.count_ports()
     lines = file.numbered()
     options = next((number for number, line in lines if states_options(line.lstrip('"'))), 0)
     for number, line in lines:  # Above the option line, "#" can only open a comment.
@@ -120,11 +119,9 @@ class _Tidier:
     misnamed: bool = False
 
     def __post_init__(self) -> None:
+        """Rows that are all those of a one-port, or of a two-port, outweigh the file's name."""
         if found := re.fullmatch(r"\.[sghyz](\d{1,3})p", self.file.path.suffix, re.IGNORECASE):
             self.ports = int(found[1])
-
-    def count_ports(self) -> None:
-        """Rows that are all those of a one-port, or of a two-port, outweigh the file's name."""
         lines = (line.partition("!")[0].strip() for _, line in self.file.numbered())
         rows = (line for line in lines if line[:1] not in "#")
         sizes = [len(parse_row(row)) if is_row(row) else 0 for row in islice(rows, _TELLING_ROWS)]

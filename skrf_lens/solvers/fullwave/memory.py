@@ -5,29 +5,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 import psutil
 
 from ...checks.errors import LensError
 from ..cgroups import groups
 
-
-class _Cgroups(NamedTuple):
-    """The names of the figures in a version of Linux's control groups."""
-
-    limit: str
-    usage: str
-    caches: tuple[str, str]
-
-
+# For each version of Linux's control groups: the files of a group's limit and of its usage, and
+# what the names in its memory.stat start with.
 _VERSIONS = {
-    "cgroup2": _Cgroups("memory.max", "memory.current", ("active_file", "inactive_file")),
-    "cgroup": _Cgroups(
-        "memory.limit_in_bytes",
-        "memory.usage_in_bytes",
-        ("total_active_file", "total_inactive_file"),
-    ),
+    "cgroup2": ("memory.max", "memory.current", ""),
+    "cgroup": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
 }
 
 
@@ -79,17 +67,17 @@ def room_in_cgroups(resident: int, root: Path = Path("/")) -> Iterator[int]:
 
     Slurm caps the job, runs the process some levels further in, and shares the cap among tasks.
     """
-    for kind, version in _VERSIONS.items():
+    for kind, (cap, usage, prefix) in _VERSIONS.items():
         for folder in groups(root, kind, "memory"):
             with suppress(OSError, ValueError):  # No limit reads "max".
-                limit = int((folder / version.limit).read_text())
-                yield limit - max(_held(folder, version), resident)
+                limit = int((folder / cap).read_text())
+                yield limit - max(_held(folder, usage, prefix), resident)
 
 
-def _held(folder: Path, version: _Cgroups) -> int:
+def _held(folder: Path, usage: str, prefix: str) -> int:
     """What a group uses, less its cache of files, which the kernel gives up before it kills."""
     with suppress(OSError, ValueError):
         stat = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
-        cached = sum(int(stat.get(name, 0)) for name in version.caches)
-        return int((folder / version.usage).read_text()) - cached
+        cached = sum(int(stat.get(prefix + name, 0)) for name in ("active_file", "inactive_file"))
+        return int((folder / usage).read_text()) - cached
     return 0
