@@ -1,22 +1,19 @@
-"""`LensAntenna`: a lens and its feed, solved into Networks and Datasets."""
+"""`LensAntenna`: a lens and its feeds, solved into Networks and Datasets."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from skrf.frequency import Frequency
 from skrf.network import Network
 
-from .checks.errors import LensError, boolean, choice, holding_warnings, shown, warn_validity
+from .checks.errors import LensError, choice, shown
 from .feeds.base import Feed
 from .feeds.gaussian import GaussianFeed
-from .feeds.pattern_cuts import PatternCuts
-from .feeds.two_port import omitted_horn, prepared_feed
+from .feeds.placed import PlacedFeed, as_ports, bare, checked_feeds, point
 from .lenses.base import Lens
 from .lenses.model import LensModel
 from .lenses.surroundings import RoundBody, listed_bodies, named_models
@@ -24,33 +21,15 @@ from .model.problem import Problem
 from .model.shapes import Shape
 from .numerics.arrays import Mask, Real
 from .quantities import units
-from .quantities.datasets import dataset
 from .quantities.spec import Spec, quantity_attribute
-from .quantities.units import ETA0, LENGTH, FrequencyLike, QuantityLike
-from .solvers.aperture import aperture_diameter
+from .quantities.units import LENGTH, FrequencyLike, QuantityLike
+from .results.solving import Solving
 from .solvers.capabilities import FULL_WAVE, lacking
-from .solvers.figures import echo, launched
-from .solvers.fullwave.conservation import failed_checks
-from .solvers.job import Figures, Job
 from .solvers.method import Method
-from .solvers.methods import choose_method, judged, omissions
-from .solvers.near_field import field_map, grid_of
-from .solvers.placement import place
-from .solvers.radome_edges import RadomeEdges
-from .solvers.rays.budget import CAUSES
-from .solvers.runner import run
+from .solvers.methods import choose_method
+from .solvers.placement import problem_of
 
 _RIM_TAPER_DB = 10
-_PER_FREQUENCY = (
-    "valid",
-    "cells_per_wavelength",
-    "unknowns",
-    "iterations",
-    "residual",
-    "power_balance",
-    "solved",
-    "interpolation_error",
-)
 _ASSUMED_LINE = (
     "the feed is taken as a line source along the cylinder's whole height, and one horn alone "
     "would give less gain, often by several dB, and a wider beam along that height. If a line "
@@ -59,9 +38,9 @@ _ASSUMED_LINE = (
 
 
 class LensAntenna(Spec):
-    """A lens lit by a feed.
+    """A lens lit by a feed, or by several.
 
-    `network`, `sweep` and `pattern` share these keywords:
+    `network`, `input_network`, `sweep` and `pattern` share these keywords:
 
     method
         ``"rays"`` takes milliseconds, and models lenses of closed form. ``"fullwave"`` solves
@@ -79,7 +58,8 @@ class LensAntenna(Spec):
     Parameters
     ----------
     lens, feed
-        Without a feed, a Gaussian that is 10 dB down at the rim.
+        Without a feed, a Gaussian that is 10 dB down at the rim. `feed.at(...)` places, turns and
+        polarises one. With a dict of feeds by name, Datasets gain the dimension `feed`.
     feed_offset
         (x, y, z) from the focus to the feed's phase centre at the design frequency. An offset
         toward +x steers the beam toward -x.
@@ -103,16 +83,20 @@ class LensAntenna(Spec):
     array([27.])
     """
 
-    feed_offset = quantity_attribute(LENGTH, lambda model: model.offset)
-    feed_position = quantity_attribute(LENGTH, lambda model: model.position)
+    feed_offset = quantity_attribute(
+        LENGTH, lambda model: np.squeeze([x.offset for x in model.each])
+    )
+    feed_position = quantity_attribute(
+        LENGTH, lambda model: np.squeeze([x.position for x in model.ports])
+    )
 
     model: Problem
-    _feed: Feed
+    _feed: Feed | dict[str, Feed]
 
     def __init__(
         self,
         lens: Lens,
-        feed: Feed | None = None,
+        feed: Feed | Mapping[str, Feed] | None = None,
         *,
         feed_offset: QuantityLike = 0,
         source: str | None = None,
@@ -123,35 +107,39 @@ class LensAntenna(Spec):
             raise LensError(
                 f"lens={shown(lens)} is not a lens, such as a PlateLens or DielectricLens."
             )
-        if feed is not None and not isinstance(feed, Feed):
-            raise LensError(
-                f"feed={shown(feed)} is not a feed, such as a GaussianFeed, a horn or the result "
-                "of read_pattern. A feed's Network goes to sweep(feed_network=...)."
-            )
+        feed = None if feed is None else checked_feeds(feed)
         wavelength = lens.model.frame.wavelength
-        keyword, point = "feed_offset", _point(feed_offset, "feed_offset", wavelength)
+        keyword, place = "feed_offset", point(feed_offset, "feed_offset", wavelength)
         if feed_position is not None:
-            if point.any():
+            if place.any():
                 raise LensError(
                     "Give feed_offset, which places the feed's phase centre, or feed_position, "
                     "which places its mouth, but not both."
                 )
-            keyword, point = "feed_position", _point(feed_position, "feed_position", wavelength)
+            keyword, place = "feed_position", point(feed_position, "feed_position", wavelength)
         source = None if source is None else _source(source, lens)
         around = listed_bodies(surroundings)
         shape = replace(lens.model.shape, ends=True) if source == "point" else lens.model.shape
         self.__dict__["_feed"] = feed or _default_feed(lens.model, shape)
-        problem = place(lens.model, shape, self._feed.model, point, keyword, named_models(around))
+        ports, keywords = as_ports(_by_name(self._feed), wavelength)
+        placed = place.any() or feed_position is not None
+        if not isinstance(feed, dict | PlacedFeed):
+            ports, keywords = [replace(ports[0], position=place)], [keyword]
+        elif placed:
+            raise LensError(
+                f"{keyword} is for one feed that has no place of its own. Leave it out, and give "
+                f"the place as feed.at({keyword.removeprefix('feed_')}=...)."
+            )
+        problem = problem_of(lens.model, shape, ports, keywords, named_models(around))
         if shape.ends and (lack := lacking(problem, FULL_WAVE)):
             raise LensError(
                 f'source="point" needs full wave, which for one feed does not model {lack}. '
                 'Use a round lens, or source="line" for a line source.'
             )
-        placed = point.any() or feed_position is not None
         arguments = {
             "lens": lens,
             "feed": feed,
-            keyword: [units.text(part, LENGTH) for part in point] if placed else None,
+            keyword: [units.text(part, LENGTH) for part in place] if placed else None,
             "source": source,
             "surroundings": around or None,
         }
@@ -162,8 +150,9 @@ class LensAntenna(Spec):
         return self._arguments["lens"]
 
     @property
-    def feed(self) -> Feed:
-        return self._feed
+    def feed(self) -> Any:
+        """The feed, or the dict of them, as it was given."""
+        return dict(self._feed) if isinstance(self._feed, dict) else self._feed
 
     @property
     def surroundings(self) -> tuple[RoundBody, ...]:
@@ -189,18 +178,41 @@ class LensAntenna(Spec):
 
         Port 1 is the feed's beam at its reference plane, so S11 is what returns into the feed.
         Port 2 is the uniform beam on the flat face, so |S21|^2 is near the aperture efficiency.
+
+        With several feeds, their beams come first, in order and by name. The uniform beam is the
+        last port, and has the first feed's polarisation.
         """
-        hertz = units.frequencies(frequency)
-        job = Job(self.model, choose_method(self.model, method, accuracy))
-        figures, _ = self._figures(job, hertz, {}, executor, progress, interpolate)
-        grid = frequency if isinstance(frequency, Frequency) else units.skrf_frequency(hertz)
-        return Network(frequency=grid, s=figures["s"], z0=np.full((hertz.size, 2), ETA0), name=name)
+        return solving(self, method, accuracy, executor, progress, interpolate).network(
+            frequency, name
+        )
+
+    def input_network(
+        self,
+        frequency: FrequencyLike,
+        *,
+        adapter: Network | None = None,
+        method: str = "auto",
+        accuracy: str | float = "normal",
+        executor: Executor | None = None,
+        progress: bool | None = None,
+        interpolate: bool = True,
+        name: str | None = "antenna",
+    ) -> Network:
+        """What an analyser sees at the feeds' guides: a port for each, in order and by name.
+
+        It holds what one feed sends into another by way of the lens and all around it, and directly
+        where they have bodies. A feed with no guide has its beam as its port. `adapter` is as for
+        `sweep`.
+        """
+        how = solving(self, method, accuracy, executor, progress, interpolate)
+        return how.input_network(frequency, adapter, name)
 
     def sweep(
         self,
         frequency: FrequencyLike | None = None,
         *,
         feed_network: Network | None = None,
+        adapter: Network | None = None,
         method: str = "auto",
         accuracy: str | float = "normal",
         executor: Executor | None = None,
@@ -212,11 +224,12 @@ class LensAntenna(Spec):
         `frequency` defaults to the design frequency. A `feed_network` (see `feed_two_port`) brings
         its own grid, and adds `feed_reflection`, `input_reflection` and `realized_gain`. A horn
         that has a port always gives those three, by its computed network if there is no other.
-        A `feed_network` takes that one's place, so cascade a pad or a cable with `horn.network`.
+        A `feed_network` takes that one's place. An `adapter`, such as a pad or a cable, goes before
+        it instead: a two-port from the connector to the guide, which brings its own grid too. With
+        several feeds, each gets the same network, and `input_s` holds their coupling.
         """
-        return swept(
-            self, frequency, feed_network, method, accuracy, executor, progress, interpolate
-        )
+        how = solving(self, method, accuracy, executor, progress, interpolate)
+        return how.sweep(frequency, feed_network, adapter)
 
     def pattern(
         self,
@@ -224,31 +237,26 @@ class LensAntenna(Spec):
         *,
         theta: QuantityLike | None = None,
         phi: QuantityLike = ("0 deg", "45 deg", "90 deg"),
+        weights: Mapping[str, complex] | None = None,
+        adapter: Network | None = None,
         method: str = "auto",
         accuracy: str | float = "normal",
         executor: Executor | None = None,
         progress: bool | None = None,
         interpolate: bool = True,
     ) -> xr.Dataset:
-        """`gain` and the complex `co` and `cross` fields over (frequency, phi, theta).
+        """`gain`, `axial_ratio` and the complex `co` and `cross` over (frequency, phi, theta).
 
         phi = 0 is the H-plane and 90 degrees the E-plane. `theta` may be negative; by default it
         runs from -90 to 90 degrees in steps that resolve the beam. Phases refer to the focus.
-        A horn that has a port adds `realized_gain`.
+        A horn that has a port adds `realized_gain`, which counts any `adapter`. `co` is Ludwig's y,
+        or the hand of a circular feed.
+
+        `weights` drive several feeds together, with a complex amplitude by name; those that are not
+        named get none. The one pattern is then per unit of their whole power.
         """
-        hertz = units.frequencies(frequency)
-        solver = choose_method(self.model, method, accuracy)
-        solver.check(self.model, hertz)
-        cuts = PatternCuts.of(hertz, theta, phi, max(self.model.shape.sides))
-        behind = not solver.has_near_field and cuts.directions[:, 2].min() < -1e-9
-        reason = "rays give only the feed's own pattern past theta = 90"
-        job = Job(self.model, solver, ports=1, directions=cuts.directions)
-        flags = {reason: np.full(hertz.size, behind)}
-        figures, attrs = self._figures(job, hertz, flags, executor, progress, interpolate)
-        two_port = self.model.feed.two_port(hertz)
-        added = None if two_port is None else launched(two_port, figures["s"][:, 0, 0]).value
-        columns = {name: figures[name] for name in _PER_FREQUENCY if name in figures}
-        return cuts.dataset(figures["field"], added, columns, attrs)
+        how = solving(self, method, accuracy, executor, progress, interpolate)
+        return how.pattern(frequency, theta, phi, weights, adapter)
 
     def field(
         self,
@@ -274,144 +282,56 @@ class LensAntenna(Spec):
         hertz = units.frequencies(self.lens.frequency if frequency is None else frequency)
         if hertz[0] == 0:
             raise LensError("frequency includes 0 Hz, where nothing radiates. Start above it.")
-        solver = choose_method(self.model, method, accuracy)
-        solver.check(self.model, hertz)
         given = [
             None
             if value is None
             else units.flat(value, name, LENGTH, self.lens.model.frame.wavelength)
             for name, value in zip("xyz", (x, y, z), strict=True)
         ]
-        axes = grid_of(self.model, solver, hertz, *given)
-        e, notes, flags = field_map(self.model, solver, hertz, axes, progress)
-        valid, sentences = verdict(self, solver, hertz, flags)
-        if sentences or notes:
-            warn_validity(" ".join(sentences + notes))
-        attrs = self._attributes(solver, sentences) | ({"note": " ".join(notes)} if notes else {})
-        coords = {"frequency": hertz, **dict(zip("xyz", axes, strict=True)), "component": [*"xyz"]}
-        return dataset({"e": (tuple(coords), e), "valid": ("frequency", valid)}, coords, **attrs)
-
-    def _figures(
-        self, job: Job, hertz: Real, flags: dict[str, Mask], *how: Any
-    ) -> tuple[Figures, dict[str, str]]:
-        """`_solve`, which also warns if the result depends on where a radome ends."""
-        if (edges := RadomeEdges.of(self.model, hertz[-1])) is None:
-            return self._solve(job, hertz, flags, *how)
-        asked = np.empty((0, 3)) if job.directions is None else job.directions
-        job = replace(job, directions=np.vstack([asked, edges.directions]))
-        with one_warning():
-            figures, attrs = self._solve(job, hertz, flags, *how)
-            wanted, at_edges = np.split(figures.pop("field"), [len(asked)], axis=1)
-            attrs |= cautioned(attrs, edges.sentences(hertz, at_edges))
-        return figures | ({"field": wanted} if len(asked) else {}), attrs
-
-    def _solve(
-        self,
-        job: Job,
-        hertz: Real,
-        flags: dict[str, Mask],
-        executor: Executor | None,
-        progress: bool | None,
-        interpolate: bool,
-    ) -> tuple[Figures, dict[str, str]]:
-        """The figures with `valid` among them, and a Dataset's attributes; warns once."""
-        method = job.method
-        method.check(self.model, hertz)
-        figures = run(job, hertz, executor, progress, boolean(interpolate, "interpolate"))
-        if method.is_checked:
-            flags = flags | failed_checks(figures)
-            del figures["reciprocity_error"]
-        figures["valid"], sentences = verdict(self, method, hertz, flags)
-        if sentences:
-            warn_validity(" ".join(sentences))
-        return figures, self._attributes(method, sentences)
-
-    def _attributes(self, method: Method, sentences: list[str]) -> dict[str, str]:
-        attrs = {
-            "lens": repr(self.lens),
-            "feed": repr(self.feed),
-            "feed_offset": ", ".join(units.text(part, LENGTH) for part in self.model.offset),
-            "method": method.name,
-            "omits": "; ".join(omissions(self.model, method)),
-        }
-        if "feed_position" in self._arguments:
-            attrs["feed_position"] = ", ".join(self._arguments["feed_position"])
-        if self.surroundings:
-            attrs["surroundings"] = "\n".join(map(repr, self.surroundings))
-        if self.model.shape.line_source:
-            attrs["source"] = "line source, uniform along the height of the lens"
-        elif self.model.shape.ends:
-            attrs["source"] = "point source: one feed before the lens with its ends"
-        return attrs | ({"warnings": "\n".join(sentences)} if sentences else {})
+        return solving(self, method, accuracy, progress=progress).field(hertz, given)
 
 
-def swept(
+def solving(
     antenna: LensAntenna,
-    frequency: FrequencyLike | None,
-    feed_network: Network | None,
-    method: str,
+    method: str | Method,
     accuracy: str | float = "normal",
     executor: Executor | None = None,
     progress: bool | None = None,
     interpolate: bool = True,
-    ports: int = 2,
-) -> xr.Dataset:
-    """`LensAntenna.sweep`. With `ports=1`, full wave may leave out S22, for about half the work."""
-    feed: Network | None = None
-    flags: dict[str, Mask] = {}
-    if feed_network is not None:
-        feed, flags = prepared_feed(feed_network, frequency=frequency)
-        hertz = feed.f
-    else:
-        hertz = units.frequencies(antenna.lens.frequency if frequency is None else frequency)
-    job = Job(antenna.model, choose_method(antenna.model, method, accuracy), ports, beam_shape=True)
-    with one_warning():
-        figures, attrs = antenna._figures(job, hertz, flags, executor, progress, interpolate)
-        two_port = antenna.model.feed.two_port(hertz)
-        if feed is not None:
-            attrs["feed_network"] = str(feed.name or "unnamed")
-            attrs |= cautioned(attrs, omitted_horn(feed, two_port))
-            two_port = feed.s
-    figures["index"] = antenna.lens.model.axial_index(hertz)
-    if (width := aperture_diameter(antenna.model)) > antenna.model.shape.diameter:
-        figures["aperture_efficiency"] *= (antenna.model.shape.diameter / width) ** 2
-        attrs["aperture_diameter"] = units.text(width, LENGTH)
-    if two_port is not None:
-        figures["feed_reflection"] = two_port[:, 0, 0]
-        figures["input_reflection"] = echo(two_port, figures["s"][:, 0, 0]).value
-        figures["realized_gain"] = figures["gain"] + launched(two_port, figures["s"][:, 0, 0]).value
-    coords: dict[str, Any] = {"frequency": hertz, "port_out": [1, 2], "port_in": [1, 2]}
-    if "loss" in figures:
-        coords["cause"] = list(CAUSES)
-    further = {"s": ("port_out", "port_in"), "loss": ("cause",)}
-    variables = {n: (("frequency", *further.get(n, ())), v) for n, v in figures.items()}
-    return dataset(variables, coords, **attrs)
-
-
-def cautioned(attrs: Mapping[str, str], sentences: list[str]) -> dict[str, str]:
-    """Warns of what leaves a result valid, and returns its "warnings" attribute with that added."""
-    if not sentences:
-        return {}
-    warn_validity(" ".join(sentences))
-    return {"warnings": "\n".join([*attrs.get("warnings", "").splitlines(), *sentences])}
-
-
-@contextmanager
-def one_warning() -> Iterator[None]:
-    """Joins the validity warnings within it into one."""
-    with holding_warnings() as held:
-        yield
-    if held:
-        warn_validity(" ".join(held))
+) -> Solving:
+    """The antenna, with these keywords of its methods."""
+    problem, given = antenna.model, antenna.arguments
+    offsets = (", ".join(units.text(part, LENGTH) for part in x.offset) for x in problem.each)
+    attrs = {
+        "lens": repr(antenna.lens),
+        "feed": repr(antenna.feed),
+        "feed_offset": "; ".join(offsets),
+    }
+    if "feed_position" in given:
+        attrs["feed_position"] = ", ".join(given["feed_position"])
+    if antenna.surroundings:
+        attrs["surroundings"] = "\n".join(map(repr, antenna.surroundings))
+    if problem.shape.line_source:
+        attrs["source"] = "line source, uniform along the height of the lens"
+    elif problem.shape.ends:
+        attrs["source"] = "point source: one feed before the lens with its ends"
+    beams = all(isinstance(bare(x), GaussianFeed) for x in _by_name(antenna.feed).values())
+    doubts = (_ASSUMED_LINE,) if antenna.lens.height and not (antenna.source or beams) else ()
+    solver = choose_method(problem, method, accuracy)
+    return Solving(
+        antenna.lens.model, problem, solver, attrs, doubts, executor, progress, interpolate
+    )
 
 
 def verdict(
     antenna: LensAntenna, method: Method, hertz: Real, flags: dict[str, Mask]
 ) -> tuple[Mask, list[str]]:
     """Where an antenna's results hold, given these further `flags`; and what to warn of."""
-    if antenna.lens.height and not (antenna.source or isinstance(antenna.feed, GaussianFeed)):
-        flags = flags | {_ASSUMED_LINE: np.full(hertz.shape, True)}
-    return judged(antenna.lens.model, antenna.model, method, hertz, flags)
+    return solving(antenna, method).verdict(hertz, flags)
+
+
+def _by_name(feed: Feed | dict[str, Feed]) -> dict[str, Feed]:
+    return feed if isinstance(feed, dict) else {"": feed}
 
 
 def _default_feed(lens: LensModel, shape: Shape) -> GaussianFeed:
@@ -439,12 +359,3 @@ def _source(value: object, lens: Lens) -> str:
             'Leave tilt out and move the feed with feed_offset, or use source="line".'
         )
     return source
-
-
-def _point(value: object, name: str, wavelength: float) -> Real:
-    point = units.array(value, name, LENGTH, wavelength)
-    if point.shape != (3,) and (point.ndim or point):
-        raise LensError(
-            f'{name}={shown(value)} must be three lengths (x, y, z), such as ("10 mm", 0, 0).'
-        )
-    return point + np.zeros(3)

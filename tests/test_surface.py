@@ -29,6 +29,7 @@ LAYERS = [
     "solvers",
     "feeds",
     "io",
+    "results",
     "antenna",
     "bench",
     "design",

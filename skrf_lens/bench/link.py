@@ -12,7 +12,7 @@ from ..numerics.arrays import passive
 from ..quantities import units
 from ..quantities.units import C0, ETA0, LENGTH, FrequencyLike, QuantityLike
 from ..solvers.coupling import Link
-from ..solvers.fullwave.conservation import failed_checks
+from ..solvers.fullwave.conservation import failed_checks, returned
 from ..solvers.fullwave.interpolation import spans_of
 from ..solvers.methods import choose_method
 from ..solvers.runner import breaks
@@ -104,7 +104,7 @@ def link(
         "the lenses reflect so much that their bounces have not died out": ringing,
     }
     if all(solver.is_checked for solver in methods):
-        flags |= failed_checks({"s": s})
+        flags |= failed_checks({"returned": returned(s)})
     flags |= failed_checks({"power_balance": np.array([balances[f] for f in hertz])})
     if sentences := list(dict.fromkeys(sentences + describe_flags(hertz, flags))):
         warn_validity(" ".join(sentences))

@@ -6,7 +6,7 @@ import contextlib
 import inspect
 import os
 import warnings
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from difflib import get_close_matches
 from pathlib import Path
@@ -54,6 +54,14 @@ def warn_flags(frequency: Real, flags: Mapping[str, Mask], advice: str = "") -> 
     """One warning for all the reasons to doubt a sweep, if there are any."""
     if sentences := describe_flags(frequency, flags):
         warn_validity(" ".join([*sentences, advice]).strip())
+
+
+def joined(flags: Iterable[Mapping[str, Mask]]) -> dict[str, Mask]:
+    """Each reason once, wherever it applies in any of them."""
+    found: dict[str, Mask] = {}
+    for reason, where in (item for some in flags for item in some.items()):
+        found[reason] = found.get(reason, False) | where
+    return found
 
 
 def describe_flags(frequency: Real, flags: Mapping[str, Mask]) -> list[str]:

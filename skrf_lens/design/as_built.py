@@ -5,10 +5,11 @@ from typing import Any
 
 import xarray as xr
 
-from ..antenna import LensAntenna, cautioned, one_warning
+from ..antenna import LensAntenna
 from ..checks.errors import LensError, sentence
 from ..lenses.mounted import mounted_lens
 from ..lenses.surroundings import round_body
+from ..results.warnings import cautioned, one_warning
 from ..solvers.capabilities import FULL_WAVE, lacking
 from ..solvers.method import Method
 from ..solvers.methods import choose_method

@@ -1,20 +1,24 @@
 """What every feed provides, to users."""
 
 from concurrent.futures import Executor
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
 from ..checks.errors import LensError, describe_flags, warn_flags
+from ..model.ports import Port
 from ..model.source import Source
-from ..numerics.arrays import Real
+from ..numerics.arrays import Complex, Real
 from ..numerics.polarization import ludwig3
 from ..quantities import units
 from ..quantities.spec import Spec
 from ..quantities.units import FrequencyLike, Quantity, QuantityLike
-from ..solvers.figures import launched
 from .pattern_cuts import PatternCuts
+
+if TYPE_CHECKING:
+    from .placed import PlacedFeed
 
 
 class Feed(Spec):
@@ -31,6 +35,45 @@ class Feed(Spec):
         """The z of the phase centre, per frequency; negative behind the reference plane."""
         hertz, model = self._sweep(frequency)
         return units.quantity(np.array([model.phase_center(f)[2] for f in hertz]), "meter")
+
+    def at(
+        self,
+        offset: QuantityLike | None = None,
+        position: QuantityLike | None = None,
+        *,
+        direction: QuantityLike | None = None,
+        roll: QuantityLike = 0,
+        polarization: str | None = None,
+    ) -> "PlacedFeed":
+        """This feed in a place before a lens, turned, rolled, or circularly polarised.
+
+        Parameters
+        ----------
+        offset
+            (x, y, z) from the focus to the feed's phase centre at the design frequency.
+        position
+            Instead: (x, y, z) from the focus to its reference plane, such as a horn's mouth.
+        direction
+            The angles (theta, phi) toward which it looks. It is turned there the shortest way,
+            about the point that is placed.
+        roll
+            The angle by which it is first rolled about +z, right-handed. At 90 degrees, E lies
+            along -x.
+        polarization
+            ``"rhcp"`` or ``"lhcp"``, as the IEEE defines them. A copy that is rolled by 90 degrees
+            is added in quadrature, as by a perfect polariser.
+
+        Examples
+        --------
+        >>> from skrf_lens import GaussianFeed
+        >>> GaussianFeed(waist="9 mm").at(offset=("5 mm", 0, 0), polarization="rhcp")
+        GaussianFeed(waist='9 mm').at(offset=['5 mm', '0 mm', '0 mm'], polarization='rhcp')
+        """
+        from .placed import PlacedFeed
+
+        return PlacedFeed(
+            self, offset, position, direction=direction, roll=roll, polarization=polarization
+        )
 
     def pattern(
         self,
@@ -52,14 +95,20 @@ class Feed(Spec):
         cuts = PatternCuts.of(hertz, theta, phi, 2 * self.model.radius(max(hertz[-1], 1.0)))
         options = {"executor": executor, "progress": progress, "interpolate": interpolate}
         model = self._sweep(frequency, accuracy=accuracy, **options)[1]
-        fields = [ludwig3(model.beam(f).far_field(cuts.directions), cuts.directions) for f in hertz]
+        port = replace(self._unplaced_port(), feed=model)
+        fields = [ludwig3(port.beam(f).far_field(cuts.directions), cuts.directions) for f in hertz]
         flags, two_port = model.own_flags(hertz), model.two_port(hertz)
         valid = ~np.any([np.zeros(hertz.size, dtype=bool), *flags.values()], axis=0)
         attrs = {"feed": repr(self)}
         if sentences := [*describe_flags(hertz, flags), *model.warnings]:
             attrs["warnings"] = "\n".join(sentences)
-        added = None if two_port is None else launched(two_port, 0).value
-        return cuts.dataset(np.array(fields).mT, added, {"valid": valid}, attrs)
+        field: Complex = np.array(fields).mT
+        realized = None if two_port is None else field * two_port[:, 1, :1, None]
+        return cuts.dataset(field, realized, {"valid": valid}, attrs, [port.hand])
+
+    def _unplaced_port(self) -> Port:
+        """At the origin."""
+        return Port(self.model, np.zeros(3))
 
     def _sweep(self, frequency: FrequencyLike, **options: Any) -> tuple[Real, Source]:
         """The frequencies in Hz, and the feed made ready for them; warns of its flags."""

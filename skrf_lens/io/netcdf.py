@@ -106,7 +106,7 @@ def load(path: PathLike) -> xr.Dataset:
 
 
 def to_network(dataset: xr.Dataset, *, name: str | None = "lens") -> Network:
-    """The lens's two-port from the result of a sweep, on the impedance of free space."""
+    """What `LensAntenna.network` gives, from the result of a sweep."""
     dims = ("frequency", "port_out", "port_in")
     if (
         isinstance(dataset, xr.Dataset)
@@ -129,7 +129,10 @@ def to_network(dataset: xr.Dataset, *, name: str | None = "lens") -> Network:
     s = dataset.s.transpose(*dims).data
     s = np.array(getattr(s, "magnitude", s))
     z0 = np.full(s.shape[:2], units.ETA0)
-    return Network(frequency=units.skrf_frequency(hertz), s=s, z0=z0, name=name)
+    network = Network(frequency=units.skrf_frequency(hertz), s=s, z0=z0, name=name)
+    if "feed" in dataset.dims and dataset.sizes["feed"] == network.nports - 1:
+        network.port_names = [*map(str, dataset.feed.values), "aperture"]
+    return network
 
 
 def _check_attributes(attrs: dict, owner: str) -> None:

@@ -83,11 +83,13 @@ def _coefficients(taper: float) -> tuple[float, float]:
 class FeedBody:
     """`metal` is `Revolved` or a `Pyramid`. It and the `port` are in the feed's own frame.
 
-    A guide moves sideways with its metal, and an aperture moves on it.
+    A guide moves sideways with its metal, and an aperture moves on it. `offsets` are the
+    distances from the metal's axis at which it has ports.
     """
 
     metal: Part[Any]
     port: GuidePort | AperturePort
+    offsets: tuple[float, ...] = (0.0,)
 
     @property
     def is_round(self) -> bool:

@@ -1,12 +1,14 @@
 """Parts, and the geometries that they have beside a lens's `Outline`. Lengths are in metres."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
-from ..numerics.arrays import Real
+from ..numerics.arrays import Mask, Real
 from .materials import Material
 
 _Geometry = TypeVar("_Geometry", covariant=True)
@@ -34,6 +36,31 @@ class Revolved:
         import shapely
 
         return shapely.make_valid(shapely.Polygon(self.corners)).buffer(0)
+
+    def wires(self, step: float) -> Real:
+        """Lines (line, point, 3) along the outline, with points and lines at most `step` apart."""
+        rho, z = _subdivided(np.vstack([self.corners, self.corners[:1]]), step).T
+        phi = np.linspace(0, 2 * np.pi, 4 * math.ceil(2 + 2 * rho.max() / step), endpoint=False)
+        return np.stack(
+            np.broadcast_arrays(np.outer(np.cos(phi), rho), np.outer(np.sin(phi), rho), z), -1
+        )
+
+    def encloses(self, points: Real, depth: float) -> Mask:
+        """Whether points (..., 3) lie over `depth` inside it, or inside its bore."""
+        import shapely
+
+        sides = np.stack([self.corners, np.roll(self.corners, 1, axis=0)], axis=1)
+        slices = shapely.convex_hull(shapely.multipoints(np.hstack([sides, sides * [-1, 1]])))
+        filled = shapely.union_all(slices).buffer(-depth)
+        return shapely.contains_xy(filled, np.hypot(points[..., 0], points[..., 1]), points[..., 2])
+
+
+def _subdivided(line: Real, step: float) -> Real:
+    """The polyline (point, ...) with more points, so that none are over `step` apart."""
+    parts = (
+        np.linspace(a, b, 1 + math.ceil(math.dist(a, b) / step))[:-1] for a, b in pairwise(line)
+    )
+    return np.vstack([*parts, line[-1:]])
 
 
 @dataclass(frozen=True)
@@ -86,14 +113,28 @@ class Pyramid:
         sides = np.array([[self.a, self.b], [self.width, self.height]]) / 2 + self.wall
         return np.column_stack([np.hypot(*sides.T), [self.port - self.wall, 0]])
 
-    def swept(self, position: Real) -> Revolved:
-        """The radii and z that the horn fills, with its mouth at `position`."""
-        throat, share = -self.length, np.append(0, np.linspace(0, 1, 17))
-        guide, mouth = np.array([[self.a, self.b], [self.width, self.height]]) / 2 + self.wall
-        half, apart = guide + np.outer(share, mouth - guide), np.abs(position[:2])
-        z = np.append(self.port - self.wall, throat * (1 - share[1:])) + position[2]
-        near, far = (np.hypot(*sides.T) for sides in (np.maximum(apart - half, 0), apart + half))
-        return Revolved(np.column_stack([np.append(far, near[::-1]), np.append(z, z[::-1])]))
+    @property
+    def _outside(self) -> Real:
+        """The corner (x, y, z) of the outside, at the rear, the throat and the mouth."""
+        sides = np.array([[self.a, self.b]] * 2 + [[self.width, self.height]]) / 2 + self.wall
+        return np.column_stack([sides, [self.port - self.wall, -self.length, 0]])
+
+    def wires(self, step: float) -> Real:
+        """As those of a `Revolved`, from the middle of the rear to that of the mouth."""
+        corners = np.vstack([self._outside[0] * [0, 0, 1], self._outside, [0, 0, 0]])
+        square = np.array([[1, 1, 1], [-1, 1, 1], [-1, -1, 1], [1, -1, 1], [1, 1, 1.0]])
+        return _subdivided(square, step / corners[:, :2].max())[:, None] * _subdivided(
+            corners, step
+        )
+
+    def encloses(self, points: Real, depth: float) -> Mask:
+        x, y, z = self._outside.T
+        at = points[..., 2]
+        within = (
+            np.abs(points[..., :2])
+            < np.stack([np.interp(at, z, x), np.interp(at, z, y)], -1) - depth
+        )
+        return within.all(axis=-1) & (at > z[0] + depth) & (at < -depth)
 
     @property
     def port(self) -> float:

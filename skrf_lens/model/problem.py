@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..quantities.units import C0
 from ..waves.beams import Beam, LineBeam
 from .feed_body import FeedBody, GuidePort
 from .parts import RoundPart
-from .ports import Coupling, Port
+from .ports import Coupling, PlacedBody, Port, linear_ports, placed_bodies
 from .shapes import DielectricBody, PlateStack, Shape
 from .source import Source
 
@@ -37,6 +37,7 @@ class Problem:
 
     `surroundings` are solved with a round dielectric lens. `mirrors` says which of the planes x = 0
     and y = 0 whatever else is near, such as the other end of a link, leaves as mirror planes.
+    `polarization` is the Jones vector (x, y) of the wave that the port past the lens takes in.
     """
 
     shape: PlateStack | DielectricBody
@@ -44,14 +45,38 @@ class Problem:
     design_frequency: float
     surroundings: tuple[RoundPart, ...] = ()
     mirrors: tuple[bool, bool] = (True, True)
+    polarization: tuple[complex, complex] = (0, 1)
 
     def coupling(self, port: Port) -> Coupling:
         """How full wave joins this port's feed to the lens."""
-        if (body := port.feed.body) is None or self.shape.line_source:
+        if port.feed.body is None or self.shape.line_source:
             return Coupling.BEAM
-        # A chip's board stays on the axis when the chip leaves it.
-        coaxial = body.is_round and not (body.guide and port.position[:2].any())
-        return Coupling.MESH if coaxial and self.is_round_solid else Coupling.BOUNCES
+        only, *others = self.feed_bodies
+        meshed = self.is_round_solid and only.is_coaxial and not others
+        return Coupling.MESH if meshed else Coupling.BOUNCES
+
+    @cached_property
+    def feed_bodies(self) -> tuple[PlacedBody, ...]:
+        return placed_bodies(self.ports, board_on_axis=self.is_round_solid)
+
+    @cached_property
+    def linear(self) -> Self:
+        """With the linearly polarised ports that make up these. It is what solvers take."""
+        ports, weights = linear_ports(self.ports)
+        same = weights.shape[0] == weights.shape[1] and np.allclose(weights, np.eye(len(ports)))
+        return self if same else replace(self, ports=ports)
+
+    @cached_property
+    def weights(self) -> Complex:
+        """What each port sends into the `linear` ones: (linear, port)."""
+        return np.eye(len(self.ports)) if self.linear is self else linear_ports(self.ports)[1]
+
+    @cached_property
+    def each(self) -> tuple[Self, ...]:
+        """For each port, the problem that has it alone, and no more mirror planes than this."""
+        if len(self.ports) == 1:
+            return (self,)
+        return tuple(replace(self, ports=(x,), mirrors=self.symmetries()) for x in self.ports)
 
     def coupled(self, how: Coupling) -> list[Port]:
         return [port for port in self.ports if self.coupling(port) is how]
@@ -91,7 +116,7 @@ class Problem:
     @cached_property
     def meshed(self) -> FeedBody | None:
         """The feed's body, if it is in the lens's mesh."""
-        return next((port.feed.body for port in self.coupled(Coupling.MESH)), None)
+        return self.feed_bodies[0].body if self.coupled(Coupling.MESH) else None
 
     @property
     def guide(self) -> GuidePort | None:
@@ -101,7 +126,7 @@ class Problem:
     @cached_property
     def bodies(self) -> tuple[RoundPart, ...]:
         """All that full wave meshes beside the lens. Any feed's metal comes last."""
-        feed = [self.meshed.metal_at(self.position[2])] if self.meshed else []
+        feed = [self.meshed.metal_at(self.feed_bodies[0].origin[2])] if self.meshed else []
         return (*self.surroundings, *feed)
 
     @cached_property
@@ -116,23 +141,62 @@ class Problem:
 
     @cached_property
     def feed_ring(self) -> tuple[float, float, float]:
-        return self.port.ring(self.design_frequency)
+        """The `Port.ring` that holds those of all the ports."""
+        inner, outer, z = zip(*(x.ring(self.design_frequency) for x in self.ports), strict=True)
+        return min(inner), max(outer), max(z)
+
+    @cached_property
+    def feed_rear(self) -> float:
+        return min(port.rear(self.design_frequency) for port in self.ports)
+
+    @cached_property
+    def z_entry(self) -> float:
+        """The plane in which the lens and all that is meshed with it begin."""
+        return float(min([self.shape.z_entry, *(b.corners[:, 1].min() for b in self.bodies)]))
 
     @cached_property
     def clearance(self) -> float:
-        """From the feed's mouth to a round solid or its surroundings; to other lenses, along z."""
-        inner, outer, z = self.feed_ring
-        if not self.is_round_solid or z >= self.shape.z_entry:
+        """From the feeds that are not meshed to a round solid or its surroundings.
+
+        It counts from the mouth, but from all of a turned feed. To other lenses it is along z.
+        """
+        apart = [port for port in self.ports if self.coupling(port) is not Coupling.MESH]
+        return min(map(self.clearance_of, apart or self.ports))
+
+    def clearance_of(self, port: Port) -> float:
+        inner, outer, z = port.ring(self.design_frequency)
+        if not self.is_round_solid or (z >= self.shape.z_entry and not port.is_turned):
             return self.shape.z_entry - z
         import shapely
 
-        ring = shapely.MultiPoint([(inner, z), (outer, z)]).convex_hull
+        feed = shapely.MultiPoint([(inner, z), (outer, z)]).convex_hull
+        if port.is_turned:
+            x, y, along = port.outside(self.design_frequency).T
+            feed = shapely.multipoints(np.column_stack([np.hypot(x, y), along]))
         parts = (*self.shape_as(DielectricBody).parts, *self.surroundings)
-        return min(part.area.distance(ring) for part in parts)
+        return min(part.area.distance(feed) for part in parts)
+
+    @cached_property
+    def is_parted(self) -> bool:
+        """Whether a gap of a wavelength along z lies between the feeds and all else."""
+        return self.z_entry - self.feed_ring[2] >= C0 / self.design_frequency
+
+    @cached_property
+    def needs_currents(self) -> bool:
+        """Whether bodies that are solved apart must light each other by their currents.
+
+        Plane waves serve for one feed that faces the lens across a plane.
+        """
+        if not (apart := self.linear.coupled(Coupling.BOUNCES)) or len(self.linear.ports) > 1:
+            return bool(apart)
+        beside = apart[0].is_turned or bool(self.surroundings and self.feed_bodies[0].body.is_round)
+        return self.is_round_solid and beside and not self.is_parted
 
     def over(self, frequency: Real) -> Self:
         """With the feeds made ready for a sweep."""
-        ports = tuple(replace(port, feed=port.feed.over(frequency)) for port in self.ports)
+        ready = {id(port.feed): port.feed for port in self.ports}
+        ready = {key: feed.over(frequency) for key, feed in ready.items()}
+        ports = tuple(replace(port, feed=ready[id(port.feed)]) for port in self.ports)
         same = all(a.feed is b.feed for a, b in zip(ports, self.ports, strict=True))
         return self if same else replace(self, ports=ports)
 
@@ -142,13 +206,18 @@ class Problem:
         return self.shape
 
     def symmetries(self) -> tuple[bool, bool]:
-        """Whether lens and feed share the mirror plane x = 0, and y = 0.
+        """Whether the lens and all the feeds share the mirror plane x = 0, and y = 0.
 
         The plane across a line source does not count: a solver never samples that way.
         """
-        shared = (np.abs(self.position[:2]) < 1e-12 * self.shape.diameter) & self.shape.mirrors()
-        shared &= self.feed.symmetric & np.array(self.mirrors) & (self.shape.sampled_axes[:2] > 0)
-        return bool(shared[0]), bool(shared[1])
+        return self._symmetries
+
+    @cached_property
+    def _symmetries(self) -> tuple[bool, bool]:
+        of_ports = [port.mirrors(1e-12 * self.shape.diameter) for port in self.ports]
+        sampled = self.shape.sampled_axes[:2] > 0
+        in_x, in_y = np.all(of_ports, axis=0) & self.shape.mirrors() & self.mirrors & sampled
+        return bool(in_x), bool(in_y)
 
     def wavenumber(self, frequency: float) -> float:
         """k in rad/m; for a tilted line source, its part across the line."""
@@ -157,7 +226,7 @@ class Problem:
     def grid_wavelength(self, frequency: float) -> float:
         return grid_wavelength(frequency, self.design_frequency)
 
-    def aperture_limit(self, frequency: float) -> float:
+    def aperture_limit(self, frequency: Any) -> Any:
         """4 pi A / lambda^2: the gain of the uniformly lit aperture."""
         return 4 * math.pi * self.shape.area * (frequency / C0) ** 2
 
@@ -167,11 +236,12 @@ class Problem:
     def line_beam(self, frequency: float) -> LineBeam:
         return self.port.line_beam(frequency, self.shape.curvature, self.wavenumber(frequency))
 
-    def direct(self, frequency: float) -> Callable[[Real], Complex]:
-        """The part of the far field that a solver's `scattered` lacks: the feed's own beam.
+    def direct(self, frequency: float, number: int = 0) -> Callable[[Real], Complex]:
+        """The part of a port's far field that a solver's `scattered` lacks: its own beam.
 
-        With a feed in the mesh there is none.
+        A feed in the mesh has none.
         """
-        if self.meshed:
+        if self.coupling(self.ports[number]) is Coupling.MESH:
             return lambda directions: np.zeros(directions.shape, dtype=complex)
-        return (self.line_beam if self.shape.line_source else self.beam)(frequency).far_field
+        alone = self.each[number]
+        return (alone.line_beam if self.shape.line_source else alone.beam)(frequency).far_field

@@ -9,6 +9,7 @@ from ..numerics.arrays import Complex, Mask, Real
 from ..quantities.units import C0
 from ..waves.beams import Beam, CutBeam, IncidentWaves, LineBeam
 from .feed_body import FeedBody, Match
+from .parts import Pyramid, Revolved
 
 
 class Source(ABC):
@@ -39,6 +40,20 @@ class Source(ABC):
     def body(self) -> FeedBody | None:
         """The feed's metal and its port, if it has any that a solver can take."""
         return None
+
+    @property
+    def envelope(self) -> Pyramid | Revolved | None:
+        """The room that the feed takes, if that is known."""
+        return self.body.metal.geometry if self.body else None
+
+    @property
+    def why_no_hand(self) -> str:
+        """Why a copy that is rolled by 90 degrees would not make it circular; or nothing."""
+        return ""
+
+    def solver(self, frequency: float, body: FeedBody) -> Any:
+        """The `BareFeed` that answers any wave, for its `body` with the ports that share it."""
+        raise NotImplementedError
 
     def section(self) -> Real:
         """The polygon (corner, 2) of a round body's metal as it is made, in radius and z."""

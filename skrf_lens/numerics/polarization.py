@@ -11,6 +11,12 @@ def unit_vectors(theta: Real | float, phi: Real | float) -> Real:
     return np.stack(np.broadcast_arrays(sine * np.cos(phi), sine * np.sin(phi), np.cos(theta)), -1)
 
 
+def spread_directions(count: int) -> Real:
+    """So many directions (count, 3), evenly over the sphere along the golden spiral."""
+    steps = np.arange(count) + 0.5
+    return unit_vectors(np.arccos(1 - 2 * steps / count), np.pi * (1 + 5**0.5) * steps)
+
+
 def from_sines(u: Real | float, v: Real | float) -> Real:
     """The forward directions (..., 3) whose x and y components are `u` and `v`."""
     return np.stack(np.broadcast_arrays(u, v, np.sqrt(np.maximum(1 - u * u - v * v, 0))), axis=-1)
@@ -46,6 +52,25 @@ def ludwig3(field: Complex, directions: Real) -> tuple[Complex, Complex]:
     """The co-polar and cross-polar parts of a far field (..., 3)."""
     co, cross = ludwig3_vectors(directions)
     return dot(field, co), dot(field, cross)
+
+
+def components(field: Complex, jones: Complex) -> Complex:
+    """Ludwig's co and cross (..., 2) as the parts along a Jones vector (x, y), and across it."""
+    x, y = jones
+    return field @ np.array([[np.conj(y), -x], [np.conj(x), y]])
+
+
+def circular(field: Complex) -> tuple[Complex, Complex]:
+    """The right-handed and the left-handed part, from Ludwig's co and cross (..., 2)."""
+    return (field[..., 0] - 1j * field[..., 1]) / 2**0.5, (
+        field[..., 0] + 1j * field[..., 1]
+    ) / 2**0.5
+
+
+def axial_ratio(field: Complex) -> Real:
+    """In dB, from Ludwig's co and cross (..., 2). That of a linear wave is held to 100 dB."""
+    right, left = map(np.abs, circular(field))
+    return -decibels(np.maximum(np.abs(right - left) / np.maximum(right + left, 1e-300), 1e-5) ** 2)
 
 
 def dot(a: Complex, b: Complex) -> Complex:

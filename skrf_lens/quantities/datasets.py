@@ -43,6 +43,12 @@ VARIABLES = {
     "feed_reflection": ("1", "reflection at the feed's connector, without the lens"),
     "input_reflection": ("1", "reflection at the feed's connector, with the lens"),
     "realized_gain": ("dB", "realized gain over isotropic"),
+    "opposite_reflection": ("1", "wave that returns to a circular feed's port in the other hand"),
+    "feed": (None, "feed"),
+    "feed_out": (None, "feed whose port the wave leaves"),
+    "feed_in": (None, "feed whose port the wave enters"),
+    "input_s": ("1", "S-parameters between the feeds' connectors, with the lens"),
+    "axial_ratio": ("dB", "axial ratio; in a sweep, the worst within the half-power beam"),
     "co": ("1", "co-polar field (Ludwig 3); its squared magnitude is gain"),
     "cross": ("1", "cross-polar field (Ludwig 3); its squared magnitude is gain"),
     # Full wave

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from skrf.network import Network
 
-from ..antenna import LensAntenna, swept
+from ..antenna import LensAntenna, solving
 from ..checks.errors import LensError, choice, holding_warnings
 from ..design.as_built import (
     AS_BUILT,
@@ -83,28 +83,28 @@ class Results(Headline):
 def headline_of(design: Design, method: str, say: Say = len) -> Headline:
     """What a summary shows. `say` takes the name of each step."""
     method = choice(method, "method", METHODS)
-    solving = _Solving(design, method, say)
-    if method == "auto" and solving.mounted and solving.has_rays:
-        seconds = _STAGE_SOLVES * solving.seconds(solving.antenna)
+    work = _Solving(design, method, say)
+    if method == "auto" and work.mounted and work.has_rays:
+        seconds = _STAGE_SOLVES * work.seconds(work.antenna)
         if seconds > _PATIENCE["summary"]:
-            solving.leave_out(f'It would take about {_rough(seconds)}; pass method="fullwave".')
-    stages, antenna = solving.stages() if solving.mounted else [], solving.antenna
+            work.leave_out(f'It would take about {_rough(seconds)}; pass method="fullwave".')
+    stages, antenna = work.stages() if work.mounted else [], work.antenna
     if stages:
-        bare = Headline(antenna=solving.bare, at_design=solving.at_design(solving.bare))
+        bare = Headline(antenna=work.bare, at_design=work.at_design(work.bare))
         return Headline(antenna=antenna, at_design=stages[-1].at_design, bare=bare, stages=stages)
     say("Solving the design frequency")
-    return Headline(antenna=antenna, at_design=solving.noted(solving.at_design(antenna, method)))
+    return Headline(antenna=antenna, at_design=work.noted(work.at_design(antenna, method)))
 
 
 def solve(design: Design, points: int | None, trials: int | None, say: Say = len) -> Results:
     """`points` and `trials` are as `write_report` takes them. It issues no warning."""
-    solving = _Solving(design, Rays.name if points == 0 else "auto", say)
+    work = _Solving(design, Rays.name if points == 0 else "auto", say)
     with holding_warnings():
-        results = solving.results(points)
-        study, start = solving.study(results, trials), solving.start(results)
-        sweep, point = solving.noted(results.sweep), solving.noted(results.at_design)
+        results = work.results(points)
+        study, start = work.study(results, trials), work.start(results)
+        sweep, point = work.noted(results.sweep), work.noted(results.at_design)
     return replace(
-        results, sweep=sweep, at_design=point, study=study, start=start, notes=solving.notes
+        results, sweep=sweep, at_design=point, study=study, start=start, notes=work.notes
     )
 
 
@@ -306,7 +306,7 @@ class _Solving:
     ) -> xr.Dataset:
         band = self.design.model
         frequency = units.quantity(band.hertz if hertz is None else hertz, "hertz")
-        return swept(antenna, frequency, band.network, method, ports=ports)
+        return solving(antenna, method).sweep(frequency, band.network, ports=ports)
 
     def _checks(self, antenna: LensAntenna, points: int | None) -> xr.Dataset | None:
         if not points:

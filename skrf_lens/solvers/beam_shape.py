@@ -2,13 +2,23 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
+from ..model.ports import Port
 from ..model.problem import Problem
 from ..numerics.arrays import Complex, Real
-from ..numerics.polarization import decibels, from_sines, ludwig3, power
+from ..numerics.polarization import (
+    axial_ratio,
+    components,
+    decibels,
+    from_sines,
+    ludwig3,
+    power,
+    unit_vectors,
+)
 from ..quantities.units import C0
 from ..waves.beams import FarField
 
@@ -17,6 +27,9 @@ _MOST_SAMPLES = 150
 _REFINEMENT = 16
 # Within a band, a cut passes this near to the peak, which costs under 0.003 dB.
 _AIMS_PER_BEAMWIDTH = 32
+_AIMS_OF_TURNED_FEED = 32
+# The axial ratio is sought in so many directions from the beam's peak.
+_SPOKES = 8
 _COARSEST_STEP = math.radians(2)
 
 
@@ -40,6 +53,9 @@ def beam_shape(
     shape, center = problem.shape, problem.phase_center
     low, high = band or (frequency, frequency)
     aim = shape.beam_axis - center / np.linalg.norm(center - [0, 0, shape.z_exit])
+    if problem.port.is_turned:  # A ball sends the beam the way that its feed looks.
+        ways = np.linspace(aim[:2], problem.port.axis[:2], _AIMS_OF_TURNED_FEED)
+        aim = from_sines(*ways[np.argmax(power(far_field(from_sines(*ways.T))))])
     sines = np.where(shape.sampled_axes, aim, shape.beam_axis)[:2]
     symmetries, cuts = problem.symmetries(), {}
     # A beam off both principal planes takes a second look to find.
@@ -58,16 +74,42 @@ def beam_shape(
     offsets = widest * np.arange(0 if all(symmetries) else -count, count + 1) / count
     diagonal = from_sines(*(sines[:, None] + offsets / math.sqrt(2)))
     diagonal /= np.linalg.norm(diagonal, axis=1)[:, None]
-    level = np.abs(ludwig3(far_field(diagonal), diagonal)[1])
+    level = np.abs(own_components(problem.port, far_field(diagonal), diagonal)[:, 1])
     at_ends = np.interp([-reach, reach], offsets, level)
     cross = max(level[np.abs(offsets) <= reach].max(), at_ends.max()) ** 2
 
-    figures = {"peak_gain": decibels(peak), "cross_polarization": decibels(cross / peak)}
+    figures: dict[str, Any] = {
+        "peak_gain": decibels(peak),
+        "cross_polarization": decibels(cross / peak),
+    }
+    if problem.port.hand:
+        radii = 1.25 * widest * np.arange(2 * count + 1) / (2 * count)
+        figures["axial_ratio"] = _worst_axial_ratio(far_field, sines, radii, peak)
     for axis, plane in enumerate("he"):
         figures[f"beam_angle_{plane}"] = np.degrees(cuts[axis].angle)
         figures[f"beamwidth_{plane}"] = np.degrees(cuts[axis].width)
         figures[f"sidelobe_{plane}"] = decibels(cuts[axis].sidelobe)
     return {name: float(value) for name, value in figures.items()}
+
+
+def own_components(port: Port, field: Complex, directions: Real) -> Complex:
+    """A far field's parts (direction, 2) in a port's polarisation and across it, about its axis."""
+    about_axis = ludwig3(field @ port.turn, directions @ port.turn)
+    return components(np.column_stack(about_axis), port.polarization)
+
+
+def _worst_axial_ratio(far_field: FarField, sines: Real, radii: Real, peak: float) -> float:
+    """Along spokes from the beam's direction, out to where the gain is half the `peak`."""
+    spokes = unit_vectors(np.pi / 2, 2 * np.pi * np.arange(_SPOKES) / _SPOKES)[:, None, :2]
+    directions = from_sines(*(sines + spokes * radii[:, None]).reshape(-1, 2).T)
+    directions /= np.linalg.norm(directions, axis=1)[:, None]
+    field = np.column_stack(ludwig3(far_field(directions), directions)).reshape(_SPOKES, -1, 2)
+    worst = 0.0
+    for gain, ratio in zip(power(field), axial_ratio(field), strict=True):
+        end = max(int(np.argmax(np.append(gain < peak / 2, True))), 1)
+        at_edge = np.interp(-peak / 2, -gain[end - 1 : end + 1], ratio[end - 1 : end + 1])
+        worst = max(worst, ratio[:end].max(), float(at_edge))
+    return worst
 
 
 def _cut(

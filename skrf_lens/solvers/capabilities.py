@@ -81,17 +81,10 @@ _TABLE = (
     _Lack(
         FULL_WAVE,
         "solid",
-        "a round horn that is off the axis of its surroundings",
-        lambda p: (
-            p.surroundings
-            and any(x.feed.body and x.feed.body.is_round for x in p.coupled(Coupling.BOUNCES))
-        ),
-    ),
-    _Lack(
-        FULL_WAVE,
-        "solid",
         "a feed within {nearest} of the lens or its surroundings, unless it has a body",
-        lambda p: not p.meshed and p.clearance < _nearest(p) * (1 - 1e-9),
+        lambda p: (
+            len(p.coupled(Coupling.MESH)) < len(p.ports) and p.clearance < _nearest(p) * (1 - 1e-9)
+        ),
     ),
 )
 

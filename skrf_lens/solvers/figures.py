@@ -17,6 +17,8 @@ from ..numerics.polarization import decibels
 from ..waves.beams import FarField
 
 DB_PER_NEPER = 20 / math.log(10)
+# The two-port of a feed that has no guide, whose beam is its port.
+THROUGH = np.array([[0, 1], [1, 0]])
 
 
 class Figure(NamedTuple):
@@ -45,22 +47,32 @@ def gain(far_field: FarField, direction: Real) -> Figure:
 
 
 def port_network(problem: Problem, frequency: float) -> Complex:
-    """The feed's two-port. One that has no guide has its beam as its port."""
     two_port = problem.feed.two_port(np.array([frequency]))
-    return np.array([[0, 1], [1, 0]]) if two_port is None else two_port[0]
+    return THROUGH if two_port is None else two_port[0]
 
 
-def launched(two_port: Complex, s11: Complex | complex) -> Figure:
-    """In dB: what a feed's S (..., 2, 2) adds to the gain, to make the realized gain."""
-    loop = 1 - two_port[..., 1, 1] * s11
-    beam = two_port[..., 1, 0] / loop
-    return Figure(decibels(np.abs(beam) ** 2), DB_PER_NEPER * two_port[..., 1, 1] / loop)
+def cascade(two_ports: Complex, s: Complex) -> tuple[Complex, Complex]:
+    """With a two-port (..., port, 2, 2) before each port of S (..., port, port): the new S.
+
+    With it come the waves (..., port, port) that each new port sends into the old ones.
+    """
+    (h11, h12), (h21, h22) = np.moveaxis(two_ports, (-2, -1), (0, 1))[..., None]
+    one = np.eye(s.shape[-1])
+    sent = np.linalg.solve(one - h22 * s, h21 * one)
+    return h11 * one + h12 * (s @ sent), sent
 
 
-def echo(two_port: Complex, s11: Complex | complex) -> Figure:
-    """The complex reflection at the feed's port 1."""
-    loop, through = 1 - two_port[..., 1, 1] * s11, two_port[..., 0, 1] * two_port[..., 1, 0]
-    return Figure(two_port[..., 0, 0] + through * s11 / loop, through / loop**2)
+def launched(two_port: Complex, s11: complex) -> Figure:
+    """In dB: what one feed's two-port adds to the gain, to make the realized gain."""
+    beam = cascade(two_port[None], np.array([[s11]]))[1].item()
+    slope = DB_PER_NEPER * two_port[1, 1] / (1 - two_port[1, 1] * s11)
+    return Figure(decibels(abs(beam) ** 2), slope)
+
+
+def echo(two_port: Complex, s11: complex) -> Figure:
+    """The complex reflection at that feed's port 1."""
+    slope = two_port[0, 1] * two_port[1, 0] / (1 - two_port[1, 1] * s11) ** 2
+    return Figure(cascade(two_port[None], np.array([[s11]]))[0].item(), slope)
 
 
 def sidelobe(shape: Shape, beam: Mapping[str, Any]) -> float:

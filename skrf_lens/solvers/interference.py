@@ -8,6 +8,7 @@ import numpy as np
 from ..checks import limits
 from ..checks.errors import LensError
 from ..model.parts import RoundPart
+from ..model.ports import Coupling, Port
 from ..model.problem import Problem
 from ..model.shapes import DielectricBody
 from ..quantities.units import C0, mm
@@ -19,6 +20,8 @@ _TOUCHING, _THINNEST = 5e-3, 5e-5
 
 def check_fit(problem: Problem) -> None:
     """Refuse bodies that overlap, and a feed that is blocked or shut in."""
+    if not problem.bodies:
+        return
     wavelength = C0 / problem.design_frequency
     lens = problem.shape_as(DielectricBody).parts
     for body in problem.bodies:
@@ -29,7 +32,8 @@ def check_fit(problem: Problem) -> None:
             raise LensError(
                 f"{body.name} is too thin to mesh. Make it at least {mm(_THINNEST * wavelength)}."
             )
-    _check_feed(problem, (*lens, *problem.surroundings), _TOUCHING * wavelength)
+    for feed in problem.coupled(Coupling.MESH):
+        _check_feed(problem, feed, (*lens, *problem.surroundings), _TOUCHING * wavelength)
     for first, second in combinations((*lens, *problem.bodies), 2):
         if (first.material.metal and second.material.metal) or second in lens:
             continue
@@ -47,10 +51,12 @@ def check_fit(problem: Problem) -> None:
             )
 
 
-def _check_feed(problem: Problem, others: tuple[RoundPart, ...], touching: float) -> None:
+def _check_feed(
+    problem: Problem, feed: Port, others: tuple[RoundPart, ...], touching: float
+) -> None:
     import shapely
 
-    z, guide = problem.position[2], problem.guide
+    z, guide = feed.position[2], problem.guide
     if problem.shape.z_exit <= z + (guide.throat if guide else 0):
         raise LensError("The lens lies behind the feed. Check feed_position or feed_offset.")
     if guide:
@@ -58,24 +64,14 @@ def _check_feed(problem: Problem, others: tuple[RoundPart, ...], touching: float
         needed = shapely.box(0, rear, guide.radius - touching, z + guide.throat)
         fault = "blocks the horn's guide. Give it a hole, or move it"
         inside = (guide.radius / 2, z + (guide.z + guide.throat) / 2)
-    elif problem.meshed and (port := problem.meshed.aperture):
-        offset, board = (
-            np.hypot(*problem.position[:2]),
-            problem.bodies[-1].corners[:, 0].max(),
-        )
-        if offset + port.radius > board:
-            raise LensError(
-                f"The chip is {mm(offset)} off the axis, and its board ends {mm(board)} from it. "
-                f"Keep it {mm(port.radius)} from the edge."
-            )
+    else:
+        assert feed.feed.body is not None
+        offset, port = np.hypot(*feed.position[:2]), feed.feed.body.port
         needed = shapely.box(
             max(offset - port.radius, 0), z + touching, offset + port.radius, z + 2 * touching
         )
         fault = f"lies on the chip, which needs air over the {mm(port.radius)} around it"
         inside = (max(offset, touching), z + touching)
-    else:
-        _check_clear_of_horn(problem, touching)
-        return
     for body in others:
         if body.area.intersection(needed).area > 1e-3 * touching**2:
             raise LensError(f"{_capital(body.name)} {fault}.")
@@ -90,20 +86,6 @@ def _check_feed(problem: Problem, others: tuple[RoundPart, ...], touching: float
             "Metal blocks the feed: no wave can get from it to the open air. Give the board or the "
             "housing an opening."
         )
-
-
-def _check_clear_of_horn(problem: Problem, touching: float) -> None:
-    """A pyramidal horn is solved apart from the surroundings, which must leave room for it."""
-    if (horn := problem.feed.body) and not horn.is_round:
-        room = horn.metal.geometry.swept(problem.position).area
-        for body in problem.surroundings:
-            if (shared := body.area & room).area > 0 and (
-                not _thinner(shared, touching) or _thinner(body.area, touching)
-            ):
-                raise LensError(
-                    f"{_capital(body.name)} and the horn overlap {_around(shared)}. Give it a hole "
-                    "that clears the horn's corners, or move it."
-                )
 
 
 def _thinner(area: Any, thickness: float) -> bool:

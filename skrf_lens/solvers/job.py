@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,14 @@ import numpy as np
 from ..model.problem import Problem
 from ..numerics.arrays import Complex, Real, in_blocks
 from ..numerics.polarization import ludwig3
+from ..waves.beams import FarField
 from .beam_shape import beam_shape
-from .figures import gain
 from .fullwave.snapshots import Delays, Snapshot
 from .method import Method
 from .solution import Solution, Tick
 
 # Nothing radiates at 0 Hz; this share of the design frequency stands in for it.
-_LOWEST_FREQUENCY = 1e-3
+LOWEST_FREQUENCY = 1e-3
 # Neighbours further apart than this share of the frequency tell the next solve nothing.
 _WIDEST_STEP = 0.01
 
@@ -25,7 +26,7 @@ Figures = dict[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """Besides the gain: with `ports=2` all of S; the beam's shape; the field in `directions`."""
+    """S, all of it with `ports=2`; the beam's shape; the field on boresight and in `directions`."""
 
     problem: Problem
     method: Method
@@ -37,7 +38,7 @@ class Job:
         """The figures from a solve at each frequency. Full wave starts from the last few."""
         recent: list[Snapshot] = []
         grid = None
-        lowest = _LOWEST_FREQUENCY * self.problem.design_frequency
+        lowest = LOWEST_FREQUENCY * self.problem.design_frequency
         solved = {"solved": True, "interpolation_error": 0.0} if self.method.interpolates else {}
         for hertz in np.maximum(frequencies, lowest).tolist():
             before, grid = grid, self.method.grid_key(self.problem, hertz)
@@ -45,42 +46,45 @@ class Job:
             guess = _extrapolated(recent, hertz) if frequencies.size > 3 else None
             solution = self._solve(hertz, guess, tick)
             if solution.state is not None and frequencies.size > 3:
-                recent = [*recent[-2:], Delays(self.problem).snapshot(hertz, solution)]
+                recent = [*recent[-2:], Delays(self.problem.linear).snapshot(hertz, solution)]
             yield self.figures(hertz, solution) | solved
 
     def snapshot(
         self, frequency: float, guess: Complex | None, tick: Tick | None = None
     ) -> Snapshot:
         """A full-wave solve for interpolation, from a guess at its `state`."""
-        return Delays(self.problem).snapshot(frequency, self._solve(frequency, guess, tick))
+        return Delays(self.problem.linear).snapshot(frequency, self._solve(frequency, guess, tick))
 
     def figures(
         self, frequency: float, solution: Solution, band: tuple[float, float] | None = None
     ) -> Figures:
-        """`band` is that of the points which should ask for the same directions."""
-        problem = self.problem
-        level = gain(solution.far_field, problem.shape.beam_axis).value
-        figures: Figures = {
-            "s": solution.s,
-            "gain": level,
-            "aperture_efficiency": 10 ** (level / 10) / problem.aperture_limit(frequency),
-            **solution.diagnostics,
-        }
-        if solution.loss:
-            figures["loss"] = list(solution.loss.values())
+        """`band` is that of the points which should ask for the same directions.
+
+        `s`, `boresight` and `field` run over the linear ports, and the others that are not
+        diagnostics over the problem's own.
+        """
+        problem, axis = self.problem, self.problem.shape.beam_axis
+        figures: Figures = {"s": solution.s, **solution.diagnostics}
+        figures["boresight"] = [beam.far_field(axis[None])[0] for beam in solution.beams]
         if self.beam_shape:
-            figures |= beam_shape(problem, frequency, solution.far_field, band)
-        if self.directions is not None:
-
-            def components(directions: Real) -> Complex:
-                return np.column_stack(ludwig3(solution.far_field(directions), directions))
-
-            figures["field"] = in_blocks(components, self.directions, 16)
+            each = zip(problem.each, map(solution.driven, problem.weights.T), strict=True)
+            shapes = [beam_shape(alone, frequency, far_field, band) for alone, far_field in each]
+            for name in dict.fromkeys(name for shape in shapes for name in shape):
+                figures[name] = [shape.get(name, np.nan) for shape in shapes]
+        if solution.losses:
+            figures["loss"] = [list(loss.values()) for loss in solution.losses]
+        if (directions := self.directions) is not None:
+            parts = (partial(_ludwig, beam.far_field) for beam in solution.beams)
+            figures["field"] = [in_blocks(part, directions, 16) for part in parts]
         return figures
 
     def _solve(self, frequency: float, guess: Complex | None, tick: Tick | None) -> Solution:
-        start = None if guess is None else Delays(self.problem).guess(frequency, guess)
+        start = None if guess is None else Delays(self.problem.linear).guess(frequency, guess)
         return self.method.solve(self.problem, frequency, tick, start, self.ports)
+
+
+def _ludwig(far_field: FarField, directions: Real) -> Complex:
+    return np.column_stack(ludwig3(far_field(directions), directions))
 
 
 def _extrapolated(recent: Sequence[Snapshot], frequency: float) -> Complex | None:

@@ -21,7 +21,7 @@ class Method(ABC):
     title: ClassVar[str]
     # Whether a sweep may be interpolated from a few of its solves.
     interpolates: ClassVar[bool] = False
-    # Whether it gives the field everywhere, behind the lens too, and has a `scatterer`.
+    # Whether it gives the field everywhere, behind the lens too, by `solve_near` and `scatterer`.
     has_near_field: ClassVar[bool] = False
     # Whether its solutions carry the figures for `failed_checks`.
     is_checked: ClassVar[bool] = False
@@ -55,15 +55,19 @@ class Method(ABC):
         guess: Complex | None = None,
         ports: int = 2,
     ) -> Solution:
-        """`guess` is near the solution's `state`. With `ports=1`, S22 may be left as NaN."""
+        """`guess` is near the solution's `state`. With `ports=1`, the last of S may be NaN."""
 
     @abstractmethod
     def far_field(self, problem: Problem, frequency: float) -> FarField:
-        """That of `solve`, and nothing else, for searches and trials."""
+        """That of the first port, and nothing else, for searches and trials."""
 
     def gain(self, problem: Problem, frequency: float) -> float:
         """In dB, on boresight."""
         return figures.gain(self.far_field(problem, frequency), problem.shape.beam_axis).value
+
+    def solve_near(self, problem: Problem, frequency: float, tick: Tick | None) -> Solution:
+        """With each beam's `near_field`."""
+        raise NotImplementedError
 
     def scatterer(self, problem: Problem, frequency: float, tick: Tick | None) -> Scatterer:
         raise NotImplementedError

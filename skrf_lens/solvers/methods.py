@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..checks.errors import LensError, choice, describe_flags
+from ..checks.errors import LensError, choice, describe_flags, joined
 from ..lenses.model import LensModel
-from ..model.ports import Coupling
+from ..model.ports import Coupling, Port
 from ..model.problem import Problem
 from ..numerics.arrays import Mask, Real
 from .fullwave.solver import FullWave
@@ -13,6 +13,8 @@ from .placement import feed_flags
 from .rays.solver import Rays
 
 METHODS = ("auto", Rays.name, FullWave.name)
+# Of a feed's power: what is worth a warning, if plates let it by.
+_NOTABLE_SHARE = 0.05
 
 
 def choose_method(
@@ -41,6 +43,13 @@ def omissions(problem: Problem, method: Method) -> list[str]:
     found = ["the feed's body, and the bounces between it and the lens"] * (
         Coupling.BEAM in couplings
     )
+    if len(problem.ports) > 1:
+        found += ["the direct coupling between feeds, where neither has a body"] * (
+            Coupling.BEAM in couplings
+        )
+        found.append("leakage behind the feeds' ports, as inside a chip or a polariser")
+    elif problem.port.hand:
+        found.append("the polariser's own errors")
     found += problem.shape.omits or ["any mount or housing"] * (not problem.surroundings)
     if couplings != {Coupling.BEAM} or any(part.material.metal for part in problem.surroundings):
         found.append("loss in the metal around the lens")
@@ -51,7 +60,22 @@ def judged(
     lens: LensModel, problem: Problem, method: Method, frequency: Real, flags: dict[str, Mask]
 ) -> tuple[Mask, list[str]]:
     """Where the results hold, given these further `flags`, and the sentences of the warning."""
-    of_feed = feed_flags(lens, problem, frequency, method.coupling(problem, problem.port))
-    flags = method.flags(problem, frequency) | of_feed | flags
+    of_feeds = joined(
+        feed_flags(lens, problem, frequency, method.coupling(problem, x), x) for x in problem.ports
+    )
+    flags = method.flags(problem, frequency) | of_feeds | flags
     sentences = describe_flags(frequency, flags)
-    return ~np.logical_or.reduce(list(flags.values())), [*sentences, *problem.feed.warnings]
+    for port in problem.ports:
+        sentences += [*port.feed.warnings, *_unfocused(problem, port)]
+    return ~np.logical_or.reduce(list(flags.values())), list(dict.fromkeys(sentences))
+
+
+def _unfocused(problem: Problem, port: Port) -> list[str]:
+    share = abs(port.polarization[0]) ** 2
+    if problem.shape.kind != "plates" or share < _NOTABLE_SHARE:
+        return []
+    how = "is circular, so half" if port.hand else f"is rolled, so {share:.0%}"
+    return [
+        f"Plates focus only E along y, and {port.called} {how} of its power is not focused. "
+        "A dielectric lens focuses both polarisations."
+    ]

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from ..checks import limits
-from ..model.ports import Coupling
+from ..checks.errors import joined
+from ..model.ports import Coupling, Port
 from ..model.problem import Problem
 from ..numerics.arrays import Complex, Mask, Real, in_blocks
 from ..quantities.units import C0, ETA0
 from ..waves.beams import FarField
 from ..waves.spectrum import Cone, PlaneWaves
-from .fullwave.conservation import failed_checks, power_balance
+from .fullwave.conservation import failed_checks
 from .method import Method
 from .solution import Tick
 from .threads import one_thread
@@ -22,6 +24,7 @@ from .workers import progress_bar
 _FROM_THE_FEED, _FROM_THE_LENS = 1.0, 0.5
 # Past this many times size^2 / wavelength, the far field errs by under a degree.
 _FAR = 50
+_SOUND = {"power_balance": 1.0, "returned": 0.0, "reciprocity_error": 0.0}
 
 
 def grid_of(
@@ -44,14 +47,20 @@ def grid_of(
     across = "xy"[shape.curvature == "e"] if x is None and y is None else ""
     wide = evenly(-half, half, 160).round(12)
     if z is None:
-        start = max(_first_plane(problem, method, f) for f in frequency[[0, -1]])
+        start = max(
+            _first_plane(problem, method, x, f)[2]
+            for x in problem.ports
+            for f in frequency[[0, -1]]
+        )
         stop = 2 * shape.z_exit if not problem.meshed else 1.5 * problem.z_exit - start / 2
-        if _in_mesh(problem, method) and not problem.guide:  # Show a chip's board too.
+        if (
+            all(_in_mesh(problem, method, x) for x in problem.ports) and not problem.guide
+        ):  # Show a chip's board too.
             start -= wavelength / 2
         z = evenly(start, max(stop, start + shape.diameter), 260)
     x = (wide if across == "x" else np.zeros(1)) if x is None else x
     y = (wide if across == "y" else np.zeros(1)) if y is None else y
-    size = frequency.size * x.size * y.size * z.size
+    size = len(problem.ports) * frequency.size * x.size * y.size * z.size
     limits.at_most(size, limits.FIELD_POINTS, "points of a field", "Ask for fewer.")
     return x, y, z
 
@@ -59,40 +68,41 @@ def grid_of(
 def field_map(
     problem: Problem, method: Method, frequency: Real, axes: Sequence[Real], progress: bool | None
 ) -> tuple[Complex, list[str], dict[str, Mask]]:
-    """E (frequency, x, y, z, component), a sentence on each thing left out, and failed checks."""
+    """E (frequency, port, x, y, z, component), notes on what is left out, and failed checks."""
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
     points, fields, reasons = grid.reshape(-1, 3), [], []
-    balance = np.ones(frequency.size)
+    checks = {name: np.full(frequency.size, sound) for name, sound in _SOUND.items()}
     with progress_bar(frequency.size, progress) as bar, one_thread():
         for place, hertz in enumerate(map(float, frequency)):
             spots = _blind_spots(problem, method, hertz, points)
             reasons += [reason for reason, where in spots.items() if where.any()]
             seen = ~np.any(list(spots.values()), axis=0)
-            field = np.full(points.shape, complex(np.nan, np.nan))
+            field = np.full((len(problem.ports), *points.shape), complex(np.nan, np.nan))
             if seen.any():
                 at = points[seen]
-                field[seen], balance[place] = _field(
-                    problem, method, hertz, at, lambda: bar.update(0)
-                )
-            fields.append(field.reshape(grid.shape))
+                field[:, seen], found = _field(problem, method, hertz, at, lambda: bar.update(0))
+                for name in checks.keys() & found.keys():
+                    checks[name][place] = found[name]
+            fields.append(field.reshape(-1, *grid.shape))
             bar.update()
     notes = [f"There is no field {why}, so it is NaN there." for why in dict.fromkeys(reasons)]
     e = np.array(fields)
     if not method.has_near_field and np.isfinite(e[..., axes[2] <= problem.shape.z_entry, 0]).any():
         notes.append("Before the lens, rays leave out its echo, which can reach half the field.")
-    return e, notes, failed_checks({"power_balance": balance})
+    return e, notes, failed_checks(checks)
 
 
-def _first_plane(problem: Problem, method: Method, frequency: float) -> float:
-    """The z from which on there is a field everywhere."""
-    if _in_mesh(problem, method):
-        return float(problem.position[2] + (guide.z if (guide := problem.guide) else 0))
-    mouth = problem.position[2] + problem.feed.mouth(frequency)
-    return float(mouth + _FROM_THE_FEED * C0 / frequency)
+def _first_plane(problem: Problem, method: Method, port: Port, frequency: float) -> Real:
+    """The point on a feed's axis, ahead of whose plane there is a field everywhere."""
+    if _in_mesh(problem, method, port):
+        return port.placed(np.array([0, 0, problem.guide.z if problem.guide else 0]))
+    return port.placed(
+        np.array([0, 0, port.feed.mouth(frequency) + _FROM_THE_FEED * C0 / frequency])
+    )
 
 
-def _in_mesh(problem: Problem, method: Method) -> bool:
-    return method.coupling(problem, problem.port) is Coupling.MESH
+def _in_mesh(problem: Problem, method: Method, port: Port) -> bool:
+    return method.coupling(problem, port) is Coupling.MESH
 
 
 def _blind_spots(
@@ -100,14 +110,17 @@ def _blind_spots(
 ) -> dict[str, Mask]:
     """The points (point, 3) at which there is no field, by reason."""
     shape, z = problem.shape, points[:, 2]
-    early = z < _first_plane(problem, method, frequency) - 1e-9 * C0 / frequency
-    if _in_mesh(problem, method):
-        radius = guide.radius if (guide := problem.guide) else 0
-        inside = (np.hypot(*points[:, :2].T) < radius) & (
-            z > problem.bodies[-1].corners[:, 1].min()
-        )
+
+    def of_port(port: Port) -> dict[str, Mask]:
+        ahead = (points - _first_plane(problem, method, port, frequency)) @ port.axis
+        early = ahead < -1e-9 * C0 / frequency
+        if not _in_mesh(problem, method, port):
+            return {"behind the feed or within a wavelength of its mouth": early}
+        inside = np.hypot(*points[:, :2].T) < (problem.guide.radius if problem.guide else 0)
+        inside &= z > problem.bodies[-1].corners[:, 1].min()
         return {"in the horn's guide, behind the part that is solved": early & inside}
-    found = {"behind the feed or within a wavelength of its mouth": early}
+
+    found = joined(map(of_port, problem.ports))
     if shape.line_source:
         # Beyond the lens, rays carry on from the far field, which has the cylinder's height in it.
         past = (np.abs(points[:, :2]) * (1 - shape.sampled_axes[:2]) * 2 > shape.sides).any(axis=1)
@@ -121,26 +134,27 @@ def _blind_spots(
 
 def _field(
     problem: Problem, method: Method, frequency: float, points: Real, tick: Tick
-) -> tuple[Complex, float]:
-    """With the `power_balance`, which is not checked for rays."""
-    shape, field, balance = problem.shape, np.zeros(points.shape, dtype=complex), 1.0
-    full_wave, meshed = method.has_near_field, _in_mesh(problem, method)
-    direct = full_wave | (points[:, 2] <= shape.z_entry)
-    if direct.any() and not meshed:
-        field[direct] = in_blocks(lambda at: _of_feed(problem, frequency, at), points[direct], 8)
+) -> tuple[Complex, dict[str, float]]:
+    """E (port, point, 3), and the diagnostics of the solve."""
+    shape, diagnostics = problem.shape, {}
+    direct = method.has_near_field | (points[:, 2] <= shape.z_entry)
+    field = np.zeros((len(problem.ports), *points.shape), dtype=complex)
+    for own, alone in zip(field, problem.each, strict=True):
+        if direct.any() and not _in_mesh(problem, method, alone.port):
+            own[direct] = in_blocks(partial(_of_feed, alone, frequency), points[direct], 8)
     if method.has_near_field:
-        beam = problem.line_beam if shape.line_source else problem.beam
-        scatterer = method.scatterer(problem, frequency, tick)
-        found = scatterer(None if meshed else beam(frequency))
-        field += found.field(points)
-        balance = power_balance(problem, frequency, found.far_field, found.s11, found.absorbed)
+        solution = method.solve_near(problem, frequency, tick)
+        scattered = [beam.near_field(points) for beam in solution.beams if beam.near_field]
+        field += np.tensordot(problem.weights.T, scattered, 1)
+        diagnostics = solution.diagnostics
     if shape.line_source:  # Its flux is 2 pi for each metre, and a feed's is 4 pi.
         assert shape.height is not None
         field *= math.sqrt(2 / (shape.height * math.cos(shape.tilt)))
-    if not direct.all():
-        far_field = method.solve(problem, frequency).far_field
-        field[~direct] = _beyond(problem, frequency, far_field, points[~direct])
-    return math.sqrt(ETA0 / (2 * np.pi)) * field, balance
+    for own, alone in zip(field, problem.each, strict=True) if not direct.all() else ():
+        own[~direct] = _beyond(
+            alone, frequency, method.far_field(alone, frequency), points[~direct]
+        )
+    return math.sqrt(ETA0 / (2 * np.pi)) * field, diagnostics
 
 
 def _of_feed(problem: Problem, frequency: float, points: Real) -> Complex:

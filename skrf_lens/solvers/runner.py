@@ -68,7 +68,7 @@ def breaks(problem: Problem, method: Method, frequency: Real) -> Mask:
     changes: list[Any] = [
         [a != b for a, b in pairwise(grids)],
         np.diff(np.searchsorted(problem.shape.cutoffs, frequency)),
-        *(np.diff(where) for where in problem.feed.flags(frequency).values()),
+        *(np.diff(where) for x in problem.ports for where in x.feed.flags(frequency).values()),
     ]
     return np.any(changes, axis=0)
 
@@ -84,7 +84,7 @@ def _figures(job: Job, span: Span[Snapshot]) -> Iterator[Figures]:
     columns["unknowns"] = np.rint(columns["unknowns"]).astype(int)
     columns["iterations"] = (columns["iterations"] * span.solved).astype(int)
     columns |= {"solved": span.solved, "interpolation_error": span.error}
-    interpolant = Interpolant(Delays(job.problem), span.samples)
+    interpolant = Interpolant(Delays(job.problem.linear), span.samples)
     for place, hertz in enumerate(map(float, span.frequency)):
         diagnostics = {name: values[place] for name, values in columns.items()}
         solution = replace(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any, Self
 
 import numpy as np
 
@@ -18,34 +19,66 @@ Tick = Callable[[], object]
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
-    """The lens at one frequency.
+class Radiated:
+    """What the antenna does with the beam of one port.
 
-    `s` (2, 2) has the feed's beam as port 1 and the uniform beam on the flat face as port 2.
     `far_field` maps unit vectors (direction, 3) to the vector F (direction, 3) of feed and lens
-    together, with its phase taken at the focus; |F|^2 is the gain. `loss` is the budget in dB by
-    cause, and `diagnostics` holds figures of the solve, such as its residual.
+    together, with its phase taken at the focus; |F|^2 is the gain.
 
-    Full wave also gives `scattered`, the lens's own part of the far field as `radiated` takes it,
-    the share of the feed's power that is `absorbed` as heat and, if it iterates, the `state`
-    (port, unknown) from which a nearby solve may start.
+    Full wave gives `scattered`, the far field less `Problem.direct`, and the share of the power
+    that is `absorbed` as heat. If asked, it gives the `near_field`, likewise without the beam's.
+    """
+
+    far_field: FarField
+    scattered: Callable[[Real], Complex] | None = None
+    absorbed: float = 0.0
+    near_field: Callable[[Real], Complex] | None = None
+
+    @classmethod
+    def of(
+        cls, problem: Problem, frequency: float, number: int, scattered: FarField, *others: Any
+    ) -> Self:
+        return cls(radiated(problem, frequency, scattered, number), scattered, *others)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The antenna at one frequency, with one of `beams` for each port of `Problem.linear`.
+
+    `s` has those ports, and then the uniform beam on the flat face. `diagnostics` holds figures of
+    the solve, such as its residual. A solver that iterates gives the `state` (port, unknown) from
+    which a nearby solve may start. Rays give the `losses` of each port of the problem itself, in dB
+    by cause.
     """
 
     s: Complex
-    far_field: FarField
-    loss: dict[str, float] = field(default_factory=dict)
+    beams: tuple[Radiated, ...]
     diagnostics: dict[str, float] = field(default_factory=dict)
-    scattered: Callable[[Real], Complex] | None = None
     state: Complex | None = None
-    absorbed: float = 0.0
+    losses: tuple[dict[str, float], ...] = ()
+
+    @property
+    def far_field(self) -> FarField:
+        """That of the only port."""
+        (beam,) = self.beams
+        return beam.far_field
+
+    def driven(self, weights: Complex) -> FarField:
+        """The far field with these waves into the ports."""
+        terms = [(w, beam.far_field) for w, beam in zip(weights, self.beams, strict=True) if w]
+        if len(terms) == 1 and terms[0][0] == 1:
+            return terms[0][1]
+        return lambda directions: np.sum([w * of(directions) for w, of in terms], axis=0)
 
 
-def radiated(problem: Problem, frequency: float, scattered: Callable[[Real], Complex]) -> FarField:
-    """The far field of feed and lens, from that of the lens alone.
+def radiated(
+    problem: Problem, frequency: float, scattered: Callable[[Real], Complex], number: int = 0
+) -> FarField:
+    """The far field of a port's feed and the lens, from that of the lens alone.
 
     `scattered` is a `FarField`, but with a line source it is as `extruded` takes it.
     """
-    direct = problem.direct(frequency)
+    direct = problem.direct(frequency, number)
 
     def whole(toward: Real) -> Complex:
         return direct(toward) + scattered(toward)

@@ -5,7 +5,7 @@ its reference plane. Magnetic fields are multiplied by the impedance of free spa
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Protocol, Self
@@ -53,6 +53,20 @@ class LineBeam(Protocol):
         """F at `angle` radians from +z toward +`across`."""
 
 
+class SummedBeam(NamedTuple):
+    """The `Beam` that is the sum of `beams` times `weights`."""
+
+    beams: Sequence[Beam]
+    weights: Complex
+
+    def field(self, points: Real) -> tuple[Complex, Complex]:
+        e, h = np.tensordot(self.weights, [beam.field(points) for beam in self.beams], 1)
+        return e, h
+
+    def far_field(self, directions: Real) -> Complex:
+        return np.tensordot(self.weights, [beam.far_field(directions) for beam in self.beams], 1)
+
+
 class IncidentWaves(NamedTuple):
     """Plane waves that arrive from `directions`, with E = 2jk `weights` at the origin.
 
@@ -76,6 +90,11 @@ class IncidentWaves(NamedTuple):
         return in_blocks(
             lambda at: unit_phasors(at @ toward) @ amplitudes, single(points), len(amplitudes)
         )
+
+    def fields(self, k: float, points: Real) -> Complex:
+        """E and H (point, 6)."""
+        both = np.hstack([self.weights, np.cross(self.weights, self.directions)])
+        return self._replace(weights=both).field(k, points)
 
     def joined(self, other: "IncidentWaves | None") -> "IncidentWaves":
         return (

@@ -112,7 +112,7 @@ def _of_the_efficiency(antenna: LensAntenna, gain: float) -> Iterator[str]:
     elif efficiency < _POOR_EFFICIENCY:
         why = "This form loses much at its steps; try another, or a longer focal length."
         if not Rays().refusal(problem):
-            losses = Rays().solve(problem, problem.design_frequency).loss
+            losses = Rays().solve(problem, problem.design_frequency).losses[0]
             worst = max(_CAUSES, key=lambda cause: losses[cause])
             cause, advice = _CAUSES[worst]
             why = f"The largest loss, {losses[worst]:.1f} dB, is from {cause}. {advice}"

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...antenna import LensAntenna, cautioned
+from ...antenna import LensAntenna
 from ...checks import limits
 from ...checks.errors import LensError, holding_warnings, shown
 from ...model.problem import Problem
@@ -19,6 +19,7 @@ from ...numerics.arrays import Real
 from ...quantities import units
 from ...quantities.datasets import dataset
 from ...quantities.units import LENGTH, FrequencyLike, QuantityLike, mm
+from ...results.warnings import cautioned
 from ...solvers.capabilities import FULL_WAVE
 from ...solvers.fullwave.memory import available_memory
 from ...solvers.fullwave.solver import FullWave

@@ -5,13 +5,14 @@ phase.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from scipy.special import roots_legendre
 
 from ...checks import limits
+from ...model.parts import Pyramid
 from ...model.source import Source
 from ...numerics.arrays import Complex, Mask, Real, in_blocks
 from ...numerics.polarization import power, unit_vectors
@@ -35,6 +36,14 @@ class HornSource(Source):
     def description(self) -> str:
         width, height = (units.text(size, LENGTH, 4) for size in (self.width, self.height))
         return f"horn, {width} x {height}"
+
+    @property
+    def envelope(self) -> Pyramid:
+        return Pyramid(**asdict(self), wall=0.0)
+
+    @property
+    def why_no_hand(self) -> str:
+        return "its rectangular guide carries only one polarisation"
 
     def walls(self, axis: int) -> Real:
         guide, mouth = ((self.a, self.width), (self.b, self.height))[axis]

@@ -44,6 +44,10 @@ class WalledHornSource(GuidedSource):
     def description(self) -> str:
         return f"{self.aperture.description}, with its walls"
 
+    @property
+    def why_no_hand(self) -> str:
+        return self.aperture.why_no_hand
+
     def radius(self, frequency: float) -> float:
         return float(self.metal.geometry.corners[-1, 0])
 

@@ -218,6 +218,10 @@ class TabulatedSource(Source):
         )
 
     @property
+    def why_no_hand(self) -> str:
+        return "its own pattern is not linearly polarised" * (self._crossed >= _ELLIPTICAL)
+
+    @property
     def caveats(self) -> tuple[str, ...]:
         """The warnings about the table itself."""
         # Each frequency words a caveat with its own figures; the first stands for them all.

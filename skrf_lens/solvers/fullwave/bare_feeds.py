@@ -10,9 +10,11 @@ from typing import Protocol
 from weakref import WeakValueDictionary
 
 from ...model.feed_body import FeedBody, Match
+from ...model.ports import PlacedBody
 from ...waves.beams import FarField, IncidentWaves
 from .pyramid.system import PyramidSystem
 from .revolution.bare_feed import RoundFeedSystem
+from .termination import Exposed
 
 # Beside the solver in use, others are kept while they are light. Of those whose factors had to be
 # made a second time, so many are kept, and so many bytes of them.
@@ -29,6 +31,9 @@ class BareFeed(Protocol):
 
     def scattered(self, waves: IncidentWaves, match: Match) -> FarField:
         """As `Source.scattered`."""
+
+    def exposed(self, placed: PlacedBody, frequency: float) -> Exposed:
+        """With the ports that it has in that place. It must not be `symmetric`."""
 
     def held_bytes(self) -> float:
         """About how much memory it holds by now."""

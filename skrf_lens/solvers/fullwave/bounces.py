@@ -7,7 +7,7 @@ are summed as a series. The feed's port is ended in its conjugate source, as in 
 import math
 from collections import deque
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -23,10 +23,9 @@ from ...waves.round_trips import round_trips
 from ...waves.spectrum import Cone, PlaneWaves
 from ..threads import thread_map
 
-_MOST_TRIPS = 60
+MOST_TRIPS = 60
 # The size of a wave is taken at so many points of the lens.
 _PROBES = 48
-_BACKWARD = np.array([1, 1, -1])
 
 _State = TypeVar("_State")
 
@@ -43,14 +42,36 @@ class LinearLens(Protocol[_State]):
 class Bounced(Generic[_State]):
     """The lens's `solution` with every bounce in it, and what the feed's body scatters.
 
-    `added` is the far field that the bounces add, of both, and `received` is what they add to the
-    wave that enters the feed's beam.
+    `received` is what they add to the wave that enters the feed's beam.
     """
 
     solution: _State
-    from_feed: Beam
-    added: FarField
-    received: complex
+    from_feed: Beam | None = None
+    received: complex = 0j
+
+    def far_field(self, lens: LinearLens[_State]) -> FarField:
+        """All that the lens and the feed's body scatter."""
+        of_lens = lens.far_field(self.solution)
+        return partial(summed, of_lens, self.from_feed.far_field) if self.from_feed else of_lens
+
+
+class PlaneGap:
+    """The plane waves that stand for a far field, between the feeds and the lens."""
+
+    def __init__(self, problem: Problem, frequency: float) -> None:
+        _, reach, mouth = problem.feed_ring
+        width = math.hypot(*problem.shape.sides) if problem.shape.ends else problem.diameter
+        paths = max(problem.z_entry - mouth, C0 / frequency), problem.z_exit - problem.feed_rear
+        self._cone = Cone.between(problem.wavenumber(frequency), width / 2 + reach, *paths)
+        self._symmetries = problem.symmetries()
+
+    def forward(self, far_field: FarField, mirror: Any = 1) -> IncidentWaves:
+        cone = self._cone
+        field = cone.sampled(lambda n: far_field(n * mirror), self._symmetries)
+        return IncidentWaves.of(-cone.directions * mirror, cone.weights * field / (-4 * np.pi))
+
+    def backward(self, far_field: FarField) -> IncidentWaves:
+        return self.forward(far_field, np.array([1, 1, -1]))
 
 
 class _Trip(NamedTuple):
@@ -68,7 +89,10 @@ class _Trip(NamedTuple):
 
 
 class Bounces(Generic[_State]):
-    """The series ends with a wave that is `tolerance` times as strong as the first."""
+    """For a problem with one port.
+
+    The series ends with a wave that is `tolerance` times as strong as the first.
+    """
 
     def __init__(
         self, problem: Problem, frequency: float, lens: LinearLens[_State], tolerance: float
@@ -76,41 +100,36 @@ class Bounces(Generic[_State]):
         self._problem, self._frequency = problem, frequency
         self._lens, self._tolerance = lens, tolerance
         self._k, self._beam = problem.wavenumber(frequency), problem.beam(frequency)
-        self._symmetries = problem.symmetries()
+        self._symmetries, self._gap = problem.symmetries(), PlaneGap(problem, frequency)
 
     def __call__(self, solution: _State, incident: IncidentWaves | None = None) -> Bounced[_State]:
         """From the lens's `solution` for the feed's beam, or for waves that fall on both."""
         first = self._size(self._beam if incident is None else incident)
-        start = self._sent(self._lens.far_field(solution), _BACKWARD)
+        start = self._gap.backward(self._lens.far_field(solution))
         symmetric = all(self._symmetries)
 
         def leaving(on_feed: IncidentWaves, answered: Any, steps: Any) -> _Trip:
             beam = self._problem.port.scattered(
                 self._frequency, on_feed.joined(incident), symmetric
             )
-            toward, weights = self._sent(beam.far_field, 1)
+            toward, weights = self._gap.forward(beam.far_field)
             new = IncidentWaves(toward, weights - answered)
             return _Trip(on_feed, beam, weights, new, steps, self._size(new) / first)
 
         def trip(last: _Trip) -> _Trip:
             tolerance = self._tolerance / max(last.share, 2 * self._tolerance)
             step = self._lens.response(last.new, tolerance)
-            back = self._sent(self._lens.far_field(step), _BACKWARD)
+            back = self._gap.backward(self._lens.far_field(step))
             on_feed = start._replace(weights=last.on_feed.weights + back.weights)
             return leaving(on_feed, last.sent, step if last.steps is None else last.steps + step)
 
-        trips = round_trips(leaving(start, 0, None), trip, self._tolerance, _MOST_TRIPS)
+        trips = round_trips(leaving(start, 0, None), trip, self._tolerance, MOST_TRIPS)
         (last,) = deque(trips, maxlen=1)
         if last.share > self._tolerance:
-            raise LensError(
-                f"At {ghz(self._frequency)} the bounces between the feed and the lens do not die "
-                f"out: {last.share:.1%} of the wave is left after {_MOST_TRIPS} round trips. Move "
-                "the feed further from the lens, or check that the lens passes this frequency."
-            )
+            raise undamped(self._frequency, last.share)
         later = start._replace(weights=last.on_feed.weights - start.weights)
         received = later.halved(self._symmetries).reaction(self._beam.far_field)
-        added = partial(_sum, self._lens.far_field(last.steps), last.from_feed.far_field)
-        return Bounced(solution + last.steps, last.from_feed, added, received)
+        return Bounced(solution + last.steps, last.from_feed, received)
 
     def adjoint(self, solution: _State, directions: Real, weights: Complex) -> _State:
         """The lens's `solution` for the waves of a `Linearized.gradient`, with their bounces."""
@@ -119,40 +138,21 @@ class Bounces(Generic[_State]):
         waves = IncidentWaves(directions, transverse(weights, directions))
         return self(solution, waves.mirrored(self._symmetries)).solution
 
-    def far_field(self, bounced: Bounced[_State]) -> FarField:
-        """All that the lens and the feed's body scatter."""
-        return partial(_sum, self._lens.far_field(bounced.solution), bounced.from_feed.far_field)
-
     def of_ports(
         self, s: Complex, solutions: Any, port: IncidentWaves, in_threads: bool = False
-    ) -> tuple[Complex, Bounced[_State]]:
+    ) -> tuple[Complex, list[Bounced[_State]]]:
         """S and the feed's bounces, from the lens's S and its solution for each port."""
+        reaction = port.halved(self._symmetries).reaction
 
         def from_port(side: int) -> tuple[Bounced[_State], complex]:
             bounced = self(solutions[side], port if side else None)
-            return bounced, port.halved(self._symmetries).reaction(bounced.added)
+            before = reaction(self._lens.far_field(solutions[side]))
+            return bounced, reaction(bounced.far_field(self._lens)) - before
 
         (first, through), *second = thread_map(from_port, range(len(solutions)), in_threads)
         other, back = second[0] if second else (None, 0)
         added = [[first.received, other.received if other else through], [through, back]]
-        return s + np.array(added), first
-
-    def _sent(self, far_field: FarField, mirror: Any) -> IncidentWaves:
-        """The plane waves that a far field stands for, ahead or else `_BACKWARD`."""
-        cone = self._cone
-        field = cone.sampled(lambda n: far_field(n * mirror), self._symmetries)
-        return IncidentWaves.of(-cone.directions * mirror, cone.weights * field / (-4 * np.pi))
-
-    @cached_property
-    def _cone(self) -> Cone:
-        problem, wavelength = self._problem, C0 / self._frequency
-        _, reach, mouth = problem.feed_ring
-        entry = min([problem.shape.z_entry, *(b.corners[:, 1].min() for b in problem.bodies)])
-        rear = problem.port.rear
-        width = math.hypot(*problem.shape.sides) if problem.shape.ends else problem.diameter
-        return Cone.between(
-            self._k, width / 2 + reach, max(entry - mouth, wavelength), problem.z_exit - rear
-        )
+        return s + np.array(added), [first]
 
     def _size(self, wave: Beam | IncidentWaves) -> float:
         """The norm of its field over the middle of the lens."""
@@ -166,6 +166,14 @@ class Bounces(Generic[_State]):
         return float(np.linalg.norm(wave.far_field(apart / distance) / distance))
 
 
+def undamped(frequency: float, share: float) -> LensError:
+    return LensError(
+        f"At {ghz(frequency)} the bounces between the feed and the lens do not die out: "
+        f"{share:.1%} of the wave is left after {MOST_TRIPS} round trips. Move the feed further "
+        "from the lens and from other feeds, or check that the lens passes this frequency."
+    )
+
+
 def falling(beam: Beam) -> IncidentWaves | None:
     """What a `Scatterer`'s beam brings to the feed: `PlaneWaves` fall on it, and its own do not."""
     return beam.incident if isinstance(beam, PlaneWaves) else None
@@ -173,8 +181,10 @@ def falling(beam: Beam) -> IncidentWaves | None:
 
 def with_bounces(problem: Problem, seconds: float) -> float:
     """The estimate of a solve's time, from that for the lens alone."""
+    if problem.needs_currents:
+        return 3 * seconds + len(problem.feed_bodies) * (1.5 + 0.4 * len(problem.ports))
     return 2 * seconds + 0.5 if problem.coupled(Coupling.BOUNCES) else seconds
 
 
-def _sum(first: FarField, second: FarField, directions: Real) -> Complex:
+def summed(first: FarField, second: FarField, directions: Real) -> Complex:
     return first(directions) + second(directions)

@@ -1,7 +1,8 @@
 """Checks on a full-wave result that need no reference: power, passivity and reciprocity."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,45 +11,79 @@ from ...model.problem import Problem
 from ...numerics.arrays import Complex, Mask, Real
 from ...numerics.polarization import power, unit_vectors
 from ...numerics.polynomials import gauss
+from ..solution import Solution
+from ..threads import one_thread, thread_map
 
 # What a result may miss by: in power, as a share of what goes in; and in S, for reciprocity.
 # Sound solves keep within about half of each, even as drafts.
 POWER, RECIPROCITY = 0.01, 0.01
 
 
-def power_balance(
+def checked(problem: Problem, frequency: float, found: Solution) -> Solution:
+    """With the figures for `failed_checks` among its diagnostics, and S made symmetric."""
+    s, count = found.s, len(problem.ports)
+    takes_in = np.array([problem.coupling(port) is not Coupling.BEAM for port in problem.ports])
+    with one_thread():
+        toward, weights = all_directions(problem, frequency)
+
+        def balance(number: int) -> float:
+            lost = found.beams[number].absorbed + np.sum(np.abs(s[:-1, number][takes_in]) ** 2)
+            return _balance(problem, frequency, number, found, toward, weights, float(lost))
+
+        balances = thread_map(balance, range(count))
+    symmetric = np.tril(s) + np.tril(s, -1).T
+    # Beams with no body overlap, so that only each by itself is bound to be passive.
+    pairs = [symmetric[np.ix_([n, -1], [n, -1])] for n in range(count)]
+    checks = {
+        "power_balance": max(balances, key=lambda x: abs(x - 1)),
+        "returned": float(returned(np.array([symmetric] if takes_in.all() else pairs)).max()),
+        "reciprocity_error": float(np.abs(np.tril(s - s.T, -1)).max()),
+    }
+    return replace(found, s=symmetric, diagnostics=found.diagnostics | checks)
+
+
+def returned(s: Complex) -> Real:
+    """The most power that S (..., port, port) gives back of any wave. NaN columns are left out."""
+    known = np.where(np.isnan(s).any(axis=-2, keepdims=True), 0, s)
+    return np.linalg.norm(known, 2, axis=(-2, -1)) ** 2
+
+
+def _balance(
     problem: Problem,
     frequency: float,
-    scattered: Callable[[Real], Complex],
-    s11: complex,
-    absorbed: float,
+    number: int,
+    found: Solution,
+    toward: Real,
+    weights: Real,
+    lost: float,
 ) -> float:
-    """The power that is radiated, absorbed or sent back into the feed, over what the feed sends.
+    """The power that a port's beam radiates and has `lost` to heat and feeds, over what it sends.
 
-    `scattered` is as in a `Solution`. A feed with no body lets the echo pass, which is then
-    radiated. A real one would take it in, so it is not allowed to interfere with the back lobe.
+    A feed with no body lets the echo pass, which is then radiated. A real one would take it in, so
+    it is not allowed to interfere with the back lobe.
     """
-    toward, weights = _all_directions(problem, frequency)
+    port, scattered = problem.ports[number], found.beams[number].scattered
+    assert scattered is not None
 
     def radiated(field: Complex) -> float:
         return float(weights @ power(field.reshape(weights.size, -1)))
 
-    direct, own = problem.direct(frequency)(toward), scattered(toward)
-    if problem.coupling(problem.port) is not Coupling.BEAM:
-        return radiated(direct + own) + abs(s11) ** 2 + absorbed
-    behind = (np.cos(toward) if toward.ndim == 1 else toward[:, 2]) < 0
+    direct, own = problem.direct(frequency, number)(toward), scattered(toward)
+    if problem.coupling(port) is not Coupling.BEAM:
+        return radiated(direct + own) + lost
+    behind = (np.cos(toward) if toward.ndim == 1 else toward @ port.axis) < 0
     beats = 2 * np.sum((direct.conj() * own).real.reshape(weights.size, -1), axis=1)
     # A tabulated feed may be lossy, and its rough pattern is summed alike in both terms.
-    return (radiated(direct + own) - (weights * behind) @ beats + absorbed) / radiated(direct)
+    return (radiated(direct + own) - (weights * behind) @ beats + lost) / radiated(direct)
 
 
-def _all_directions(problem: Problem, frequency: float) -> tuple[Real, Real]:
+def all_directions(problem: Problem, frequency: float) -> tuple[Real, Real]:
     """Directions, or angles for a line source, and weights for the mean of a gain over them.
 
     The gain's harmonics end soon after the greatest distance between two sources, in radians.
     """
     k, (_, reach, mouth) = problem.wavenumber(frequency), problem.feed_ring
-    rear = min(mouth, problem.port.rear)
+    rear = min(mouth, problem.feed_rear)
     width = max(math.hypot(*problem.shape.sides) * problem.shape.ends, problem.diameter, 2 * reach)
     length = problem.z_exit - min([rear, *(body.corners[:, 1].min() for body in problem.bodies)])
     along, around = (x + 4 * x ** (1 / 3) + 16 for x in (k * math.hypot(width, length), k * width))
@@ -64,18 +99,15 @@ def _all_directions(problem: Problem, frequency: float) -> tuple[Real, Real]:
 
 
 def failed_checks(figures: Mapping[str, Complex]) -> dict[str, Mask]:
-    """Flags from what there is of `power_balance`, `s` and `reciprocity_error`, over frequency."""
+    """Flags from what there is of the figures that `checked` adds, over frequency."""
     flags = {}
     if (balance := figures.get("power_balance")) is not None:
         worst = balance[np.abs(balance - 1).argmax()]
         reason = f"the check of power fails: {worst:.1%} of what goes in comes out"
         flags[reason] = ~(np.abs(balance - 1) <= POWER)
-    if (s := figures.get("s")) is not None:
-        # Without S22, only what port 1 sends can be checked.
-        known = np.where(np.isnan(s).any(axis=1, keepdims=True), 0, s)
-        returned = np.linalg.norm(known, 2, axis=(1, 2)) ** 2
-        reason = f"the check of passivity fails: the network returns {returned.max():.1%} of a wave"
-        flags[reason] = returned > 1 + POWER / 2
+    if (most := figures.get("returned")) is not None:
+        reason = f"the check of passivity fails: the network returns {most.max():.1%} of a wave"
+        flags[reason] = most > 1 + POWER / 2
     if (error := figures.get("reciprocity_error")) is not None:
         reason = f"the check of reciprocity fails: S21 and S12 differ by {error.max():.2g}"
         flags[reason] = ~(error <= RECIPROCITY)

@@ -15,19 +15,15 @@ class Response:
     """What a lens adds to a beam that falls on it, in that beam's units.
 
     `far_field` is as `Solution.scattered`. `field` maps points (point, 3) in metres, inside the
-    lens or outside, to the scattered E (point, 3). Where the beam is the feed's, `s11` and
-    `absorbed` are as in its `Solution`.
+    lens or outside, to the scattered E (point, 3).
     """
 
     far_field: Callable[[Real], Complex]
     field: Callable[[Real], Complex]
-    s11: complex
-    absorbed: float
 
 
 # Takes a `Beam`, or a `LineBeam` for a cylinder, with the mirror planes of `Problem.symmetries`.
-# Where the feed's body is meshed, None stands for the feed itself, whose whole field then comes.
-# Where it is solved apart, its bounces are in the response.
+# It is for a problem with one port, whose body and bounces are in the response.
 Scatterer = Callable[[Any], Response]
 
 
@@ -45,11 +41,16 @@ class Model(Protocol):
         """The time of a solve on a modest machine, to within a factor of about two."""
 
     def solve(
-        self, tick: Tick | None = None, guess: Complex | None = None, ports: int = 2
+        self,
+        tick: Tick | None = None,
+        guess: Complex | None = None,
+        ports: int = 2,
+        near: bool = False,
     ) -> Solution:
-        """`guess` is near the solution's `state`. With `ports=1`, S22 may be left as NaN.
+        """`guess` is near the solution's `state`. With `near`, each beam has its `near_field`.
 
-        S12 is as it was found, and differs from S21 by the solve's error.
+        With `ports=1`, the reflection at the port past the lens may be left as NaN. S is as it was
+        found, and differs from its transpose by the solve's error.
         """
 
     def scatterer(self, tick: Tick | None = None) -> Scatterer:

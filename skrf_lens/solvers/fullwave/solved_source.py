@@ -74,6 +74,9 @@ class SolvedSource(Source):
         pattern = grid.pattern(grid.coefficients(far_field, k * mesh.center))
         return PatternBeam(pattern, np.array([0, 0, mesh.center]), k)
 
+    def solver(self, frequency: float, body: FeedBody) -> BareFeed:
+        return replace(self._mesh(frequency), body=body).solver(frequency, symmetric=False)
+
     def directivity(self, frequency: float) -> float:
         """A horn or a chip has its peak in a principal plane."""
         theta = np.linspace(0, np.pi, 16 * self._mesh(frequency).grid.steps)

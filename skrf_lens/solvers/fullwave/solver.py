@@ -1,9 +1,7 @@
 """The full-wave method: which lenses it takes, how finely, and at what cost in memory."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
-
-import numpy as np
+from dataclasses import dataclass, field
 
 from ...checks.errors import LensError, choice
 from ...model.ports import Coupling, Port
@@ -15,8 +13,7 @@ from ...waves.beams import FarField
 from ..capabilities import FULL_WAVE, RAYS, lacking
 from ..method import Method
 from ..solution import Solution, Tick
-from ..threads import one_thread
-from .conservation import power_balance
+from .conservation import checked
 from .contract import Family, Model, Scatterer
 from .memory import require_memory
 from .plates import family as plates
@@ -64,7 +61,7 @@ class FullWave(Method):
 
     def model(self, problem: Problem, frequency: float) -> Model:
         """The problem laid out for one frequency, whether or not it would fit in memory."""
-        return _FAMILIES[problem.shape.kind].model(problem, frequency, self.density)
+        return _FAMILIES[problem.shape.kind].model(problem.linear, frequency, self.density)
 
     def fitting_model(self, problem: Problem, frequency: float) -> Model:
         """Memory is checked here, on the machine that does the work, before any is taken."""
@@ -84,16 +81,14 @@ class FullWave(Method):
     ) -> Solution:
         """As a `Model` solves it, with the figures for `failed_checks` among its diagnostics."""
         found = self.fitting_model(problem, frequency).solve(tick, guess, ports)
-        assert found.scattered is not None
-        (s11, s12), (s21, s22) = found.s
-        with one_thread():
-            balance = power_balance(problem, frequency, found.scattered, s11, found.absorbed)
-        checks = {"power_balance": balance, "reciprocity_error": abs(s21 - s12)}
-        s = np.array([[s11, s21], [s21, s22]])
-        return replace(found, s=s, diagnostics=found.diagnostics | checks)
+        return checked(problem.linear, frequency, found)
+
+    def solve_near(self, problem: Problem, frequency: float, tick: Tick | None) -> Solution:
+        found = self.fitting_model(problem, frequency).solve(tick, None, 1, near=True)
+        return checked(problem.linear, frequency, found)
 
     def far_field(self, problem: Problem, frequency: float) -> FarField:
-        return self.fitting_model(problem, frequency).solve(ports=1).far_field
+        return self.fitting_model(problem, frequency).solve(ports=1).driven(problem.weights[:, 0])
 
     def scatterer(self, problem: Problem, frequency: float, tick: Tick | None) -> Scatterer:
         return self.fitting_model(problem, frequency).scatterer(tick)

@@ -1,4 +1,4 @@
-"""The source at the port of a feed that has a body.
+"""The sources at the ports of a feed that has a body.
 
 The port's mode e has a unit integral of its square. With V and I the integrals of e . E and of
 -e . (n x H), a feed sends the flux Re(V I*), and the bare feed has the admittance I / V. The lens's
@@ -6,30 +6,47 @@ port 1 is the feed when a source of the conjugate admittance drives it. That tak
 lossless two-port off the antenna, and keeps the rest passive and reciprocal.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...model.feed_body import Match
-from ...numerics.arrays import Complex
+from ...numerics.arrays import Complex, Real
 
 
 @dataclass(frozen=True, eq=False)
 class Termination:
-    """The conjugate source at a port whose `drive` gave the terminals `driven`."""
+    """The conjugate sources at the ports of one body.
 
-    match: Match
+    `driven` (2, port, drive) holds V and I at each port under the drive of each.
+    """
+
+    matches: Sequence[Match]
     driven: Complex
 
-    def amplitude(self, induced: Complex, sent: float) -> complex:
-        """Of the drive that sends a beam `sent` strong, beside waves that `induced` V and I."""
-        admittance, load = self.match.admittance, np.array([self.match.admittance.conjugate(), 1])
-        source = 2 * admittance.real * self.match.voltage * sent
-        return complex((source - load @ induced) / (load @ self.driven))
+    def ended(self, induced: Complex, sent: Complex) -> tuple[Complex, Complex]:
+        """The drives' amplitudes, and the waves that come back into the feeds' beams.
 
-    def received(self, induced: Complex, sent: float) -> complex:
-        """The wave that then comes back into the feed's beam."""
-        voltage, current = induced + self.amplitude(induced, sent) * self.driven
-        return complex(
-            self.match.voltage * (self.match.admittance * voltage - current) / (8 * np.pi)
-        )
+        The ports send the beams `sent`, beside waves that `induced` V and I (2, port).
+        """
+        admittance, unit = np.array([(x.admittance, x.voltage) for x in self.matches]).T
+        load = admittance.conj()
+        source = 2 * admittance.real * unit * sent - load * induced[0] - induced[1]
+        amplitudes = np.linalg.solve(load[:, None] * self.driven[0] + self.driven[1], source)
+        voltage, current = induced + self.driven @ amplitudes
+        return amplitudes, unit * (admittance * voltage - current) / (8 * np.pi)
+
+
+class Exposed(NamedTuple):
+    """A body whose ports are so ended, as `points` (point, 3) in its own frame.
+
+    `currents` maps the fields that fall on them to J and M; both are (point, 6, set). `sent` holds
+    those of each port's beam, and `s` is what the ports then receive.
+    """
+
+    points: Real
+    currents: Callable[[Complex], Complex]
+    sent: Complex
+    s: Complex

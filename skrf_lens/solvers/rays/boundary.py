@@ -19,15 +19,15 @@ class Refraction:
     """Over the patches: the unit `direction` inside, and the fields that pass and that return.
 
     |`field`|^2 is the incident density times the share that passes. `outside` and `inside` are
-    the wavenumbers along the normal, over k. `echo` is the reflection's reaction with the
-    incident wave, per area of the face.
+    the wavenumbers along the normal, over k. `reflected` is the incident field times each
+    polarisation's reflection, so that its product with a field is their reaction per area.
     """
 
     direction: Real
     field: Complex
     outside: Real
     inside: Real
-    echo: Complex
+    reflected: Complex
 
     @property
     def density(self) -> Complex:
@@ -80,7 +80,9 @@ class Boundary:
         outside, through, _ = self.scattering(cosine)
         across, along = (through * parts)[..., None]
         field = across * s + along * np.cross(s, direction)
-        return Refraction(direction, field, cosine, inside, cosine * np.sum(outside * parts**2, 0))
+        across, along = (cosine * outside * parts)[..., None]
+        reflected = across * s + along * np.cross(s, wave.direction)
+        return Refraction(direction, field, cosine, inside, reflected)
 
     @staticmethod
     def _admittances(index: float, cosine: Real) -> Real:

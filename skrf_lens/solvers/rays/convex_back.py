@@ -6,6 +6,7 @@ reacts with the plane wave that arrives from the beam, which enters at any slope
 
 import math
 from functools import cached_property, lru_cache
+from typing import Self
 
 import numpy as np
 
@@ -52,25 +53,31 @@ class ConvexBack(Passage):
     def radiation(self, directions: Real) -> Complex:
         return in_blocks(self._radiation, directions, 2 * self.face.x.size)
 
-    def s_parameters(self) -> Complex:
+    def echo(self, other: Self) -> complex:
         face, k, inside = self.face, self.feed.k, self.surface.head_on()[2]
-        s21 = self._on_axis(self.loss_factor * self.bounces)[1]
-        # Each echo is a reaction: the field squared, which counts where its phase is stationary.
-        wave, front = self._on_flat_face
-        s11 = front.echo * face.element_factor(*(2 * k * wave.direction[:, :2].T))
-        along = 2 * k * self.surface.index * (self.rays - self.rays[:, 2:] * face.normals)[:, :2]
-        strength = inside * self.loss_factor**2 * self.bounces * dot(self.rays, face.normals)
-        s11 = s11 + dot(self.inner, self.inner) * strength * face.element_factor(*along.T)
+        (ours, front), (theirs, its_front) = self._on_flat_face, other._on_flat_face
+        along = k * (ours.direction + theirs.direction)[:, :2]
+        outer = dot(front.reflected, theirs.field) + dot(its_front.reflected, ours.field)
+        rays = (self.rays + other.rays) / 2
+        turn = 2 * k * self.surface.index * (rays - rays[:, 2:] * face.normals)[:, :2]
+        strength = inside * self.loss_factor * other.loss_factor * self.bounces
+        inner = dot(self.inner, other.inner) * strength * dot(rays, face.normals)
+        echoes = outer / 2 * face.element_factor(*along.T) + inner * face.element_factor(*turn.T)
+        return complex(face.area @ echoes)
 
+    def through(self) -> Complex:
+        return self._on_axis(self.loss_factor * self.bounces)
+
+    def back_echo(self) -> complex:
+        face, k, inside = self.face, self.feed.k, self.surface.head_on()[2]
         back = self._from_axis[1]
         sloping = face.element_factor(2 * k * face.slope_x, 2 * k * face.slope_y)
-        s22 = back.echo * self.stretch * sloping
+        s22 = back.reflected[:, 1] * self.stretch * sloping
         trip = np.exp(2j * k * self.index * self.thickness / back.direction[:, 2])
         along = 2 * k * self.surface.index * back.direction[:, :2]
         strength = inside * layer_loss(self.shape, k) ** 2 * self.bounces * trip
         s22 = s22 + dot(back.field, back.field) * strength * face.element_factor(*along.T)
-        s22 = face.area @ (s22 * self._to_port**2) / self.shape.area
-        return np.array([[face.area @ s11, s21], [s21, s22]])
+        return complex(face.area @ (s22 * self._to_port**2) / self.shape.area)
 
     def efficiencies(self) -> dict[str, float]:
         area, wave = self.face.area, self._on_flat_face[0]

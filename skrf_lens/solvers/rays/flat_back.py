@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -41,21 +42,23 @@ class FlatBack(Passage):
         # A sloping face turns its echo aside, which shows as a phase that varies over the patch.
         turn = 2 * k * entry.index.real
         spread = face.element_factor(optics.sideways[0] * turn * face.slope_x, turn * face.slope_y)
-        self.echo = entry.inside * self.travel**2 * spread
-        self.bounces = 1 / (1 - entry.inside * self.echo)
+        self.trip = entry.inside * self.travel**2 * spread
+        self.bounces = 1 / (1 - entry.inside * self.trip)
         # Port 2 lies past any layer, to whose inner side the flat face's phases refer.
         self.to_port = np.exp(-1j * k * (optics.shape.z_exit - face.z_flat))
 
     def radiation(self, directions: Real) -> Complex:
         return self._radiation(directions)
 
-    def s_parameters(self) -> Complex:
-        face, entry = self.face, self.entry
-        s21 = self._on_axis(self.fringes * self.bounces)[1] * self.to_port
-        from_inside = (entry.through * self.fringes) ** 2 * self.echo * self.bounces
-        s22 = face.area @ (entry.outside + from_inside) / self.aperture * self.to_port**2
-        s11 = face.area @ (self._lit_face_echo() + self._flat_face_echo())
-        return np.array([[s11, s21], [s21, s22]])
+    def echo(self, other: Self) -> complex:
+        return complex(self.face.area @ (self._lit_face_echo(other) + self._flat_face_echo(other)))
+
+    def through(self) -> Complex:
+        return self._on_axis(self.fringes * self.bounces) * self.to_port
+
+    def back_echo(self) -> complex:
+        from_inside = (self.entry.through * self.fringes) ** 2 * self.trip * self.bounces
+        return self.face.area @ (self.entry.outside + from_inside) / self.aperture * self.to_port**2
 
     def efficiencies(self) -> dict[str, float]:
         area, entry, projection = self.face.area, self.entry, math.cos(self.optics.shape.tilt)
@@ -120,19 +123,25 @@ class FlatBack(Passage):
         """The overlap of the leaving wave, times `factor`, with the uniform beams along x and y."""
         return np.sum(self._toward_port.T * factor, axis=1)
 
-    def _lit_face_echo(self) -> Complex:
-        """Like the next, a reaction per area: the field squared, not its magnitude squared."""
-        face, wave = self.face, self.wave
-        rays = wave.direction * face.shape.sampled_axes
-        along_x, along_y = 2 * self.feed.k * (rays[:, :2] - rays[:, 2:] * face.normals[:, :2]).T
-        reflected = wave.field[:, self.optics.focused]
-        strength = self.entry.outside * self.shadows**2 * self.flux
-        return dot(reflected, reflected) * strength * face.element_factor(along_x, along_y)
+    def _lit_face_echo(self, other: Self) -> Complex:
+        """Like the next, it is per area, and has the mean of what the two waves meet."""
+        face, both = self.face, (self, other)
+        rays = (self.wave.direction + other.wave.direction) * face.shape.sampled_axes
+        along_x, along_y = self.feed.k * (rays[:, :2] - rays[:, 2:] * face.normals[:, :2]).T
+        fields = (x.wave.field[:, self.optics.focused] * x.shadows[:, None] for x in both)
+        strength = sum(x.entry.outside * x.flux for x in both) / 2
+        return dot(*fields) * strength * face.element_factor(along_x, along_y)
 
-    def _flat_face_echo(self) -> Complex:
-        entry, (first, second) = self.entry, self.modes.T**2
-        reflected = first * entry.first_inside + second * entry.inside * self.bounces
+    def _flat_face_echo(self, other: Self) -> Complex:
+        (ours, our_way), (theirs, their_way) = self._to_flat_face, other._to_flat_face
+        return dot(self.modes * other.modes, (ours + theirs) / 2) * our_way * their_way
+
+    @cached_property
+    def _to_flat_face(self) -> tuple[Complex, Complex]:
+        """Each mode's reflection there (patch, mode), and the factor for the way to it."""
+        entry = self.entry
+        inside = np.broadcast_arrays(entry.first_inside, entry.inside * self.bounces)
         slanted = entry.index**2 / axial_wavenumber(entry.index**2 - entry.kt_squared, 1.0)
-        path = 2 * self.feed.k * self.face.depth * (1j * slanted.real + np.abs(slanted.imag))
+        path = self.feed.k * self.face.depth * (1j * slanted.real + np.abs(slanted.imag))
         enters = (entry.inward**2).real > 0
-        return reflected * self.fringes**2 * np.exp(-path) * entry.loss_factor**2 * enters
+        return np.transpose(inside), self.fringes * np.exp(-path) * entry.loss_factor * enters

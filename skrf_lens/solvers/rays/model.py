@@ -12,7 +12,7 @@ import numpy as np
 
 from ...model.problem import Problem
 from ...model.shapes import Shape
-from ...numerics.arrays import Complex, Real, passive
+from ...numerics.arrays import Complex, Real
 from ...numerics.polarization import dot, line_wave
 from ...waves.beams import FarField
 from ..solution import extruded
@@ -47,10 +47,6 @@ class RayModel:
         self.passage: Passage = PASSAGES[problem.shape.form](optics, feed)
         hidden = silhouette(self.passage.face, optics.rim_plane(), feed.wavelength)
         self.shadow: list[Silhouette | SideWall] = [hidden, side_wall(optics, hidden, feed)]
-
-    def s_parameters(self) -> Complex:
-        """Near cut-off the approximations can add up to a slight gain, which is clipped."""
-        return passive(self.passage.s_parameters())
 
     def far_field(self) -> FarField:
         """The feed, plus the lens, less its shadow. Behind the lens's plane, the feed alone."""

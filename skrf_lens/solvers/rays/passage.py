@@ -1,6 +1,7 @@
 """What the ray model asks of the way through a lens."""
 
 from abc import ABC, abstractmethod
+from typing import Self
 
 from ...numerics.arrays import Complex, Real
 from .face import Face
@@ -21,8 +22,19 @@ class Passage(ABC):
         """The radiation integral (direction, 3) toward forward `directions`."""
 
     @abstractmethod
-    def s_parameters(self) -> Complex:
-        """As `Solution.s`, but not always quite passive."""
+    def echo(self, other: Self) -> complex:
+        """What the lens sends from this feed into the `other`, whose face is the same.
+
+        It is a reaction: the product of the two fields, which counts where its phase is stationary.
+        """
+
+    @abstractmethod
+    def through(self) -> Complex:
+        """What leaves in the uniform beams that are polarised along x and along y."""
+
+    @abstractmethod
+    def back_echo(self) -> complex:
+        """The reflection of the uniform beam along y."""
 
     @abstractmethod
     def efficiencies(self) -> dict[str, float]:

@@ -6,6 +6,7 @@ A thin plate is one straight panel and a thick one four. A filling is a few shee
 import math
 from dataclasses import replace
 from functools import partial
+from itertools import starmap
 
 import numpy as np
 
@@ -13,10 +14,10 @@ from ....model.problem import Problem
 from ....model.shapes import PlateStack
 from ....numerics.arrays import Complex, Real, in_blocks
 from ....waves.beams import LineBeam
-from ...solution import Solution, Tick, radiated
+from ...solution import Radiated, Solution, Tick
 from ...threads import one_thread
 from ..contract import Response, Scatterer
-from ..ports import StripPort
+from ..ports import StripPort, with_direct
 from . import walls
 from .gradient_cylinder import CylinderLinearized
 from .nystrom import CylinderSystem, Panel
@@ -60,29 +61,32 @@ class CylinderModel:
 
     @one_thread()
     def solve(
-        self, tick: Tick | None = None, guess: Complex | None = None, ports: int = 2
+        self,
+        tick: Tick | None = None,
+        guess: Complex | None = None,
+        ports: int = 2,
+        near: bool = False,
     ) -> Solution:
-        """The solve is direct, so it needs no `guess`, and the second port costs nothing."""
-        system = self.system(tick)
-        nodes = system.nodes
-        beam, port = self.problem.line_beam(self.frequency), StripPort(self.problem, self.k)
+        """The solve is direct, so it needs no `guess`, and the last port costs nothing."""
+        system, port = self.system(tick), StripPort(self.problem, self.k)
+        nodes, beams = system.nodes, [x.line_beam(self.frequency) for x in self.problem.each]
         from_port = in_blocks(lambda at: port.incoming(at.real, at.imag), nodes, port.angle.size)
-        incident = np.array([beam.field(nodes.real, nodes.imag)[0], from_port])
+        incident = np.array([*(beam.field(nodes.real, nodes.imag)[0] for beam in beams), from_port])
         currents = system.solve(incident)
         misfit = np.linalg.norm(currents @ system.matrix.T - incident, axis=1)
-        s = system.coupling * incident @ currents.T
-        s += port.direct(beam) * np.array([[0, 1], [1, 0]])
-        scattered = system.far_field(currents[0])
+        s = with_direct(system.coupling * incident @ currents.T, list(map(port.direct, beams)))
         diagnostics = {
             "cells_per_wavelength": self.density,
             "unknowns": self.unknowns,
             "iterations": 0,
             "residual": float(np.max(misfit / np.linalg.norm(incident, axis=1))),
         }
-        far_field = radiated(self.problem, self.frequency, scattered)
-        return Solution(
-            s, far_field, {}, diagnostics, scattered, None, system.absorbed(currents[0])
-        )
+
+        def radiated(number: int, own: Complex) -> Radiated:
+            others = system.absorbed(own), partial(self._field, system, own) if near else None
+            return Radiated.of(self.problem, self.frequency, number, system.far_field(own), *others)
+
+        return Solution(s, tuple(starmap(radiated, enumerate(currents[:-1]))), diagnostics)
 
     def scatterer(self, tick: Tick | None = None) -> Scatterer:
         with one_thread():
@@ -91,9 +95,7 @@ class CylinderModel:
         def respond(beam: LineBeam) -> Response:
             incident = beam.field(system.nodes.real, system.nodes.imag)[0]
             currents = system.solve(incident[None])[0]
-            fields = system.far_field(currents), partial(self._field, system, currents)
-            s11 = system.coupling * incident @ currents
-            return Response(*fields, s11, system.absorbed(currents))
+            return Response(system.far_field(currents), partial(self._field, system, currents))
 
         return respond
 

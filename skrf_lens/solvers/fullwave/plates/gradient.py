@@ -79,7 +79,7 @@ class RoundLinearized:
         scattered: FarField = system.far_field(scale * self._from_feed)
         if bounces:
             bounced = bounces(scale * self._from_feed)
-            self._from_feed, scattered = bounced.solution, bounces.far_field(bounced)
+            self._from_feed, scattered = bounced.solution, bounced.far_field(system)
             self.s11 += bounced.received
         self.far_field = radiated(problem, frequency, scattered)
 

@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -11,14 +12,15 @@ import numpy as np
 from ....model.ports import Coupling
 from ....model.problem import Problem
 from ....model.shapes import PlateStack
-from ....numerics.arrays import Complex
+from ....numerics.arrays import Complex, Real
 from ....quantities.units import C0
 from ....waves.beams import Beam
-from ...solution import Solution, Tick, radiated
-from ...threads import one_thread
-from ..bounces import Bounces, falling, with_bounces
+from ...solution import Radiated, Solution, Tick
+from ...threads import one_thread, thread_map
+from ..bounces import Bounced, Bounces, falling, with_bounces
+from ..cluster import Cluster, PlaneWaveGap
 from ..contract import Response, Scatterer
-from ..ports import RectangularPort, RoundPort
+from ..ports import RectangularPort, RoundPort, with_direct
 from . import walls
 from .gradient import RoundLinearized, WarmStart
 from .mesh import Grid, RooftopMesh
@@ -55,7 +57,9 @@ class RoundModel:
     def seconds(self) -> float:
         layers, pairs = self._layers()
         step = 1e-3 + 6e-8 * (layers + pairs / 5 + 3) * math.prod(self.grid.size)
-        return with_bounces(self.problem, 1.6 * self._iterations() * step)
+        return with_bounces(
+            self.problem, (0.6 + len(self.problem.ports)) * self._iterations() * step
+        )
 
     def _layers(self) -> tuple[int, int]:
         """How many layers there are, and pairs of them that interact."""
@@ -76,32 +80,52 @@ class RoundModel:
 
     @one_thread()
     def solve(
-        self, tick: Tick | None = None, guess: Complex | None = None, ports: int = 2
+        self,
+        tick: Tick | None = None,
+        guess: Complex | None = None,
+        ports: int = 2,
+        near: bool = False,
     ) -> Solution:
-        system = RoundSystem(_mesh(self.grid), self.k, self.padding)
-        beam = self.problem.beam(self.frequency)
-        port = (RectangularPort if self.problem.shape.ends else RoundPort)(self.problem, self.k)
-        voltages = np.array([system.beam_voltages(beam), system.voltages(port.incoming)])
-        tolerances = self.tolerance * np.array([1, _SECOND_PORT_SLACK])
-        result = system.solve(voltages[:ports], tolerances[:ports], guess, tick)
-        s = np.full((2, 2), np.nan, dtype=complex)
-        s[0, 1] = s[1, 0] = system.coupling * voltages[1] @ result.solution[0]
-        s[:ports, :ports] = system.scattering(voltages[:ports], result)
-        s += port.waves.reaction(beam.far_field) * np.array([[0, 1], [1, 0]])
-        currents = result.solution[0]
-        if bounces := self._bounces(system, self.tolerance):
-            s, bounced = bounces.of_ports(s, result.solution, port.waves, system.sides_in_threads)
-            currents = bounced.solution
-        scattered = bounces.far_field(bounced) if bounces else system.far_field(currents)
+        problem, system = self.problem, RoundSystem(_mesh(self.grid), self.k, self.padding)
+        cluster = (
+            Cluster(problem, self.frequency, _lit_edges(problem))
+            if problem.needs_currents
+            else None
+        )
+        beams = cluster.beams if cluster else [x.beam(self.frequency) for x in problem.ports]
+        port = (RectangularPort if problem.shape.ends else RoundPort)(problem, self.k)
+        voltages = np.array(
+            [*thread_map(system.beam_voltages, beams), system.voltages(port.incoming)]
+        )
+        count, waves = len(beams), port.waves
+        sides = count + ports - 1
+        tolerances = self.tolerance * np.append(np.ones(count), _SECOND_PORT_SLACK)
+        result = system.solve(voltages[:sides], tolerances[:sides], guess, tick)
+        s = np.full((count + 1, count + 1), np.nan, dtype=complex)
+        s[-1, :-1] = s[:-1, -1] = system.coupling * result.solution[:count] @ voltages[-1]
+        s[:sides, :sides] = system.scattering(voltages[:sides], result)
+        s = with_direct(s, [waves.reaction(beam.far_field) for beam in beams])
+        found = [Bounced(solution) for solution in result.solution[:count]]
+        if cluster:
+            gap = PlaneWaveGap(problem, self.frequency, system, system.sides_in_threads)
+            s, found = cluster.of_ports(
+                s, list(result.solution), waves, system, gap, self.tolerance
+            )
+        elif bounces := self._bounces(system, self.tolerance):
+            s, found = bounces.of_ports(s, result.solution, waves, system.sides_in_threads)
         diagnostics = {
             "cells_per_wavelength": C0 / self.frequency / self.grid.step,
             "unknowns": voltages.shape[1],
             "iterations": result.iterations,
             "residual": result.residual,
         }
-        far_field = radiated(self.problem, self.frequency, scattered)
-        absorbed = system.absorbed(currents)
-        return Solution(s, far_field, {}, diagnostics, scattered, result.solution, absorbed)
+
+        def radiated(number: int) -> Radiated:
+            one = found[number]
+            others = system.absorbed(one.solution), _near_field(system, one) if near else None
+            return Radiated.of(problem, self.frequency, number, one.far_field(system), *others)
+
+        return Solution(s, tuple(thread_map(radiated, range(count))), diagnostics, result.solution)
 
     def scatterer(self, tick: Tick | None = None) -> Scatterer:
         with one_thread():
@@ -112,18 +136,8 @@ class RoundModel:
         def respond(beam: Beam) -> Response:
             voltages = system.beam_voltages(beam)[None]
             solution = system.solve(voltages, self.tolerance, None, tick).solution[0]
-            s11 = system.coupling * voltages[0] @ solution
-            if not bounces:
-                fields = system.far_field(solution), system.near_field(solution)
-                return Response(*fields, s11, system.absorbed(solution))
-            bounced = bounces(solution, falling(beam))
-            of_lens, of_feed = system.near_field(bounced.solution), bounced.from_feed.field
-            return Response(
-                bounces.far_field(bounced),
-                lambda at: of_lens(at) + of_feed(at)[0],
-                s11 + bounced.received,
-                system.absorbed(bounced.solution),
-            )
+            bounced = bounces(solution, falling(beam)) if bounces else Bounced(solution)
+            return Response(bounced.far_field(system), _near_field(system, bounced))
 
         return respond
 
@@ -152,6 +166,19 @@ class RoundModel:
             if problem.coupled(Coupling.BOUNCES)
             else None
         )
+
+
+def _near_field(system: RoundSystem, bounced: Bounced[Complex]) -> Callable[[Real], Complex]:
+    of_lens, of_feed = system.near_field(bounced.solution), bounced.from_feed
+    return (lambda at: of_lens(at) + of_feed.field(at)[0]) if of_feed else of_lens
+
+
+def _lit_edges(problem: Problem) -> Real:
+    """Points (point, 3) along the edge of each plate that faces the feeds."""
+    shape = problem.shape_as(PlateStack)
+    rows = [np.linspace(outline.y[0], outline.y[-1], 32) for outline in shape.outlines]
+    edges = zip(shape.x, rows, shape.outlines, strict=True)
+    return np.vstack([np.column_stack([0 * y + x, y, o.front_at(y)]) for x, y, o in edges])
 
 
 # The frequencies of a sweep share one grid and one mesh.

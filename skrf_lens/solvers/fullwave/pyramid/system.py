@@ -9,7 +9,6 @@ field is incident too, and its reaction with everything gives the port's current
 """
 
 import math
-from dataclasses import dataclass
 from functools import partial
 from itertools import product
 
@@ -18,14 +17,15 @@ from scipy.linalg import block_diag, lu_factor
 
 from ....model.feed_body import FeedBody, Match
 from ....model.parts import Pyramid
-from ....numerics.arrays import Complex, Real, consecutive, in_blocks, single, unit_phasors
-from ....numerics.polarization import transverse
+from ....model.ports import PlacedBody
+from ....numerics.arrays import Complex, Real, consecutive, single
 from ....quantities.units import C0, ghz
 from ....waves.beams import FarField, IncidentWaves
+from ....waves.dipoles import Dipoles
 from ...threads import thread_map
 from ..factors import solved_by_lu
 from ..memory import require_memory
-from ..termination import Termination
+from ..termination import Exposed, Termination
 from .integrals import Kernel, green, green_slope, weights
 from .patches import Patch, connections, horn_patches
 
@@ -40,33 +40,6 @@ def _signs(parity: _Parity) -> Real:
     """(image, 4): those of J_x, J_y, J_z and the charge."""
     x, y = parity[0] * np.array([-1, 1, 1, 1]), parity[1] * np.array([-1, 1, -1, -1])
     return np.array([x**0, x, y, x * y], dtype=np.float32)
-
-
-@dataclass(frozen=True, eq=False)
-class Currents:
-    """Elements of electric and of `magnetic` current (point, 3), all over the horn."""
-
-    k: float
-    points: Real
-    electric: Complex
-    port: Real
-    magnetic: Complex
-
-    def far_field(self, directions: Real) -> Complex:
-        flat = directions.reshape(-1, 3)
-        return in_blocks(self._block, flat, len(self.points) // 2).reshape(directions.shape)
-
-    def _block(self, directions: Real) -> Complex:
-        electric, magnetic = (
-            unit_phasors(single(directions) @ single(self.k * at.T)) @ single(moments)
-            for at, moments in ((self.points, self.electric), (self.port, self.magnetic))
-        )
-        return (
-            -0.25j
-            * self.k
-            / np.pi
-            * (transverse(electric, directions) - np.cross(directions, magnetic))
-        )
 
 
 class PyramidSystem:
@@ -93,27 +66,40 @@ class PyramidSystem:
         self._drive(horn, kernels[:, : counts[0], : counts[0]])
 
     def driven(self) -> tuple[complex, FarField]:
-        return self._admittance, self._radiating(np.zeros((4, 1, 3)), 1)
+        return self._admittance, self._radiating(self._with_port(np.zeros((4, 1, 3)), 1))
 
     def scattered(self, waves: IncidentWaves, match: Match) -> FarField:
         if len(self._factors) == 1:
             parts = [waves.field(self._k, self._points)]
         else:
-            e = waves.field(self._k, _mirrored(self._points)).reshape(4, -1, 3)
-            parts = [np.mean(_signs(parity)[:, None, :3] * e, axis=0) for parity in _PARITIES]
-        electric = np.sum(
-            [
-                _signs(p)[:, None, :3] * self._current(p, part)
-                for p, part in zip(self._factors, parts, strict=True)
-            ],
-            axis=0,
-        )
+            parts = _by_parity(waves.field(self._k, _mirrored(self._points)))
+        h = waves.fields(self._k, _mirrored(self._port))[:, 3]
+        return self._radiating(self._response(parts, h, match))
+
+    def exposed(self, placed: PlacedBody, frequency: float) -> Exposed:
+        match, count = placed.ports[0].feed.match(frequency), len(self._port)
+
+        def currents(fields: Complex) -> Complex:
+            sets = np.moveaxis(fields, -1, 0)
+            at_port = sets[..., 3].reshape(len(sets), 4, -1)[..., :count]
+            pairs = zip(sets[..., :3], at_port, strict=True)
+            return np.stack([self._response(_by_parity(e), h.ravel(), match) for e, h in pairs], -1)
+
+        (voltage,), s = self._ended(match, 0, sent=1)
+        sent = self._with_port(np.zeros((4, 1, 3)), voltage)
+        return Exposed(_mirrored(self._points), currents, sent[..., None], s[None])
+
+    def _response(self, parts: list[Complex], h: Complex, match: Match) -> Complex:
+        """J and M (point, 6) all over the horn, from E by parity, and H_x at the port."""
+        pairs = zip(self._factors, parts, strict=True)
+        electric = np.sum([_signs(p)[:, None, :3] * self._current(p, e) for p, e in pairs], axis=0)
         # By reciprocity, the current into the shorted port is the reaction with the driven horn.
-        magnetic = waves._replace(weights=np.cross(waves.weights, waves.directions))
-        h = magnetic.field(self._k, _mirrored(self._port))[:, 0]
         shorted = 4 * np.sum(self._driven * parts[0]) - np.tile(self._mode, 4) @ h
-        termination = Termination(match, np.array([1, self._admittance]))
-        return self._radiating(electric, termination.amplitude(np.array([0, shorted]), sent=0))
+        return self._with_port(electric, self._ended(match, shorted, sent=0)[0].item())
+
+    def _ended(self, match: Match, shorted: complex, sent: float) -> tuple[Complex, Complex]:
+        termination = Termination([match], np.array([1, self._admittance]).reshape(2, 1, 1))
+        return termination.ended(np.array([[0], [shorted]]), np.array([sent]))
 
     def held_bytes(self) -> float:
         return float(sum(lu.nbytes for _, (lu, _) in self._factors.values()))
@@ -168,12 +154,20 @@ class PyramidSystem:
         pieces = consecutive(table.shape[2] for table in tables)
         return np.hstack([table @ local[at] for table, at in zip(tables, pieces, strict=True)]).T
 
-    def _radiating(self, electric: Complex, voltage: complex) -> FarField:
-        """From elements (image, point, 3), and the port's voltage with its own currents."""
-        electric = electric + voltage * _signs(_PARITIES[0])[:, None, :3] * self._driven
-        magnetic = np.outer(voltage * np.tile(self._mode, 4), [1, 0, 0])
-        points, port = _mirrored(self._points), _mirrored(self._port)
-        return Currents(self._k, points, electric.reshape(-1, 3), port, magnetic).far_field
+    def _with_port(self, electric: Complex, voltage: complex) -> Complex:
+        """J and M (point, 6), from elements (image, point, 3) and the voltage at the port."""
+        currents = np.zeros((4, len(self._points), 6), dtype=complex)
+        currents[..., :3] = electric + voltage * _signs(_PARITIES[0])[:, None, :3] * self._driven
+        currents[:, : len(self._port), 3] = voltage * self._mode
+        return currents.reshape(-1, 6)
+
+    def _radiating(self, currents: Complex) -> FarField:
+        return Dipoles(self._k, _mirrored(self._points), currents).far_field
+
+
+def _by_parity(e: Complex) -> list[Complex]:
+    """E all over the horn, as the part of each parity on the quarter."""
+    return [np.mean(_signs(p)[:, None, :3] * e.reshape(4, -1, 3), axis=0) for p in _PARITIES]
 
 
 def _mirrored(points: Real) -> Real:

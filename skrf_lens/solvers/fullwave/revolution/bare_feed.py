@@ -6,14 +6,19 @@ from functools import cached_property
 import numpy as np
 
 from ....model.feed_body import FeedBody, Match
+from ....model.ports import PlacedBody
+from ....numerics.arrays import Complex
 from ....quantities.units import C0, ghz
 from ....waves.beams import FarField, IncidentWaves
+from ....waves.sphere_grid import highest_harmonic
 from ..memory import available_memory, require_memory
+from ..termination import Exposed
 from . import cost
 from .excitation import Excitation
 from .incoming import incident_waves
 from .outgoing import Radiation
-from .port import FeedPort
+from .port import FeedPort, ports_of
+from .samples import SurfaceSamples
 from .section import Section
 from .space import space_for
 from .system import Fields, Solver
@@ -43,11 +48,27 @@ class RoundFeedSystem:
 
     def scattered(self, waves: IncidentWaves, match: Match) -> FarField:
         surface, k = self._space.surface, self._k
-        lit = Excitation(self._solver, self._port.drive, None, self._port, match)
         incident = incident_waves(surface, k, waves, self._symmetric, _NEGLECTED)
         with self._lock:
-            fields = lit.response(incident)
+            (fields,) = Excitation(self._solver, (), [self._port], [match]).responses(incident)
         return Radiation(surface, k, fields.outgoing).far_field
+
+    def exposed(self, placed: PlacedBody, frequency: float) -> Exposed:
+        matches = [port.feed.match(frequency) for port in placed.ports]
+        with self._lock:
+            lit = Excitation(self._solver, (), ports_of(self._space, placed, 1e-6), matches)
+        highest = highest_harmonic(self._k * self._space.surface.rho.max())
+        samples = SurfaceSamples(
+            self._space.surface, max(highest, *(max(x.outgoing) for x in lit.fields))
+        )
+
+        def currents(fields: Complex) -> Complex:
+            incident = samples.waves(fields, _NEGLECTED**1.5)
+            with self._lock:
+                found = lit.responses(*incident)
+            return samples.currents(found)
+
+        return Exposed(samples.points, currents, samples.currents(lit.fields), lit.received)
 
     def held_bytes(self) -> float:
         """The factors are about six tenths of a solve's peak."""

@@ -39,8 +39,7 @@ def element_count(section: Section, spacing: Spacing) -> float:
         count += sharp.sum() * (
             2 + body.material.metal * 4 * math.log(spacing.size / spacing.finest)
         )
-    if spacing.least < spacing.size:
-        inner, outer, _ = spacing.source
+    for inner, outer, _ in spacing.sources:
         rings = math.log(spacing.size / spacing.least) / spacing.growth
         count += 10 * ((outer - inner) / spacing.least + rings) / spacing.growth
     return float(count)

@@ -1,10 +1,13 @@
-"""An antenna lit by its feed, and by other waves while the feed's port is ended in its source."""
+"""An antenna lit by its feeds, and by other waves while their ports are ended in their sources."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ....model.feed_body import Match
+from ....numerics.arrays import Complex
 from ....waves.beams import FarField, IncidentWaves
 from ..termination import Termination
 from .huygens import Harmonics
@@ -30,36 +33,43 @@ class PlaneWaveSolver:
 
 
 class Excitation:
-    """`fields` are those of the feed's beam at unit power, of which `s11` comes back into it.
+    """An antenna whose meshed `ports`, if it has any, are ended in their sources.
 
-    `waves` are that beam's traces, or the drive of the `port` of a feed that has a body. Any
-    `others` share the factorisation. They give the fields `other`, and the feed takes `from_other`.
+    `fields` are its solutions for the beam of each of those, and then for each set of `waves`,
+    which share the factorisation. `received` (port, solution) is what comes back into the ports.
     """
 
     def __init__(
         self,
         solver: Solver,
-        waves: Harmonics,
-        others: Harmonics | None = None,
-        port: FeedPort | None = None,
-        match: Match | None = None,
+        waves: Sequence[Harmonics] = (),
+        ports: Sequence[FeedPort] = (),
+        matches: Sequence[Match] = (),
     ) -> None:
-        self.solver, self._waves, self._port = solver, waves, port
-        self._driven, other = solver(waves, others or {})
-        if port and match:
-            self._end = Termination(match, port.terminals(self._driven.outgoing))
-        self.fields, self.s11 = self._ended({}, Fields(), sent=1)
-        self.other, self.from_other = self._ended(others or {}, other, sent=0)
+        self.solver, self._ports = solver, ports
+        found = solver(*(port.drive for port in ports), *waves)
+        self._driven, self.fields = found[: len(ports)], found
+        self.received = np.empty((0, len(found)))
+        if not ports:
+            return
+        driven = np.array([[port.terminals(x.outgoing) for x in self._driven] for port in ports])
+        if not ports[0].is_guide:  # Apertures may overlap, and each one's voltage is its own.
+            driven[..., 0] *= np.eye(len(ports))
+        self._end = Termination(matches, driven.transpose(2, 0, 1))
+        ended = [self._ended(Fields(), sent) for sent in np.eye(len(ports))]
+        ended += [self._ended(fields) for fields in found[len(ports) :]]
+        self.fields = [fields for fields, _ in ended]
+        self.received = np.array([received for _, received in ended]).T
 
-    def response(self, incoming: Harmonics) -> Fields:
-        """To waves that fall on the antenna while the feed sends nothing."""
-        return self._ended(incoming, self.solver(incoming)[0], sent=0)[0]
+    def responses(self, *incoming: Harmonics) -> list[Fields]:
+        """To waves that fall on the antenna while its ports send nothing."""
+        found = self.solver(*incoming)
+        return [self._ended(fields)[0] for fields in found] if self._ports else found
 
-    def _ended(self, incoming: Harmonics, fields: Fields, sent: float) -> tuple[Fields, complex]:
-        """The `fields` of `incoming` waves with the feed's part added, and what it receives."""
-        if self._port is None:
-            whole = fields.plus(self._driven, sent) if sent else fields
-            return whole, self.solver.space.surface.received(self._waves, whole.outgoing)
-        induced = np.add(self._port.terminals(incoming), self._port.terminals(fields.outgoing))
-        amplitude = self._end.amplitude(induced, sent)
-        return fields.plus(self._driven, amplitude), self._end.received(induced, sent)
+    def _ended(self, fields: Fields, sent: Any = 0) -> tuple[Fields, Complex]:
+        """The `fields` of incoming waves with the ports' part added, and what they receive."""
+        induced = [x.terminals(fields.incoming) + x.terminals(fields.outgoing) for x in self._ports]
+        amplitudes, received = self._end.ended(np.transpose(induced), sent)
+        for driven, amplitude in zip(self._driven, amplitudes, strict=True):
+            fields = fields.plus(driven, amplitude)
+        return fields, received

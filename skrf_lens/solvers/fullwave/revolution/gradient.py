@@ -19,12 +19,11 @@ from ....numerics.arrays import Complex, Real
 from ....numerics.polynomials import gauss
 from ....waves.beams import FarField
 from ...threads import one_thread
-from ..bounces import Bounces
+from ..bounces import Bounced, Bounces
 from .basis import on_side
-from .excitation import Excitation
+from .excitation import Excitation, PlaneWaveSolver
 from .huygens import azimuthal_norm
 from .incoming import plane_waves
-from .outgoing import Radiation
 from .space import Space
 from .system import Fields
 
@@ -94,22 +93,24 @@ class FiniteElementAdjoint:
         with_feed: Callable[[FarField], FarField],
         bounces: Bounces[Fields] | None,
     ) -> None:
-        self._lit, self._faces, self._bounces, self.s11 = lit, faces, bounces, lit.s11
-        self._surface, self._k, fields = lit.solver.space.surface, lit.solver.k, lit.fields
-        scattered: FarField = Radiation(self._surface, self._k, fields.outgoing).far_field
-        if bounces:
-            bounced = bounces(fields)
-            fields, scattered = bounced.solution, bounces.far_field(bounced)
-            self.s11 += bounced.received
+        self._lit, self._faces, self._bounces = lit, faces, bounces
+        self._surface, self._k, (fields,) = lit.solver.space.surface, lit.solver.k, lit.fields
+        bounced = bounces(fields) if bounces else Bounced(fields)
+        s11 = (
+            lit.received.item()
+            if lit.received.size
+            else self._surface.received(fields.incoming, fields.outgoing)
+        )
+        self.s11, fields = s11 + bounced.received, bounced.solution
         self._fields = {m: faces.fields(part) for m, part in fields.coefficients.items()}
-        self.far_field = with_feed(scattered)
+        self.far_field = with_feed(bounced.far_field(PlaneWaveSolver(lit.solver, False)))
 
     @one_thread()
     def gradient(self, echo: complex, directions: Real, weights: Complex) -> dict[str, Complex]:
         """S11 and the far field are both reactions of the feed's solution with an incoming wave."""
         faces, jk = self._faces, 1j * self._k
         tests = plane_waves(self._surface, self._k, self._fields, directions, 2 * jk * weights)
-        response = self._lit.response(tests)
+        (response,) = self._lit.responses(tests)
         if self._bounces:
             response = self._bounces.adjoint(response, directions, weights)
         adjoint = response.coefficients

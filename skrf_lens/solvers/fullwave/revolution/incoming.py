@@ -29,7 +29,7 @@ def beam_waves(
     """
     count = _FEWEST_ANGLES
     while count <= _MOST_ANGLES:
-        traces = dict(enumerate(_harmonics(surface, field, symmetries, count)))
+        traces = dict(enumerate(harmonics(surface, field, symmetries, count)))
         power = _powers(surface, traces)
         if power[-max(power.size // 6, 2) :].sum() <= neglected * power.sum():
             return strongest(surface, traces, neglected)
@@ -54,7 +54,7 @@ def _powers(surface: HuygensSurface, waves: Harmonics) -> Real:
     )
 
 
-def _harmonics(
+def harmonics(
     surface: HuygensSurface, field: Field, symmetries: tuple[bool, bool], count: int
 ) -> Complex:
     """Traces (order, parity, ...) from `count` angles, of which mirror images are not sampled."""
@@ -140,11 +140,12 @@ def plane_waves(
 
 
 def port_wave(surface: HuygensSurface, k: float, port: RoundPort) -> Complex:
-    """The trace of port 2's beam on its way to the feed. It has the order 1 and the parity 0."""
+    """The trace of the last port's beam on its way to the feed. It has the order 1."""
     weights = k * port.weighted * np.exp(-1j * k * port.z_exit * np.cos(port.theta))
-    return _sum_of_conical_waves(
+    wave = _sum_of_conical_waves(
         surface, k, 1, port.theta, weights[:, None, None] * np.ones((1, 2))
-    )[0]
+    )
+    return port.sent[::-1, None, None, None] * wave
 
 
 def incident_waves(

@@ -31,8 +31,8 @@ _REMESHES = 12
 class Spacing:
     """How finely to mesh. Lengths are in metres.
 
-    `size` is the side of a triangle in air. Near the `source`, a flat ring (inner and outer radius,
-    z), it is `growth` times the distance from it, but at least `least`. Triangles at a metal corner
+    `size` is the side of a triangle in air. Near the `sources`, flat rings (inner and outer radius,
+    z), it is `growth` times the distance from them, but at least `least`. Those at a metal corner
     are `finest`. Edges keep within `tolerance` of a face, and what is thinner than `grain` is
     closed up. `pml` has the complex thickness of each layer, beyond a `margin` of air.
     """
@@ -45,13 +45,13 @@ class Spacing:
     grain: float
     margin: float
     pml: tuple[complex, ...]
-    source: tuple[float, float, float] = (0, 0, 0)
-    growth: float = 0.0
+    sources: tuple[tuple[float, float, float], ...] = ()
+    growth: float = 1.0
     least: float = math.inf
 
     def near_source(self, points: Complex) -> Real:
-        inner, outer, z = self.source
-        distance = np.abs(points - np.clip(points.real, inner, outer) - 1j * z)
+        apart = [points - np.clip(points.real, low, high) - 1j * z for low, high, z in self.sources]
+        distance = np.min([np.full(points.shape, np.inf), *map(np.abs, apart)], axis=0)
         return np.maximum(self.growth * distance, self.least)
 
 

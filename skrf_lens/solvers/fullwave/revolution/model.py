@@ -1,28 +1,32 @@
 """A round antenna at one frequency."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property, partial
+from itertools import starmap
 
 import numpy as np
 
-from ....model.ports import Coupling
+from ....model.ports import Coupling, Port
 from ....model.problem import Problem
 from ....numerics.arrays import Complex
 from ....quantities.units import C0, ghz
-from ....waves.beams import FarField
-from ...solution import Solution, Tick, radiated
-from ...threads import one_thread
-from ..bounces import Bounces, with_bounces
+from ....waves.beams import Beam
+from ....waves.sphere_grid import highest_harmonic
+from ...solution import Radiated, Solution, Tick, radiated
+from ...threads import one_thread, thread_map
+from ..bounces import Bounced, Bounces, with_bounces
+from ..cluster import Cluster, Gap, PlaneWaveGap
 from ..memory import available_memory, require_memory
-from ..ports import RoundPort
+from ..ports import RoundPort, with_direct
 from . import cost
 from .excitation import Excitation, PlaneWaveSolver
 from .gradient import Faces, FiniteElementAdjoint
 from .huygens import Harmonics, HuygensSurface
 from .incoming import beam_waves, port_wave
-from .outgoing import Radiation
-from .port import FeedPort
-from .scatterer import FiniteElementScatterer
+from .port import ports_of
+from .samples import NearGap, SurfaceSamples
+from .scatterer import FiniteElementScatterer, near_field
 from .section import Section
 from .space import Space, space_for
 from .system import Fields, Solver, threads_for
@@ -37,8 +41,12 @@ class FiniteElementModel:
         self.problem, self.frequency, self.density = problem, frequency, density
         self.section, self.k = Section.of(problem), problem.wavenumber(frequency)
         self.grid_key = problem.grid_wavelength(frequency)
-        source = () if self.section.feed else (problem.feed_ring, problem.clearance)
-        self.spacing = self.section.spacing(self.grid_key, density, *source)
+        self._apart = [x for x in problem.ports if problem.coupling(x) is not Coupling.MESH]
+        rings = tuple(
+            ring for port in self._apart for ring in _rings(port, problem.design_frequency)
+        )
+        clearance = problem.clearance if self._apart else math.inf
+        self.spacing = self.section.spacing(self.grid_key, density, rings, clearance)
         # The share of a beam's power in the azimuthal orders that are left out.
         self.neglected = 1e-6 * (8 / density) ** 8
 
@@ -56,70 +64,109 @@ class FiniteElementModel:
 
     @cached_property
     def _orders(self) -> int:
-        """About how many the feed needs; for a beam, from a few rings before the lens."""
-        if feed := self.section.feed:
-            offset = math.hypot(*self.section.position[:2])
-            return 1 + math.ceil(6 * self.k * offset) * bool(feed.aperture)
-        shape = self.problem.shape
-        rho = shape.diameter / 2 * np.linspace(0.1, 1, 10)
-        z = shape.outlines[0].front_at(rho)
-        return len(self._beam_on(HuygensSurface(rho, z, rho, np.full(rho.size, -1j))))
+        """About how many the feeds need; for a beam, from a few rings before the lens."""
+        feed, shape = self.section.feed, self.problem.shape
+        counts = [1 + math.ceil(6 * self.k * max(feed.offsets))] if feed else []
+        if self._apart:
+            rho = shape.diameter / 2 * np.linspace(0.1, 1, 10)
+            rings = HuygensSurface(
+                rho, shape.outlines[0].front_at(rho), rho, np.full(rho.size, -1j)
+            )
+            farthest = max(self._apart, key=lambda port: math.hypot(*port.position[:2]))
+            counts.append(len(self._beam_on(rings, farthest.beam(self.frequency))))
+        return max(counts)
 
     @property
     def space(self) -> Space:
         return space_for(self.section, self.spacing)
 
-    def _beam_on(self, surface: HuygensSurface) -> Harmonics:
-        beam = self.problem.beam(self.frequency)
+    def _beam_on(self, surface: HuygensSurface, beam: Beam) -> Harmonics:
         return beam_waves(surface, beam.field, self.problem.symmetries(), self.neglected)
 
-    def _excitation(self, solver: Solver, others: Harmonics | None = None) -> Excitation:
-        if self.section.feed is None:
-            return Excitation(solver, self._beam_on(self.space.surface), others)
-        port = FeedPort(self.space, self.section.feed.port, self.neglected)
-        return Excitation(solver, port.drive, others, port, self.problem.feed.match(self.frequency))
+    def _excitation(self, solver: Solver, waves: Sequence[Harmonics] = ()) -> Excitation:
+        if not self.problem.meshed:
+            return Excitation(solver, waves)
+        placed = self.problem.feed_bodies[0]
+        matches = [port.feed.match(self.frequency) for port in placed.ports]
+        return Excitation(solver, waves, ports_of(self.space, placed, self.neglected), matches)
 
     @one_thread()
     def solve(
-        self, tick: Tick | None = None, guess: Complex | None = None, ports: int = 2
+        self,
+        tick: Tick | None = None,
+        guess: Complex | None = None,
+        ports: int = 2,
+        near: bool = False,
     ) -> Solution:
-        """The solver is direct, so it has no use for a guess, and port 2 costs next to nothing."""
-        surface, port = self.space.surface, RoundPort(self.problem, self.k)
-        second = {1: port_wave(surface, self.k, port) * np.array([1, 0])[:, None, None, None]}
-        reserve = 4 * cost.peak_bytes(self.space.mesh.region.size, self.spacing.degree)
-        bouncing = bool(self.problem.coupled(Coupling.BOUNCES))
-        solver = Solver(
-            self.space, self.k, tick, keep=lambda: bouncing and available_memory() > reserve
-        )
-        lit = self._excitation(solver, second)
-        s21, s22 = (surface.received(second, fields.outgoing) for fields in (lit.fields, lit.other))
-        s = np.array([[lit.s11, lit.from_other], [s21, s22]])
-        if self.section.feed is None:
-            s += port.waves.reaction(self.problem.beam(self.frequency).far_field) * (1 - np.eye(2))
-        fields = lit.fields
-        scattered: FarField = Radiation(surface, self.k, fields.outgoing).far_field
-        if bounces := self._bounces(solver):
-            s, bounced = bounces.of_ports(s, [fields, lit.other][:ports], port.waves)
-            fields, scattered = bounced.solution, bounces.far_field(bounced)
-            s[1, 1] = s[1, 1] if ports == 2 else np.nan
+        """The solver is direct, so it has no use for a guess, and the last port costs little."""
+        problem, surface, port = self.problem, self.space.surface, RoundPort(self.problem, self.k)
+        solver = self._solver(tick, near, keep=bool(problem.coupled(Coupling.BOUNCES)))
+        cluster = None
+        if problem.needs_currents:
+            cluster = Cluster(problem, self.frequency, SurfaceSamples(surface, 15).points)
+        beams = cluster.beams if cluster else [x.beam(self.frequency) for x in self._apart]
+        waves = [
+            *thread_map(partial(self._beam_on, surface), beams),
+            {1: port_wave(surface, self.k, port)},
+        ]
+        lit = self._excitation(solver, waves)
+        reactions = [[surface.received(wave, x.outgoing) for x in lit.fields] for wave in waves]
+        direct = [0j] * len(lit.received) + [port.waves.reaction(x.far_field) for x in beams]
+        s = with_direct(np.vstack([lit.received, reactions]), direct)
+        # The meshed ports came first.
+        meshed = problem.coupled(Coupling.MESH)
+        order = [*map([*meshed, *self._apart].index, problem.ports), -1]
+        s, fields = s[np.ix_(order, order)], [lit.fields[n] for n in order]
+        lens = PlaneWaveSolver(solver, all(problem.symmetries()))
+        found, solved = [Bounced(x) for x in fields[:-1]], fields[: len(fields) + ports - 2]
+        if cluster:
+            gap = self._gap(lens, max(map(max, waves)))
+            s, found = cluster.of_ports(s, solved, port.waves, lens, gap, math.sqrt(self.neglected))
+        elif bounces := self._bounces(solver):
+            s, found = bounces.of_ports(s, solved, port.waves)
+        if ports == 1 and problem.coupled(Coupling.BOUNCES):
+            s[-1, -1] = np.nan
         diagnostics = {
             "cells_per_wavelength": self.spacing.density * C0 / self.frequency / self.grid_key,
             "unknowns": self.space.size * solver.factorisations,
             "iterations": solver.solves,
             "residual": solver.residual,
         }
-        far_field = radiated(self.problem, self.frequency, scattered)
-        return Solution(s, far_field, {}, diagnostics, scattered, None, fields.absorbed(self.space))
+
+        def of_port(number: int, one: Bounced[Fields]) -> Radiated:
+            feed = problem.ports[number]
+            beam = feed.beam(self.frequency) if near and feed not in meshed else None
+            others = (
+                one.solution.absorbed(self.space),
+                near_field(solver, beam, one) if near else None,
+            )
+            return Radiated.of(problem, self.frequency, number, one.far_field(lens), *others)
+
+        return Solution(s, tuple(starmap(of_port, enumerate(found))), diagnostics)
+
+    def _solver(self, tick: Tick | None, near: bool, keep: bool) -> Solver:
+        """With `near` it gives the elements' fields. With `keep` it holds factors, if they fit."""
+        size, fields = (self.space.mesh.region.size, self.spacing.degree), 0.0
+        if near:
+            fields = len(self.problem.ports) * cost.field_bytes(*size, self._orders)
+            require_memory(self.memory() + fields, f"The field at {ghz(self.frequency)}", _WAY_OUT)
+        reserve, elements = 4 * cost.peak_bytes(*size) + fields, slice(None if near else 0)
+        return Solver(
+            self.space, self.k, tick, elements, lambda: keep and available_memory() > reserve
+        )
+
+    def _gap(self, lens: PlaneWaveSolver, highest: int) -> Gap:
+        """`highest` is the order that the feeds' own beams reach on the lens."""
+        if self.problem.is_parted:
+            return PlaneWaveGap(self.problem, self.frequency, lens, in_threads=False)
+        around = highest_harmonic(self.k * self.space.surface.rho.max())
+        return NearGap(lens.solver, max(highest, around))
 
     def scatterer(self, tick: Tick | None = None) -> FiniteElementScatterer:
-        size = (self.space.mesh.region.size, self.spacing.degree)
-        fields = cost.field_bytes(*size, self._orders)
-        require_memory(self.memory() + fields, f"The field at {ghz(self.frequency)}", _WAY_OUT)
-        reserve = 4 * cost.peak_bytes(*size) + fields
-        solver = Solver(self.space, self.k, tick, slice(None), lambda: available_memory() > reserve)
+        solver = self._solver(tick, near=True, keep=True)
         with one_thread():
-            lit = self._excitation(solver) if self.section.feed else None
-        return FiniteElementScatterer(solver, lit, self.neglected, self._bounces(solver))
+            lit = self._excitation(solver)
+        return FiniteElementScatterer(lit, self.neglected, self._bounces(solver))
 
     @one_thread()
     def linearize(
@@ -129,7 +176,10 @@ class FiniteElementModel:
         needed = cost.needed_bytes(self.section, self.spacing, self._orders)
         require_memory(needed, f"The gradient at {ghz(self.frequency)}", _WAY_OUT)
         faces = Faces(self.space)
-        lit = self._excitation(Solver(self.space, self.k, tick, faces.elements, lambda: True))
+        waves = [self._beam_on(self.space.surface, x.beam(self.frequency)) for x in self._apart]
+        lit = self._excitation(
+            Solver(self.space, self.k, tick, faces.elements, lambda: True), waves
+        )
         with_feed = partial(radiated, self.problem, self.frequency)
         return FiniteElementAdjoint(lit, faces, with_feed, self._bounces(lit.solver))
 
@@ -138,3 +188,12 @@ class FiniteElementModel:
             return None
         lens = PlaneWaveSolver(solver, all(self.problem.symmetries()))
         return Bounces(self.problem, self.frequency, lens, math.sqrt(self.neglected))
+
+
+def _rings(port: Port, frequency: float) -> list[tuple[float, float, float]]:
+    """Flat rings that stand for a feed's mouth. A turned one needs several."""
+    if not port.is_turned:
+        return [port.ring(frequency)]
+    ends = port.feed.radius(frequency) * np.array([[0, 0, 0], *np.eye(3)[:2], *-np.eye(3)[:2]])
+    points = ends @ port.turn.T + port.placed(np.array([0, 0, port.feed.mouth(frequency)]))
+    return [(math.hypot(x, y), math.hypot(x, y), z) for x, y, z in points.tolist()]

@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.special import jn_zeros, jnp_zeros, jv, jvp
 
 from ....model.feed_body import AperturePort, GuidePort
+from ....model.ports import PlacedBody, rolled
 from ....numerics.arrays import Complex, Real
 from .huygens import Harmonics, azimuthal_norm
 from .incoming import beam_waves
@@ -16,6 +17,7 @@ from .space import Space
 # So many modes of each kind, TE and TM, leave through the port beside those that travel. A further
 # one meets a magnetic wall, but has died out on its way from the throat.
 _EVANESCENT_MODES = 3
+_ON_AXIS = np.zeros(2)
 
 
 @lru_cache(maxsize=8)
@@ -46,25 +48,41 @@ def modal_boundary(space: Space, k: float, order: int) -> sparse.csc_array:
     return sparse.csc_array(entries, shape=(space.size, space.size))
 
 
-def _on_metal(port: AperturePort, space: Space, points: Real) -> tuple[Complex, Complex]:
+def _on_metal(
+    port: AperturePort, space: Space, at: Real, roll: Real, points: Real
+) -> tuple[Complex, Complex]:
     """An aperture's E, which is zero off its plane, and no H."""
-    x, y, z = np.moveaxis(points - space.section.position, -1, 0)
-    e = np.stack([*port.field(x, y), 0 * z], axis=-1)
+    x, y, z = np.moveaxis((points - [*at[:2], space.section.z]) @ roll, -1, 0)
+    e = np.stack([*port.field(x, y), 0 * z], axis=-1) @ roll.T
     return e * (np.abs(z) < space.mesh.spacing.grain)[..., None], 0 * e
 
 
 class FeedPort:
-    """The `mode` of a port on a space's surface, and the traces that `drive` it."""
+    """The `mode` of a port on a space's surface, and the traces that `drive` it.
 
-    def __init__(self, space: Space, port: GuidePort | AperturePort, neglected: float) -> None:
-        self.surface, position = space.surface, space.section.position
+    It lies `at` (x, y) from the body's axis, and is rolled by `roll` radians.
+    """
+
+    def __init__(
+        self,
+        space: Space,
+        port: GuidePort | AperturePort,
+        neglected: float,
+        at: Real = _ON_AXIS,
+        roll: float = 0.0,
+    ) -> None:
+        self.surface, turn = space.surface, rolled(roll)
+        self.is_guide = isinstance(port, GuidePort)
         if isinstance(port, GuidePort):
             trace = np.zeros((2, 2, 2, self.surface.rho.size), dtype=complex)
-            trace[0, 1] = _guide_modes(space, 1, 1)[1][0] / math.sqrt(np.pi)
+            trace[:, 1] = np.multiply.outer(
+                turn[1::-1, 1], _guide_modes(space, 1, 1)[1][0]
+            ) / math.sqrt(np.pi)
             self.drive, self.mode = {1: trace}, {1: trace[:, 1]}
             return
-        aperture = partial(_on_metal, port, space)
-        waves = beam_waves(self.surface, aperture, (not position[0], not position[1]), neglected)
+        aperture = partial(_on_metal, port, space, at, turn)
+        in_x, in_y = ((at[:2] == 0) & (turn[0, 1] == 0)).tolist()
+        waves = beam_waves(self.surface, aperture, (in_x, in_y), neglected)
         self.mode = {order: trace[:, 0] for order, trace in waves.items()}
         scale = self.terminals(waves)[0] ** -0.5
         self.mode = {order: scale * e for order, e in self.mode.items()}
@@ -78,3 +96,12 @@ class FeedPort:
             weights = azimuthal_norm(order) * self.mode[order] * self.surface.area
             found += np.einsum("pcn,pfcn->f", weights, waves[order])
         return found * [1, -1]
+
+
+def ports_of(space: Space, placed: PlacedBody, neglected: float) -> list[FeedPort]:
+    """Those of a round body, in its own frame."""
+    return [
+        FeedPort(space, x.feed.body.port, neglected, placed.local(x.position), x.roll)
+        for x in placed.ports
+        if x.feed.body
+    ]

@@ -7,10 +7,10 @@ import numpy as np
 from ....numerics.arrays import Complex, Real, in_blocks
 from ....waves.beams import Beam
 from ...threads import one_thread
-from ..bounces import Bounces, falling
+from ..bounces import Bounced, Bounces, falling
 from ..contract import Response
 from .curves import AIR
-from .excitation import Excitation
+from .excitation import Excitation, PlaneWaveSolver
 from .incoming import beam_waves
 from .mesh import Mesh
 from .outgoing import Radiation, cartesian
@@ -20,38 +20,27 @@ from .system import Fields, Solver
 
 @dataclass(frozen=True, eq=False)
 class FiniteElementScatterer:
-    """`feed` is that of a feed with a body, whose port takes part in the scattering."""
+    """The ports of a meshed feed, which are in `lit`, take part in the scattering."""
 
-    solver: Solver
-    feed: Excitation | None
+    lit: Excitation
     neglected: float
     bounces: Bounces[Fields] | None
 
     @one_thread()
-    def __call__(self, beam: Beam | None) -> Response:
-        space = self.solver.space
-        if beam is None:
-            assert self.feed is not None
-            fields, s11 = self.feed.fields, self.feed.s11
-        else:
-            incoming = beam_waves(space.surface, beam.field, (False, False), self.neglected)
-            fields = self.feed.response(incoming) if self.feed else self.solver(incoming)[0]
-            s11 = space.surface.received(incoming, fields.outgoing)
-            if self.bounces:
-                bounced = self.bounces(fields, falling(beam))
-                near = self._field(beam, bounced.solution, bounced.from_feed)
-                far, absorbed = self.bounces.far_field(bounced), bounced.solution.absorbed(space)
-                return Response(far, near, s11 + bounced.received, absorbed)
-        near = self._field(beam, fields)
-        return Response(near.radiation.far_field, near, s11, fields.absorbed(space))
+    def __call__(self, beam: Beam) -> Response:
+        solver = self.lit.solver
+        incoming = beam_waves(solver.space.surface, beam.field, (False, False), self.neglected)
+        (fields,) = self.lit.responses(incoming)
+        bounced = self.bounces(fields, falling(beam)) if self.bounces else Bounced(fields)
+        far_field = bounced.far_field(PlaneWaveSolver(solver, False))
+        return Response(far_field, near_field(solver, beam, bounced))
 
-    def _field(
-        self, beam: Beam | None, fields: Fields, echo: Beam | None = None
-    ) -> "ScatteredField":
-        space = self.solver.space
-        radiation = Radiation(space.surface, self.solver.k, fields.outgoing)
-        coefficients = [fields.coefficients[order] for order in radiation.orders]
-        return ScatteredField(space.mesh, beam, radiation, coefficients, echo)
+
+def near_field(solver: Solver, beam: Beam | None, bounced: Bounced[Fields]) -> "ScatteredField":
+    """`beam` is what lit the antenna from outside the mesh, if anything did."""
+    radiation = Radiation(solver.space.surface, solver.k, bounced.solution.outgoing)
+    coefficients = [bounced.solution.coefficients[order] for order in radiation.orders]
+    return ScatteredField(solver.space.mesh, beam, radiation, coefficients, bounced.from_feed)
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,24 +32,22 @@ _SIDE = 1.075
 
 @dataclass(frozen=True)
 class Section:
-    """A lens, other bodies, and a feed's body at `position`; any of them may be missing."""
+    """A lens, other bodies, and a feed's body with its origin at `z`; any may be missing."""
 
     lens: DielectricBody | None = None
     surroundings: tuple[RoundPart, ...] = ()
     feed: FeedBody | None = None
-    position: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    z: float = 0.0
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        lens, (x, y, z) = problem.shape_as(DielectricBody), problem.position.tolist()
-        if problem.meshed is None:
-            return cls(lens, problem.surroundings)
-        return cls(lens, problem.surroundings, problem.meshed, (x, y, z))
+        z = float(problem.feed_bodies[0].origin[2]) if problem.meshed else 0.0
+        return cls(problem.shape_as(DielectricBody), problem.surroundings, problem.meshed, z)
 
     @cached_property
     def bodies(self) -> tuple[RoundPart, ...]:
         """The parts of the lens come first."""
-        metal = (self.feed.metal_at(self.position[2]),) if self.feed else ()
+        metal = (self.feed.metal_at(self.z),) if self.feed else ()
         return (*(self.lens.parts if self.lens else ()), *self.surroundings, *metal)
 
     @property
@@ -60,25 +58,23 @@ class Section:
         self,
         wavelength: float,
         density: float,
-        source: tuple[float, float, float] = (0, 0, 0),
+        sources: tuple[tuple[float, float, float], ...] = (),
         clearance: float = math.inf,
     ) -> Spacing:
         """`density` nodes to a wavelength in each material.
 
-        A feed without a body fills the flat ring `source`, at a `clearance` from the bodies.
+        Feeds outside the mesh fill the flat rings `sources`, at a `clearance` from the bodies.
         """
         index = max(body.material.index for body in self.bodies)
         density = max(density, 8) if index > _RINGING_INDEX else density
         share = _SIDE * _DEGREE / density
         size, least = share * wavelength, share * _NEAR_FIELD * clearance
         if self.feed and (port := self.feed.aperture):
-            offset, half = math.hypot(*self.position[:2]), 2 * NARROWEST_PATCH * port.wavelength
-            source, least = (
-                (max(offset - half, 0), offset + half, self.position[2]),
-                2 * share * half,
-            )
+            half = 2 * NARROWEST_PATCH * port.wavelength
+            sources += tuple((max(x - half, 0), x + half, self.z) for x in self.feed.offsets)
+            least = min(least, 2 * share * half)
         if least >= size:  # Then every feed gives the same spacing, and shares the mesh.
-            source, least = (0, 0, 0), math.inf
+            sources, least = (), math.inf
         reach = max(np.abs(body.corners).max() for body in self.bodies)
         return Spacing(
             density=density,
@@ -91,7 +87,7 @@ class Section:
             pml=tuple(
                 wavelength * _PML_SLANT * d for d in (_FINE_PML if density >= _FINE else _PML)
             ),
-            source=source,
+            sources=sources,
             growth=share * _NEAR_FIELD,
             least=least,
         )

@@ -35,7 +35,7 @@ class Space:
         ends = mesh.points[mesh.triangles[:, SIDES]]
         axis, port = (ends.real == 0).all(axis=2), np.zeros(mesh.sides.shape, dtype=bool)
         if guide := section.guide:
-            level = np.abs(ends.imag - guide.z - section.position[2]) < spacing.grain
+            level = np.abs(ends.imag - guide.z - section.z) < spacing.grain
             port = (level & (ends.real < guide.radius + spacing.grain)).all(axis=2)
         wall = ((mesh.beyond == OUTSIDE) | mesh.metal[mesh.beyond]) & ~axis & ~port
         along_axis = self._on_sides(*np.nonzero(axis))
