@@ -12,7 +12,7 @@ ABSORBER = 8
 CACHE = Path(tempfile.gettempdir(), "skrf_lens_openems")
 
 
-def run(job, cached=False):
+def run(job, cached=False, model="fdtd_model.py"):
     """The `level` (frequency, plane, angle) in dB, `seconds`, `processor_seconds` and the `log`.
 
     With `cached`, a job that was run before is read from `CACHE`.
@@ -23,7 +23,7 @@ def run(job, cached=False):
         result = json.loads(kept.read_text())
     else:
         with tempfile.TemporaryDirectory() as folder:
-            path, script = Path(folder, "job.json"), Path(__file__).with_name("fdtd_model.py")
+            path, script = Path(folder, "job.json"), Path(__file__).with_name(model)
             path.write_text(text)
             done = subprocess.run(
                 ["/usr/bin/python3", script, path], capture_output=True, text=True
