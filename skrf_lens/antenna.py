@@ -13,7 +13,7 @@ from skrf.network import Network
 from .checks.errors import LensError, choice, shown
 from .feeds.base import Feed
 from .feeds.gaussian import GaussianFeed
-from .feeds.placed import PlacedFeed, as_ports, bare, checked_feeds, point
+from .feeds.placed import PlacedFeed, as_ports, bare, check_unplaced, checked_feeds, point
 from .lenses.base import Lens
 from .lenses.model import LensModel
 from .lenses.surroundings import RoundBody, listed_bodies, named_models
@@ -328,6 +328,14 @@ def verdict(
 ) -> tuple[Mask, list[str]]:
     """Where an antenna's results hold, given these further `flags`; and what to warn of."""
     return solving(antenna, method).verdict(hertz, flags)
+
+
+def with_one_feed(antenna: object, name: str = "antenna") -> LensAntenna:
+    """The argument `name` of a tool that knows nothing of `Feed.at`, nor of several feeds."""
+    if not isinstance(antenna, LensAntenna):
+        raise LensError(f"{name}={shown(antenna)} is not a LensAntenna; pass LensAntenna(lens).")
+    check_unplaced(antenna.feed)
+    return antenna
 
 
 def _by_name(feed: Feed | dict[str, Feed]) -> dict[str, Feed]:

@@ -6,7 +6,7 @@ import numpy as np
 from skrf.frequency import Frequency
 from skrf.network import Network
 
-from ..antenna import LensAntenna, verdict
+from ..antenna import LensAntenna, verdict, with_one_feed
 from ..checks.errors import LensError, boolean, describe_flags, shown, warn_validity
 from ..numerics.arrays import passive
 from ..quantities import units
@@ -57,10 +57,7 @@ def link(
     -59.0
     """
     for which, antenna in (("first", first), ("second", second)):
-        if not isinstance(antenna, LensAntenna):
-            raise LensError(
-                f"{which}={shown(antenna)} is not a LensAntenna; pass LensAntenna(lens)."
-            )
+        with_one_feed(antenna, which)
     hertz = units.frequencies(frequency)
     if hertz[0] == 0:
         raise LensError("frequency includes 0 Hz, where nothing radiates. Start above it.")

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from skrf.network import Network
 
-from ..antenna import LensAntenna
+from ..antenna import LensAntenna, with_one_feed
 from ..checks import limits
 from ..checks.errors import LensError, choice, holding_warnings, shown, suggestion
 from ..feeds.two_port import prepared_feed
@@ -82,10 +82,7 @@ class Design(Spec):
         frame: str | None = None,
         columns: ColumnsLike | None = None,
     ) -> None:
-        if not isinstance(antenna, LensAntenna):
-            raise LensError(
-                f"antenna={shown(antenna)} is not a LensAntenna; pass LensAntenna(lens)."
-            )
+        with_one_feed(antenna)
         if not isinstance(title, str | None):
             raise LensError(f"title={shown(title)} must be text, in quotes.")
         low, high = (

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from ..antenna import LensAntenna
+from ..antenna import LensAntenna, with_one_feed
 from ..checks.errors import LensError, holding_warnings, warn_validity
 from ..design.mount import MM
 from ..numerics.polarization import decibels
@@ -38,7 +38,7 @@ def plot_field(
     """
     antenna = None
     if isinstance(subject, LensAntenna):
-        antenna = subject
+        antenna = with_one_feed(subject)
         with holding_warnings():  # The picture shows for itself where there is no field.
             subject = antenna.field(frequency, x=x, y=y, z=z, method=method)
         if "warnings" in subject.attrs:

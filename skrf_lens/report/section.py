@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.optimize import brentq
 
-from ..antenna import LensAntenna
+from ..antenna import LensAntenna, with_one_feed
 from ..checks.errors import choice
 from ..design.mount import MM
 from ..lenses.base import Lens
@@ -32,7 +32,7 @@ def plot_lens(
     By default the H-plane, or the plane in which a cylinder is curved. Rays start at the feed's
     phase centre. A lens with shaped faces, grooves or flat rings is drawn without them.
     """
-    antenna = antenna if isinstance(antenna, LensAntenna) else LensAntenna(antenna)
+    antenna = with_one_feed(antenna) if isinstance(antenna, LensAntenna) else LensAntenna(antenna)
     shape = antenna.lens.model.shape
     usual = "e" if shape.curvature == "e" else "h"
     plane = usual if plane is None else choice(plane, "plane", ("h", "e"))

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...antenna import LensAntenna, verdict
-from ...checks.errors import LensError, shown, warn_validity
+from ...antenna import LensAntenna, verdict, with_one_feed
+from ...checks.errors import LensError, warn_validity
 from ...model.problem import Problem
 from ...numerics.arrays import Complex, Mask
 from ...quantities.units import C0, FrequencyLike, QuantityLike, ghz
@@ -167,8 +167,7 @@ def shape(
     **of_shape: object,
 ) -> ShapingResult:
     """`optimize`, with all that it found out and no warning issued."""
-    if not isinstance(antenna, LensAntenna):
-        raise LensError(f"antenna={shown(antenna)} is not a LensAntenna; pass LensAntenna(lens).")
+    with_one_feed(antenna)
     problem, lens = antenna.model, antenna.lens.model
     if problem.shape.mounted:
         raise LensError(

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...antenna import LensAntenna
+from ...antenna import LensAntenna, with_one_feed
 from ...checks import limits
 from ...checks.errors import LensError, holding_warnings, shown
 from ...model.problem import Problem
@@ -87,8 +87,7 @@ def tolerance_study(
         `gain(trial)` with `nominal_gain`, `gain_mean`, `gain_std` and `gain_low`, and
         `share(cause)`: each cause's part of the mean squared change in gain when it acts alone.
     """
-    if not isinstance(antenna, LensAntenna):
-        raise LensError(f"antenna={shown(antenna)} is not a LensAntenna; pass LensAntenna(lens).")
+    with_one_feed(antenna)
     problem = antenna.model
     hertz = problem.design_frequency
     if frequency is not None:

@@ -131,7 +131,7 @@ def test_a_horn_at_the_plates_is_flagged_and_one_between_them_refused(feed):
 
 
 def test_bounces_that_do_not_die_out_are_refused(monkeypatch):
-    monkeypatch.setattr(bounces, "_MOST_TRIPS", 1)
+    monkeypatch.setattr(bounces, "MOST_TRIPS", 1)
     with pytest.raises(sl.LensError, match=r"10\.02 GHz the bounces .* do not die out"):
         ANTENNA.sweep("10.02 GHz")
 

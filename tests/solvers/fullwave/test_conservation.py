@@ -23,6 +23,10 @@ SMALL = {"diameter": "4 lambda", "focal_length": "4.5 lambda"}
 DRAFT = {"method": "fullwave", "accuracy": "draft"}
 
 
+def overheated(solution):
+    return replace(solution, beams=tuple(replace(x, absorbed=0.03) for x in solution.beams))
+
+
 def horn_in(**board):
     around = sl.RoundBody.board(**board) if board else ()
     return sl.LensAntenna(LENS, HORN, feed_position=(0, 0, 0), surroundings=around)
@@ -44,12 +48,12 @@ def horn_in(**board):
 def test_the_heat_is_the_power_that_does_not_come_out(antenna):
     """The heat is found in the materials, and the rest from the far field."""
     solution = FullWave(6).solve(antenna.model, 1e10, ports=1)
-    assert solution.absorbed > 0.03
+    assert solution.beams[0].absorbed > 0.03
     assert solution.diagnostics["power_balance"] == pytest.approx(1, abs=3e-3)
     if not antenna.lens.height:
         returned = abs(solution.s[0, 0]) ** 2 * bool(antenna.feed.model.body)
         missing = 1 - returned - radiated_share(solution.far_field)
-        assert solution.absorbed == pytest.approx(missing, abs=4e-3)
+        assert solution.beams[0].absorbed == pytest.approx(missing, abs=4e-3)
 
 
 def test_a_back_lobe_is_no_reason_for_a_flag():
@@ -61,7 +65,7 @@ def test_a_back_lobe_is_no_reason_for_a_flag():
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (lambda x: replace(x, absorbed=0.03), r"check of power fails: 103\.0%"),
+        (overheated, r"check of power fails: 103\.0%"),
         (lambda x: replace(x, s=1.2 * x.s), "check of passivity fails"),
         (lambda x: replace(x, s=x.s * [[1, 0.9], [1, 1]]), "check of reciprocity fails"),
     ],
@@ -79,7 +83,7 @@ def test_a_result_that_fails_a_check_says_which(monkeypatch, spoil, cause):
 
 def test_a_link_and_a_bare_horn_are_checked_too(monkeypatch):
     antenna, solve = sl.LensAntenna(LENS), FiniteElementModel.solve
-    monkeypatch.setattr(FiniteElementModel, "solve", lambda *x: replace(solve(*x), absorbed=0.03))
+    monkeypatch.setattr(FiniteElementModel, "solve", lambda *x: overheated(solve(*x)))
     with pytest.warns(sl.ValidityWarning, match="check of power fails: 103"):
         sl.link(antenna, antenna, "10 GHz", distance="10 m", **DRAFT)
     for horn in (HORN, CONE):

@@ -73,7 +73,7 @@ def test_a_cylinder_s_field_meets_the_walls_and_the_far_field(changes):
     "lens", [plate_lens(**SIZES), cylinder(**SIZES)], ids=["round", "cylinder"]
 )
 def test_the_scattered_field_can_be_sent_to_another_process(lens):
-    scattered = FullWave(6).solve(sl.LensAntenna(lens).model, 1e10).scattered
+    scattered = FullWave(6).solve(sl.LensAntenna(lens).model, 1e10).beams[0].scattered
     toward = np.eye(3) if lens.model.shape.height is None else np.arange(3.0)
     sent = pickle.dumps(scattered)
     assert len(sent) < 1e5 and np.array_equal(pickle.loads(sent)(toward), scattered(toward))

@@ -189,7 +189,9 @@ def test_the_ports_see_the_beams_that_leave():
 def test_a_lens_of_air_changes_next_to_nothing():
     problem = lit(shaped([0, 1.5], 2, 2.3, ep_r=1.001))
     solution = model(problem).solve()
-    on_axis = solution.scattered(DIRECTIONS[:1])[0, 1] / solution.far_field(DIRECTIONS[:1])[0, 1]
+    on_axis = (
+        solution.beams[0].scattered(DIRECTIONS[:1])[0, 1] / solution.far_field(DIRECTIONS[:1])[0, 1]
+    )
     assert abs(solution.s[0, 0]) < 2e-4 and abs(on_axis) < 2e-3
 
 
@@ -266,7 +268,7 @@ def test_one_mesh_serves_the_band_and_the_far_field_travels_light():
     low, high, above = (model(problem, frequency=f) for f in (6e9, 12e9, 13e9))
     assert low.grid_key == high.grid_key != above.grid_key and low.space is high.space
     ticks = []
-    scattered = low.solve(lambda: ticks.append(1)).scattered
+    scattered = low.solve(lambda: ticks.append(1)).beams[0].scattered
     packed = pickle.dumps(scattered)
     assert ticks and len(packed) < 50e3
     assert np.array_equal(pickle.loads(packed)(DIRECTIONS), scattered(DIRECTIONS))
