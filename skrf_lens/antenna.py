@@ -45,7 +45,8 @@ class LensAntenna(Spec):
     method
         ``"rays"`` takes milliseconds, and models lenses of closed form. ``"fullwave"`` solves
         Maxwell's equations. ``"auto"`` is rays for a lens that they model, and full wave for
-        any other, for a feed that has a body, and with surroundings.
+        any other, with surroundings, and for a feed that has a body unless
+        full wave lacks the lens.
     accuracy
         For full wave: ``"draft"``, ``"normal"``, ``"fine"``, or cells per wavelength (6, 8, 16).
     executor

@@ -15,7 +15,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-RELEASE = "f31df4b"
+RELEASE = "2d3ed88"
 SCRIPT = """
 import resource, sys, time, warnings
 import numpy as np, skrf as rf, skrf_lens as sl
