@@ -13,7 +13,7 @@ from skrf.network import Network
 from .checks.errors import LensError, choice, shown
 from .feeds.base import Feed
 from .feeds.gaussian import GaussianFeed
-from .feeds.placed import PlacedFeed, as_ports, bare, check_unplaced, checked_feeds, point
+from .feeds.placed import PlacedFeed, as_ports, bare, checked_feeds, point
 from .lenses.base import Lens
 from .lenses.model import LensModel
 from .lenses.surroundings import RoundBody, listed_bodies, named_models
@@ -331,11 +331,9 @@ def verdict(
     return solving(antenna, method).verdict(hertz, flags)
 
 
-def with_one_feed(antenna: object, name: str = "antenna") -> LensAntenna:
-    """The argument `name` of a tool that knows nothing of `Feed.at`, nor of several feeds."""
+def checked_antenna(antenna: object, name: str = "antenna") -> LensAntenna:
     if not isinstance(antenna, LensAntenna):
         raise LensError(f"{name}={shown(antenna)} is not a LensAntenna; pass LensAntenna(lens).")
-    check_unplaced(antenna.feed)
     return antenna
 
 

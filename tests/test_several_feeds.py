@@ -214,23 +214,3 @@ def test_each_feed_has_its_near_field():
 def test_feeds_that_do_not_fit_are_refused_by_name(feeds, cause):
     with pytest.raises(sl.LensError, match=cause):
         sl.LensAntenna(LENS, feeds)
-
-
-@pytest.mark.parametrize("feed", [BEAM.at(roll="90 deg"), pair(BEAM, 10)])
-@pytest.mark.parametrize(
-    "tool",
-    [
-        sl.Design,
-        sl.plot_lens,
-        sl.plot_field,
-        sl.summary,
-        lambda x: sl.export(x, "parts"),
-        lambda x: sl.optimize(x, "10 GHz"),
-        lambda x: sl.tolerance_study(x, "10 GHz"),
-        lambda x: sl.link(x, x, "10 GHz", distance="10 m"),
-        lambda x: sl.design_antenna(frequency="10 GHz", diameter="150 mm", feed=x.feed),
-    ],
-)
-def test_tools_for_one_upright_feed_refuse_others(tool, feed):
-    with pytest.raises(sl.LensError, match="one feed that looks along the axis"):
-        tool(sl.LensAntenna(LENS, feed))

@@ -6,14 +6,16 @@ import numpy as np
 from skrf.frequency import Frequency
 from skrf.network import Network
 
-from ..antenna import LensAntenna, verdict, with_one_feed
+from ..antenna import LensAntenna, checked_antenna, verdict
 from ..checks.errors import LensError, boolean, describe_flags, shown, warn_validity
+from ..model.problem import Problem
 from ..numerics.arrays import passive
 from ..quantities import units
 from ..quantities.units import C0, ETA0, LENGTH, FrequencyLike, QuantityLike
 from ..solvers.coupling import Link
 from ..solvers.fullwave.conservation import failed_checks, returned
 from ..solvers.fullwave.interpolation import spans_of
+from ..solvers.method import Method
 from ..solvers.methods import choose_method
 from ..solvers.runner import breaks
 from ..solvers.threads import one_thread
@@ -37,8 +39,9 @@ def link(
 ) -> Network:
     """The two-port from the beam of `first`'s feed to that of `second`'s, with the bounces.
 
-    The lenses face each other on one axis, with E along the same line. Between two measured feeds
-    it is ``feed_two_port(a) ** link(...) ** feed_two_port(b).flipped()``. The keywords after
+    Each has one linear feed. The lenses face each other on one axis, with `second` turned half a
+    turn about y, so the feeds' E is along one line if their rolls are opposite. Between measured
+    feeds it is ``feed_two_port(a) ** link(...) ** feed_two_port(b).flipped()``. The keywords after
     `distance` are those of `LensAntenna.network`; "auto" chooses for each lens by itself.
 
     Parameters
@@ -57,7 +60,13 @@ def link(
     -59.0
     """
     for which, antenna in (("first", first), ("second", second)):
-        with_one_feed(antenna, which)
+        checked_antenna(antenna, which)
+        if len(antenna.model.ports) > 1 or antenna.model.port.hand:
+            has = "several" if len(antenna.model.ports) > 1 else "a circular one"
+            raise LensError(
+                f"link joins antennas that have one linear feed each, and {which} has {has}. Give "
+                "it one with antenna.replace(feed=...), or add the gains by Friis's formula."
+            )
     hertz = units.frequencies(frequency)
     if hertz[0] == 0:
         raise LensError("frequency includes 0 Hz, where nothing radiates. Start above it.")
@@ -78,6 +87,7 @@ def link(
     pairs = list(zip(problems, methods, strict=True))
     for problem, solver in pairs:
         solver.check(problem, hertz)
+        _check_feed(problem, solver, rolled=any(x.port.polarization[0] for x in problems))
 
     alike = first == second and first.feed == second.feed
     coupling = Link((problems[0].over(hertz), problems[1].over(hertz)), methods, gap, alike)
@@ -107,3 +117,19 @@ def link(
         warn_validity(" ".join(sentences))
     grid = frequency if isinstance(frequency, Frequency) else units.skrf_frequency(hertz)
     return Network(frequency=grid, s=passive(s), z0=np.full((hertz.size, 2), ETA0), name=name)
+
+
+def _check_feed(problem: Problem, solver: Method, rolled: bool) -> None:
+    """Refuses an antenna whose answer to the other's wave is not known. Either may be `rolled`."""
+    if solver.has_near_field and problem.needs_currents:
+        raise LensError(
+            f"link does not model {problem.port.called}, whose body is turned or off the axis, "
+            "and beside the lens or what surrounds it. Put it upright on the axis, or keep it a "
+            "wavelength behind them."
+        )
+    scatters = solver.has_near_field and not problem.shape.line_source
+    if rolled and problem.shape.kind == "plates" and not scatters:
+        raise LensError(
+            "With a rolled feed, link needs what plates reflect of both polarisations, which only "
+            'method="fullwave" gives, and not with a line source.'
+        )

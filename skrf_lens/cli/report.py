@@ -19,7 +19,7 @@ from .common import design_file, output_folder, show
 )
 @click.option("--trials", type=int, metavar="N", help="Tolerance trials; 0 skips them.")
 def report_command(file: Path, output: Path, fullwave: int | None, trials: int | None) -> None:
-    """Write an HTML report, with its .s2p and .nc files."""
+    """Write an HTML report, with its Touchstone and netCDF files."""
     from ..design.file import load_design
     from ..report.page import solve_and_write
     from ..report.summary import summary_of

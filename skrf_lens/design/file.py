@@ -1,10 +1,10 @@
 """The TOML design file. docs/formats.md describes it."""
 
 import inspect
-import itertools
 import os
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -15,10 +15,12 @@ import tomli_w
 from ..antenna import LensAntenna
 from ..checks import limits
 from ..checks.errors import LensError, choice, sentence, shown, suggestion
+from ..feeds.base import Feed
 from ..feeds.gaussian import GaussianFeed
 from ..feeds.horns.pyramidal import PyramidalHorn
 from ..feeds.horns.round import RoundHorn
 from ..feeds.patch import PatchFeed
+from ..feeds.placed import PlacedFeed
 from ..feeds.tabulated.feed import TabulatedFeed
 from ..io.atomic import replacing
 from ..io.patterns.reader import read_pattern
@@ -64,7 +66,9 @@ _BODIES: _Makers = {
     "radome": RoundBody.radome,
 }
 _TYPE_NAMES = {maker: name for name, maker in (_LENSES | _FEEDS | _BODIES).items()}
-_TABLES = ("lens", "feed", "surroundings", "feed_network", "sweep", "tolerances", "mount")
+# Those that may be repeated, each time under a heading in two brackets.
+_LISTS = {"feeds": "feed", "surroundings": "body"}
+_TABLES = ("lens", "feed", *_LISTS, "feed_network", "adapter", "sweep", "tolerances", "mount")
 # Each version only adds types, keys and tables, so one reader serves them all.
 _READABLE = [f"{n}{end}" for n in range(1, FORMAT_VERSION + 1) for end in ("", ".0")]
 # Beside the round feeds and the surroundings, what a reader of version 2 would not know.
@@ -77,12 +81,18 @@ _KEYS_OF_VERSION_3 = {
 _KEYS_OF_VERSION_4 = {
     "feed": {"theta", "columns", "conjugate", "configuration"},
     "feed_network": {"columns"},
+    "adapter": {"path"},
 }
 # The only one that versions 1 and 2 had.
 _UNNAMED_FRAME = "plywood"
-_NETWORK_KEYS = ("frequency_unit", "columns", "delay", "port")
+_NETWORK_KEYS = {
+    "feed_network": ("frequency_unit", "columns", "delay", "port"),
+    "adapter": ("frequency_unit", "columns"),
+}
 # Keys of [feed] that are arguments of LensAntenna, not of the feed.
 _FEED_KEYS = {"offset": "feed_offset", "position": "feed_position", "source": "source"}
+# A pattern's `roll` is that of its data, so the roll of `Feed.at` has another key there.
+_ROLL_KEYS = dict.fromkeys(("pattern", "tabulated"), "placed_roll")
 _SWEEP_KEYS = ("start", "stop", "points")
 _TEXT_KEYS = ("type", "name", "omits", "path", "columns", "configuration")
 _QUOTED_FILE = re.compile(
@@ -106,23 +116,32 @@ def save_design(design: Design, path: PathLike) -> None:
     def table(spec: Any) -> dict[str, Any]:
         if spec is None:
             return {}
+        if isinstance(spec, PlacedFeed):
+            return _with_place(table(spec.feed), spec)
         entries = {k: table(v) if isinstance(v, Lens) else v for k, v in spec.arguments.items()}
+        if "path" in entries:
+            entries["path"] = _each(entries["path"], lambda file: _relative(file, folder))
         return {"type": "pattern" if "path" in entries else _TYPE_NAMES[type(spec)], **entries}
 
     def picked(values: Mapping[str, Any], **keys: str) -> dict[str, Any]:
         return {key: values[name] for key, name in keys.items() if name in values}
 
+    feed = antenna.get("feed")
+    feed, feeds = (None, feed) if isinstance(feed, dict) else (feed, {})
+    networks = {
+        name: {"path": _relative(given[name], folder)} | {k: given[k] for k in keys if k in given}
+        for name, keys in _NETWORK_KEYS.items()
+        if name in given
+    }
     tables: dict[str, Any] = {
         "lens": table(antenna["lens"]),
-        "feed": table(antenna.get("feed")) | picked(antenna, **_FEED_KEYS),
+        "feed": table(feed) | picked(antenna, **_FEED_KEYS),
+        "feeds": [{"name": name} | table(one) for name, one in feeds.items()],
         "surroundings": [table(body) for body in design.antenna.surroundings],
-        "feed_network": picked(given, path="feed_network", **{key: key for key in _NETWORK_KEYS}),
+        **networks,
         "sweep": {key: given[key] for key in _SWEEP_KEYS if key in given},
         "tolerances": given.get("tolerances", {}),
     }
-    for entries in tables.values():
-        if "path" in entries:
-            entries["path"] = _each(entries["path"], lambda file: _relative(file, folder))
     document = picked(given, title="title")
     document |= {name: entries for name, entries in tables.items() if entries}
     if (mount := design.mount) is not None:
@@ -135,22 +154,45 @@ def save_design(design: Design, path: PathLike) -> None:
         scratch.write_text(text, encoding="utf-8", errors="replace")
 
 
+def _with_place(entries: dict[str, Any], feed: PlacedFeed) -> dict[str, Any]:
+    """A feed's table with the keys of `Feed.at`. A roll of zero tells that it was placed at all."""
+    given = dict(feed.arguments)
+    if not given.keys() & {"direction", "polarization"}:
+        given.setdefault("roll", "0 deg")
+    return entries | {key: given[name] for key, name in _at_keys(entries).items() if name in given}
+
+
+def _at_keys(entries: Mapping[str, Any]) -> dict[str, str]:
+    """The argument of `Feed.at` that each key gives, in a feed's table with these `entries`."""
+    roll = _ROLL_KEYS.get(str(entries.get("type")).strip().lower(), "roll")
+    return {key: key for key in ("offset", "position", "direction", "polarization")} | {
+        roll: "roll"
+    }
+
+
+def _is_placed(entries: Mapping[str, Any]) -> bool:
+    """Whether a [feed] table has a key that only `Feed.at` takes."""
+    return bool(entries.keys() & _at_keys(entries).keys() - _FEED_KEYS.keys())
+
+
 def _least_version(document: Mapping[str, Any]) -> int:
     """A file that an older release can read says so."""
 
     def uses(keys: Mapping[str, set[str]]) -> bool:
         return any(new & document.get(name, {}).keys() for name, new in keys.items())
 
-    if uses(_KEYS_OF_VERSION_4):
+    if uses(_KEYS_OF_VERSION_4) or "feeds" in document or _is_placed(document.get("feed", {})):
         return 4
     round_feed = document.get("feed", {}).get("type") in _ROUND_FEEDS
     return 3 if round_feed or "surroundings" in document or uses(_KEYS_OF_VERSION_3) else 2
 
 
 def _toml(document: dict[str, Any]) -> str:
-    """With a heading for every body. tomli_w would put short ones in a list at the top."""
-    bodies = document.pop("surroundings", [])
-    return "\n[[surroundings]]\n".join(map(tomli_w.dumps, [document, *bodies]))
+    """With a heading for every feed and body. tomli_w would put short ones in a list at the top."""
+    listed = [(name, entries) for name in _LISTS for entries in document.pop(name, [])]
+    texts = (tomli_w.dumps({name: entries}).partition("\n")[2] for name, entries in listed)
+    headed = (f"[[{name}]]\n{text}" for (name, _), text in zip(listed, texts, strict=True))
+    return "\n".join([tomli_w.dumps(document), *headed])
 
 
 def _each(value: Any, function: Callable[[Any], Any]) -> Any:
@@ -175,10 +217,9 @@ class _Reader:
         except (ValueError, RecursionError) as error:
             found = re.search(r"(.*) \(at line (\d+)", str(error))
             cause, line = (found[1], int(found[2])) if found else (str(error)[:80], len(file.lines))
-            if re.match(r"\s*\[+\s*surroundings\s*\]", file.lines[line - 1]):
-                raise file.error(
-                    line, "head every body [[surroundings]], in two brackets"
-                ) from None
+            if head := re.match(rf"\s*\[+\s*({'|'.join(_LISTS)})\s*\]", file.lines[line - 1]):
+                cause = f"head every {_LISTS[head[1]]} [[{head[1]}]], in two brackets"
+                raise file.error(line, cause) from None
             raise file.error(
                 line,
                 f"{shown(file.lines[line - 1].strip())} is not TOML ({cause}). Text and quantities "
@@ -198,22 +239,17 @@ class _Reader:
         if "lens" not in self.document:
             raise self.file.error(1, "there is no [lens] table; is it a design file?")
         lens = self._lens("lens", self._table("lens"))
-        entries = self._table("feed")
-        placing = {name: entries.pop(key) for key, name in _FEED_KEYS.items() if key in entries}
-        wavelength = C0 / lens.model.frame.frequency
-        entries = _sized(entries, wavelength)
-        feed = self._make("feed", entries, _FEEDS, *_FEED_KEYS) if entries else None
-        parts = {"lens": lens, "feed": feed, "surroundings": self._surroundings(wavelength)}
-        antenna = self._call("feed", LensAntenna, parts | placing)
-
-        network = self._table("feed_network", ("path", *_NETWORK_KEYS))
-        if "feed_network" in self.document and "path" not in network:
-            raise self._error("feed_network", "", "[feed_network] needs the key 'path'")
+        antenna, networks = self._antenna(lens), dict[str, Any]()
+        for name, keys in _NETWORK_KEYS.items():
+            if name in self.document:
+                networks |= self._table(name, ("path", *keys))
+                if "path" not in networks:
+                    raise self._error(name, "", f"[{name}] needs the key 'path'")
+                networks[name] = networks.pop("path")
         arguments = {
             "antenna": antenna,
             "title": self.document.get("title"),
-            "feed_network": network.pop("path", None),
-            **network,
+            **networks,
             "mount": self._table("mount", MOUNT_KEYS) if "mount" in self.document else None,
             "frame": _UNNAMED_FRAME,
             "tolerances": self._table("tolerances", TOLERANCE_KEYS),
@@ -226,17 +262,57 @@ class _Reader:
                 entries[key] = self._lens(f"{table}.{key}", dict(inner))
         return self._make(table, entries, _LENSES)
 
-    def _surroundings(self, wavelength: float) -> list[RoundBody]:
-        """One [surroundings] table is taken as one body."""
-        given = self.document.get("surroundings", [])
+    def _antenna(self, lens: Lens) -> LensAntenna:
+        entries, wavelength = self._table("feed"), C0 / lens.model.frame.frequency
+        keys = {"source": "source"} if _is_placed(entries) else _FEED_KEYS
+        whole = {name: entries.pop(key) for key, name in keys.items() if key in entries}
+        if feeds := self._feeds(wavelength):
+            for key in self._table("feed").keys() - {"source"}:
+                cause = "beside [[feeds]], [feed] takes only source. Give each feed its own keys"
+                raise self._error("feed", key if len(entries) == 1 else "", cause)
+            whole["feed"] = feeds
+        elif entries:
+            usual = None
+            if entries.keys() <= _at_keys(entries).keys():
+                usual = self._call("feed", LensAntenna, {"lens": lens} | whole).feed
+            whole["feed"] = self._feed("feed", entries, wavelength, "source", usual)
+        whole["surroundings"] = [
+            self._make(table, _sized(entries, wavelength), _BODIES)
+            for table, entries in self._listed("surroundings").items()
+        ]
+        return self._call("feeds" if feeds else "feed", LensAntenna, {"lens": lens} | whole)
+
+    def _feeds(self, wavelength: float) -> dict[str, Feed]:
+        feeds: dict[str, Feed] = {}
+        for table, entries in self._listed("feeds").items():
+            name = entries.pop("name", None)
+            if not isinstance(name, str) or not name.strip() or name in feeds:
+                cause = f'{table} needs a name of its own, in quotes, as in name = "tx"'
+                raise self._error(table, "name", cause)
+            feeds[name] = self._feed(table, entries, wavelength, "name")
+        return feeds
+
+    def _feed(
+        self,
+        table: str,
+        entries: dict[str, Any],
+        wavelength: float,
+        other: str,
+        usual: Feed | None = None,
+    ) -> Feed:
+        """The feed, or else the `usual` one, placed. The `other` key was taken from its table."""
+        keys = _at_keys(entries)
+        place = {name: entries.pop(key) for key, name in keys.items() if key in entries}
+        feed = usual or self._make(table, _sized(entries, wavelength), _FEEDS, *keys, other)
+        return self._call(table, feed.at, place) if place else feed
+
+    def _listed(self, name: str) -> dict[str, dict[str, Any]]:
+        """Each table by what messages call it. One in single brackets is taken as one of a list."""
+        given = self.document.get(name, [])
         tables = given if isinstance(given, list) else [given]
         if not all(isinstance(entries, dict) for entries in tables):
-            cause = "surroundings must be tables, each under the heading [[surroundings]]"
-            raise self._error("", "surroundings", cause)
-        return [
-            self._make(f"surroundings[{number}]", _sized(entries, wavelength), _BODIES)
-            for number, entries in enumerate(tables)
-        ]
+            raise self._error("", name, f"{name} must be tables, each under the heading [[{name}]]")
+        return {f"{name}[{n}]": self._with_paths(entries) for n, entries in enumerate(tables)}
 
     def _table(self, name: str, keys: Collection[str] | None = None) -> dict[str, Any]:
         entries = self.document.get(name, {})
@@ -244,6 +320,9 @@ class _Reader:
             raise self._error("", name, f"{name} must be a table, under the heading [{name}]")
         if keys is not None:
             self._check_keys(name, entries, keys)
+        return self._with_paths(entries)
+
+    def _with_paths(self, entries: dict[str, Any]) -> dict[str, Any]:
         if "path" in entries:
             return entries | {"path": _each(entries["path"], self._located)}
         return dict(entries)
@@ -279,6 +358,11 @@ class _Reader:
         key = named[1] if named else ""
         if maker is LensAntenna and (bodies := re.findall(r"surroundings\[\d+\]", cause)):
             raise self._error(bodies[-1], "", cause)
+        if table == "feeds":
+            meant = [n for n, name in enumerate(arguments["feed"]) if repr(name) in cause]
+            raise self._error(f"feeds[{meant[-1]}]" if meant else table, "", cause)
+        if table is None and cause.startswith(("adapter", "Give adapter")):
+            raise self._error("adapter", "", cause)
         raise self._error(table, key, f"In {_called(table)}: {cause}" if table else cause)
 
     def _check_keys(self, table: str, entries: dict[str, Any], known: Collection[str]) -> None:
@@ -289,11 +373,12 @@ class _Reader:
 
     def _error(self, table: str | None, key: str, cause: str) -> LensError:
         """An error at the line of `key` in `table` (None for any), else at that table's heading."""
-        current, place, bodies = "", "", itertools.count()
+        current, place, seen = "", "", Counter[str]()
         for number, line in enumerate(self.file.lines, 1):
             if heading := re.match(r"\s*\[+\s*([A-Za-z][\w.]*)", line):
                 current = heading[1]
-                current += f"[{next(bodies)}]" if current == "surroundings" else ""
+                seen[current] += 1
+                current += f"[{seen[current] - 1}]" if current in _LISTS else ""
             if heading and (table or key) in (current, heading[1]):
                 place = place or f", line {number}"
             elif key and table in (None, current) and line.partition("=")[0].strip(" \t\"'") == key:

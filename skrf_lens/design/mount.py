@@ -11,6 +11,7 @@ import numpy as np
 
 from ..antenna import LensAntenna
 from ..checks.errors import LensError, boolean, choice, shown, suggestion
+from ..model.problem import Problem
 from ..quantities import units
 from ..quantities.units import LENGTH, mm
 from .hardware import BOARDS, METRIC, Thread, thread
@@ -162,6 +163,7 @@ class Mount:
         rod = thread(given.pop("rod"), "rod") if "rod" in given else _usual_rod(antenna, size)
         if given.get("placement") != "none":
             _check_size(antenna, rod)
+            _check_feeds(antenna.model)
         return cls(rod, **given)
 
 
@@ -196,6 +198,28 @@ def _check_size(antenna: LensAntenna, rod: Thread) -> None:
             "Leave rod out, and one that suits is chosen."
         )
     {"plates": _check_gaps, "solid": check_rim}[shape.kind](shape)
+
+
+def _check_feeds(problem: Problem) -> None:
+    """One flat board holds them all, square to the axis."""
+    first = problem.ports[0]
+    one_board = len(problem.feed_bodies) == 1 and all(port.feed.body for port in problem.ports)
+    for port in problem.ports:
+        body = port.feed.body
+        rectangular = not body.is_round if body else port.feed.walls(0).size
+        alike = port.feed is first.feed or one_board
+        faults = {
+            "is turned": port.is_turned,
+            "is a rolled rectangular horn": port.roll and rectangular,
+            f"is unlike {first.called}": not alike,
+            f"is not level with {first.called}": abs(port.position[2] - first.position[2]) > 1e-6,
+        }
+        if fault := next((text for text, holds in faults.items() if holds), None):
+            raise LensError(
+                f"The mount cannot hold {port.called}, which {fault}. Its board takes like feeds "
+                "in one plane, that look along the axis. Export the lens without a mount, and hold "
+                "the feeds with parts of your own."
+            )
 
 
 def _check_gaps(shape: Any) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from skrf.network import Network
 
-from ..antenna import LensAntenna, with_one_feed
+from ..antenna import LensAntenna, checked_antenna
 from ..checks import limits
 from ..checks.errors import LensError, choice, holding_warnings, shown, suggestion
 from ..feeds.two_port import prepared_feed
@@ -23,6 +23,7 @@ from ..io.text import PathLike, as_path
 from ..quantities import units
 from ..quantities.spec import Spec
 from ..quantities.units import FREQUENCY, FrequencyLike, QuantityLike, ghz
+from ..results.connections import Before
 from ..solvers.methods import METHODS, choose_method
 from .as_built import as_built, with_loss, with_mount
 from .mount import FRAMES, Mount, mount_table
@@ -35,10 +36,15 @@ TOLERANCE_KEYS = tuple(inspect.signature(tolerance_study).parameters)[2:]
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """A design's frequencies in Hz, and its feed's two-port at them."""
+    """A design's frequencies in Hz, and its feed's two-port at them, or its adapter's."""
 
     hertz: np.ndarray
     network: Network | None
+    is_adapter: bool = False
+
+    def keywords(self, network: Network | None) -> dict[str, Any]:
+        """Those of `LensAntenna.sweep`, for this `network` in the role of the design's own."""
+        return {"adapter" if self.is_adapter else "feed_network": network}
 
 
 class Design(Spec):
@@ -53,6 +59,9 @@ class Design(Spec):
     feed_network, frequency_unit, columns, delay, port
         The arguments of `read_network`, and the keywords of `feed_two_port`. The sweep then takes
         that file's own points between `start` and `stop`.
+    adapter
+        Instead of `feed_network`: the file of a two-port that goes before each solved horn's guide,
+        as for `LensAntenna.sweep`. `frequency_unit` and `columns` then belong to it.
     tolerances
         Keywords for `tolerance_study`.
     mount
@@ -81,8 +90,9 @@ class Design(Spec):
         frequency_unit: str | None = None,
         frame: str | None = None,
         columns: ColumnsLike | None = None,
+        adapter: PathLike | None = None,
     ) -> None:
-        with_one_feed(antenna)
+        checked_antenna(antenna)
         if not isinstance(title, str | None):
             raise LensError(f"title={shown(title)} must be text, in quotes.")
         low, high = (
@@ -93,14 +103,27 @@ class Design(Spec):
             None if points is None else units.count(points, "points", 1, limits.FREQUENCY_POINTS)
         )
         seconds = units.scalar(delay, "delay", units.TIME)
-        network = None
-        if feed_network is not None:
+        network, file = None, feed_network if adapter is None else adapter
+        if adapter is not None and (feed_network is not None or seconds or port is not None):
+            raise LensError(
+                "adapter goes before the solved horn, and feed_network, with its delay and port, "
+                "takes the horn's place. Give one or the other."
+            )
+        if file is not None:
             if count is not None:
-                raise LensError("Leave points out: the sweep uses the feed network's own points.")
-            measured = read_network(feed_network, frequency_unit=frequency_unit, columns=columns)
+                whose = "feed network" if adapter is None else "adapter"
+                raise LensError(f"Leave points out: the sweep uses the {whose}'s own points.")
+            measured = read_network(file, frequency_unit=frequency_unit, columns=columns)
+            if adapter is not None and measured.nports != 2:
+                raise LensError(
+                    f"adapter must be a two-port, from the connector to the horn's guide, and "
+                    f"{as_path(file).name} is a {measured.nports}-port."
+                )
             network = prepared_feed(measured, delay=delay, port=port, band=(low, high))[0]
             port = None if port is None else units.count(port, "port", 1, measured.nports)
-            feed_network = os.path.abspath(as_path(feed_network))  # noqa: PTH100 (keeps links)
+            file = os.path.abspath(as_path(file))  # noqa: PTH100 (keeps links)
+            if adapter is not None:
+                Before.of(antenna.model, None, adapter=network)  # Refuses a feed with no guide.
         elif seconds or port is not None or frequency_unit is not None or columns:
             name = "delay" if seconds else "frequency_unit" if port is None else "port"
             name = "columns" if columns else name
@@ -117,7 +140,7 @@ class Design(Spec):
             "start": low and units.text(low, FREQUENCY),
             "stop": high and units.text(high, FREQUENCY),
             "points": count,
-            "feed_network": feed_network,
+            "feed_network" if adapter is None else "adapter": file,
             "delay": units.text(seconds, units.TIME) if seconds else None,
             "tolerances": _tolerances(tolerances or {}, units.C0 / design) or None,
             "port": port,
@@ -126,7 +149,7 @@ class Design(Spec):
             "columns": GivenColumns(columns, label_for).roles or None,
             "frame": None if frame == Mount.frame else frame,
         }
-        self._freeze(arguments, Band(hertz, network))
+        self._freeze(arguments, Band(hertz, network, adapter is not None))
 
     @property
     def antenna(self) -> LensAntenna:
@@ -158,7 +181,7 @@ class Design(Spec):
         return as_built(self.antenna, self.mount)
 
     def sweep(self, **options: Any) -> xr.Dataset:
-        """`LensAntenna.sweep` as built, over this design's frequencies and with its feed network.
+        """`LensAntenna.sweep` as built, over this design's frequencies, with any file's network.
 
         Where the `method` cannot solve the mount, the result is of the bare antenna, and a warning
         says why. ``attrs["mount"]`` tells which. Only rays give a budget, so `loss` is always that
@@ -167,7 +190,7 @@ class Design(Spec):
         frequency = units.quantity(self.model.hertz, "hertz")
 
         def solve(antenna: LensAntenna) -> xr.Dataset:
-            return antenna.sweep(frequency, feed_network=self.model.network, **options)
+            return antenna.sweep(frequency, **self.model.keywords(self.model.network), **options)
 
         method = options.get("method", "auto")
         result = with_mount(solve, self.antenna, self.mount, method)

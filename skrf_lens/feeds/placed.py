@@ -120,14 +120,6 @@ def bare(feed: Feed) -> Feed:
     return feed.feed if isinstance(feed, PlacedFeed) else feed
 
 
-def check_unplaced(feed: object) -> None:
-    if isinstance(feed, Mapping | PlacedFeed):
-        raise LensError(
-            "This takes one feed that looks along the axis, with no dict and no .at(...). An "
-            "antenna moves such a feed with feed_offset or feed_position."
-        )
-
-
 def checked_feeds(given: Any) -> Feed | dict[str, Feed]:
     """The `feed` argument of an antenna."""
     named = dict(given) if isinstance(given, Mapping) else {"": given}

@@ -94,9 +94,7 @@ def omitted_horn(feed: Network, horn: Complex | None) -> list[str]:
     return [
         "The feed_network takes the place of the solved horn's own two-port, so realized_gain and "
         "input_reflection leave out the horn's mismatch unless that network holds it. For a pad, a "
-        "cable or an adapter before the horn, give "
-        "feed_network=adapter ** horn.network(adapter.frequency); for a design file, write that "
-        'with write_touchstone(..., version="2.0").'
+        "cable or an adapter before the horn, give it as adapter=, or [adapter] in a design file."
     ]
 
 

@@ -7,10 +7,11 @@ import numpy as np
 import xarray as xr
 
 from ..design.mount import MM
+from ..numerics.arrays import Real
 from ..numerics.polarization import decibels
 from .canvas import BLUE, GREY, ORANGE, finish
+from .feeds import two_ports
 from .results import Results
-from .summary import gain_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,23 +21,34 @@ _BARE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.3}
 
 
 def draw_gain(results: Results, ax: "Axes") -> None:
-    """Realized gain, where the headline has it."""
-    name = "realized_gain" if "realized_gain" in results.at_design else "gain"
-    _draw_curves(results, lambda sweep: sweep[name], ax)
-    ax.set_ylabel(f"{gain_name(results.at_design)} (dBi)")
+    """The one that leads the page."""
+    variable, name = results.leading
+    _draw_curves(results, lambda sweep: _by_feed(sweep[variable]).mean(axis=1), ax)
+    ax.set_ylabel(f"{name} (dBi)")
 
 
 def draw_echo(results: Results, ax: "Axes") -> None:
-    _draw_curves(results, lambda sweep: decibels(np.abs(sweep.s.values[:, 0, 0]) ** 2), ax)
+    """The worst of any feed, in either hand."""
+
+    def worst(sweep: xr.Dataset) -> Real:
+        own = two_ports(sweep).s.sel(port_out=1, port_in=1)
+        waves = np.hstack([_by_feed(own), _by_feed(sweep.get("opposite_reflection", own))])
+        return decibels(np.nanmax(np.abs(waves), axis=1) ** 2)
+
+    _draw_curves(results, worst, ax)
     ax.set(ylabel="Echo into the feed (dB)", ylim=(max(ax.get_ylim()[0], -50), None))
 
 
 def draw_patterns(ours: Results, other: Results, ax: "Axes") -> None:
-    """Each plane on one side of the axis, or on both if the beam is scanned."""
+    """Each plane on one side of the axis, or on both if the beam is scanned.
+
+    Of several beams, the highest in each direction is drawn.
+    """
     label, look = _beside(ours, other)
     for phi, name, color, side in ((0, "H-plane", BLUE, -1), (90, "E-plane", ORANGE, 1)):
         for results, style in ((ours, {"label": name, "linewidth": 1.3}), (other, look)):
             cut = results.pattern.gain.sel(phi=phi).isel(frequency=0)
+            cut = cut.max("feed") if "feed" in cut.dims else cut
             if all(ours.antenna.model.symmetries()):
                 cut = cut[side * cut.theta >= 0]
             ax.plot(cut.theta, cut, color=color, **style)
@@ -71,6 +83,11 @@ def draw_outlines(shaped: Results, start: Results, ax: "Axes") -> None:
     ax.set_aspect("equal", adjustable="datalim")
     finish(ax).margins(y=0.1)
     ax.grid(False)
+
+
+def _by_feed(figure: xr.DataArray) -> np.ndarray:
+    """(frequency, feed), even with one feed."""
+    return figure.transpose("frequency", ...).values.reshape(figure.frequency.size, -1)
 
 
 def _beside(ours: Results, other: Results) -> tuple[str, dict[str, Any]]:

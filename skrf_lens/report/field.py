@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from ..antenna import LensAntenna, with_one_feed
+from ..antenna import LensAntenna
 from ..checks.errors import LensError, holding_warnings, warn_validity
 from ..design.mount import MM
 from ..numerics.polarization import decibels
 from ..quantities import units
 from ..quantities.units import FrequencyLike, QuantityLike
 from .canvas import canvas
-from .runs import at_frequency, runs_of
+from .feeds import named, names_in
+from .runs import as_text, at_frequency, runs_of
 from .section import bodies_in_cut
 
 if TYPE_CHECKING:
@@ -29,16 +30,18 @@ def plot_field(
     y: QuantityLike | None = None,
     z: QuantityLike | None = None,
     method: str = "auto",
+    feed: str | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
     """The strength of E over a plane, or along a line. Where there is no field it is left grey.
 
     `subject` is a result of `LensAntenna.field`. Or it is the antenna, with that method's
-    arguments, and then the lens, the feed's metal and the surroundings are drawn in too.
+    arguments, and then the lens, the feed's metal and the surroundings are drawn in too. Of
+    several feeds, the one that `feed` names is driven, or else the first.
     """
     antenna = None
     if isinstance(subject, LensAntenna):
-        antenna = with_one_feed(subject)
+        antenna = subject
         with holding_warnings():  # The picture shows for itself where there is no field.
             subject = antenna.field(frequency, x=x, y=y, z=z, method=method)
         if "warnings" in subject.attrs:
@@ -46,6 +49,8 @@ def plot_field(
         frequency = None
     elif any(axis is not None for axis in (x, y, z)):
         raise LensError("x, y and z are for an antenna. Pick a Dataset's plane with .sel or .isel.")
+    if isinstance(subject, xr.Dataset) and (feed is not None or names_in(subject)):
+        subject = named(subject, feed := names_in(subject)[0] if feed is None else feed, "feed")
     run, *others = runs_of(subject, "e", "LensAntenna.field")
     if others:
         raise LensError("plot_field draws one field. Pick one of those joined with .sel or .isel.")
@@ -57,7 +62,8 @@ def plot_field(
     if len(axes) not in (1, 2) or strength.isnull().all():
         raise LensError("plot_field needs a field over a line or a plane of x, y and z.")
     ax, level = canvas(ax), decibels(strength.transpose(*axes[::-1]).values)
-    label = f"|E| at {units.ghz(field.frequency.item())} (dB V/m)"
+    whose = as_text(f" from {feed}") if feed else ""
+    label = f"|E|{whose} at {units.ghz(field.frequency.item())} (dB V/m)"
     ax.set_xlabel(f"{axes[0]} (mm)")
     if len(axes) == 1:
         ax.plot(MM * field[axes[0]], level)

@@ -15,6 +15,7 @@ from .. import __version__
 from ..antenna import LensAntenna
 from ..checks import limits
 from ..checks.errors import LensError, holding_warnings, warn_validity
+from ..design.aims import is_steered
 from ..design.record import Design, as_design
 from ..io.atomic import filling
 from ..io.netcdf import save, to_network
@@ -24,15 +25,16 @@ from ..lenses.base import Lens
 from ..quantities import units
 from ..shop.style import plain_style
 from . import comparison, plots
+from .feeds import names_in, two_ports
 from .field import plot_field
 from .narration import narrating
 from .results import METHOD_NAMES, Results, solve
 from .section import plot_lens
 from .summary import (
     ROUGH_LOBES,
+    by_feed,
     costs,
     dimensions,
-    gain_name,
     gain_names,
     line_source,
     performance,
@@ -47,7 +49,7 @@ _STYLE = {
 _CAUSE_NAMES = {"ep_r": "Permittivity", "feed_position": "Feed position"}
 # In wavelengths. The picture of a larger lens would be slow, and too coarse for its waves.
 _LARGEST_FIELD = 40
-_FILES = ("report.html", "lens.s2p", "sweep.nc", "fullwave.nc", "antenna.s1p")
+_FILES = ("report.html", "lens.s[0-9]*p", "sweep.nc", "fullwave.nc", "antenna.s[0-9]*p")
 
 _Figures = dict[str, Callable[..., object]]
 
@@ -62,8 +64,8 @@ def write_report(
     """Write `report.html`, `lens.s2p` and `sweep.nc` into `folder`, all or none; return the paths.
 
     A design with a mount is shown as built, beside the bare lens. A horn that has a port adds
-    `antenna.s1p`, the whole antenna's S11 at its guide. A report that takes long says on standard
-    error what it is doing.
+    `antenna.s1p`, the whole antenna's S11 at its guide. With N feeds those two files have N + 1
+    and N ports. A report that takes long says on standard error what it is doing.
 
     Parameters
     ----------
@@ -94,40 +96,55 @@ def solve_and_write(
         save(sweep.assign_attrs(title=one_line(design.title)), scratch / "sweep.nc")
         if results.checks is not None:
             save(results.checks, scratch / "fullwave.nc")
-        _write_networks(design, results, scratch)
+        networks = _write_networks(design, results, scratch)
         say("Drawing the field and the page")
         with holding_warnings():
-            page = _render(design, results)
+            page = _render(design, results, networks)
         (scratch / "report.html").write_text(page, "utf-8", "replace")
         return results, [as_path(folder) / file.name for file in sorted(scratch.iterdir())]
 
 
-def _write_networks(design: Design, results: Results, folder: Path) -> None:
+def _write_networks(design: Design, results: Results, folder: Path) -> list[str]:
+    """Returns the files' names."""
     sweep, antenna = results.sweep, design.antenna
     how = f"By {METHOD_NAMES[sweep.method]}{line_source(antenna)}"
     how += f", {sweep.mount}" if "mount" in sweep.attrs else ""
     remarks = [repr(antenna.lens), *[f"Left out: {sweep.omits}."] * bool(sweep.omits)]
 
-    def write(network: Network, name: str, ports: str) -> None:
+    def write(network: Network, stem: str, ports: str) -> str:
+        name, network.port_names = f"{stem}.s{network.nports}p", None
         comments = [design.title, f"{how}. {ports}", *remarks, *results.warnings]
         # Touchstone is ASCII.
         plain = [comment.encode("ascii", "backslashreplace").decode() for comment in comments]
         write_touchstone(network, folder / name, plain)
+        return name
 
-    lens = to_network(sweep)
-    write(
-        lens, "lens.s2p", "Port 1 is the feed's beam, port 2 the uniform beam where the lens ends."
-    )
-    if _at_the_guide(sweep):
-        whole = Network(frequency=lens.frequency, s=sweep.input_reflection.values, z0=50)
-        write(whole, "antenna.s1p", "The port is the horn's throat, and is only labelled 50 ohm.")
+    lens, feeds = to_network(sweep), one_line(", ".join(names_in(sweep)))
+    beams = f"The first ports are the beams of {feeds}, and the last"
+    beams = beams if feeds else "Port 1 is the feed's beam, port 2"
+    files = [write(lens, "lens", f"{beams} the uniform beam where the lens ends.")]
+    if feeds or ("input_reflection" in sweep and "feed_network" not in sweep.attrs):
+        ohms, place = 50.0, "the horn's throat"
+        if design.model.network is not None:
+            ohms, place = design.model.network.z0[0, 0].real, "the connector"
+        elif not all(port.feed.body and port.feed.body.guide for port in antenna.model.ports):
+            place = "the feed's beam, or its throat if it has one"
+        ports = f"The ports are {feeds}. Each" if feeds else "The port"
+        ports += f" is {place}, and is only labelled {ohms:g} ohm."
+        if "opposite_reflection" in sweep:
+            ports += " A circular feed's echo in the other hand is in sweep.nc, and not here."
+        s = sweep.input_s if feeds else sweep.input_reflection
+        files.append(
+            write(Network(frequency=lens.frequency, s=s.values, z0=ohms), "antenna", ports)
+        )
+    return files
 
 
 def _at_the_guide(sweep: xr.Dataset) -> bool:
-    return "input_reflection" in sweep and "feed_network" not in sweep.attrs
+    return "input_reflection" in sweep and not sweep.attrs.keys() & {"feed_network", "adapter"}
 
 
-def _render(design: Design, results: Results) -> str:
+def _render(design: Design, results: Results, networks: list[str]) -> str:
     import jinja2
 
     antenna = design.antenna
@@ -146,7 +163,10 @@ def _render(design: Design, results: Results) -> str:
         headline=performance(antenna, results),
         others={name: performance(antenna, other) for name, other in others.items() if other},
         costs=costs(results),
-        gain_name=gain_name(results.at_design),
+        gain_name=results.leading[1],
+        by_feed=by_feed(antenna, results),
+        steered=is_steered(antenna.model),
+        networks=networks,
         gain_names=gain_names(results.sweep),
         at_the_guide=_at_the_guide(results.sweep),
         dimensions=dimensions(antenna),
@@ -191,6 +211,11 @@ def _figures(design: Design, results: Results) -> _Figures:
         "gain": partial(plots.plot_gain, sweep, fullwave=checks),
         "pattern": partial(plots.plot_pattern, results.pattern, fullwave=results.check_pattern),
     }
+    if len(names := names_in(sweep)) > 1:
+        figures["coupling"] = partial(plots.plot_match, sweep, fullwave=checks, coupling=True)
+    if len(names) == 2:
+        pair = names[0], names[1]
+        figures["two_way"] = partial(figures["pattern"], two_way=pair)
     frame, problem = design.antenna.lens.model.frame, results.antenna.model
     if problem.shape.kind == "plates":
         figures["index"] = partial(plots.plot_index, sweep)
@@ -222,7 +247,7 @@ def _as_if_matched(sweep: xr.Dataset) -> xr.Dataset:
     """Without a feed network, the connector of a matched feed sees the lens's echo alone."""
     if "input_reflection" in sweep:
         return sweep
-    return sweep.assign(input_reflection=sweep.s.sel(port_out=1, port_in=1, drop=True))
+    return sweep.assign(input_reflection=two_ports(sweep).s.sel(port_out=1, port_in=1, drop=True))
 
 
 def _image(draw: Callable[..., object]) -> str:

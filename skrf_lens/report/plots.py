@@ -3,7 +3,8 @@
 Plots over frequency shade the points at which the model does not hold, and mark the points of a
 second sweep, `fullwave`, over the curves. Results that `xr.concat` has joined get a colour each,
 and a line style for each quantity; crosses then mark where the model does not hold.
-On axes that scikit-rf has drawn on, they keep its scale of frequency.
+On axes that scikit-rf has drawn on, they keep its scale of frequency. Several feeds are drawn
+as joined results are.
 """
 
 from collections.abc import Callable
@@ -13,16 +14,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from ..checks.errors import LensError, boolean
 from ..numerics.polarization import decibels
 from ..quantities import units
+from . import beams, feeds
 from .canvas import BLUE, GREEN, GREY, INK, ORANGE, canvas, finish, frequency_axis
-from .runs import Run, at_frequency, runs_at, runs_of
+from .runs import Run, as_text, at_frequency, colors_for, runs_at, runs_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _Curves = dict[str, tuple[str, Callable[[xr.Dataset], Any]]]
 _FLOOR_DB = 50
+# A beam whose peak is this many dB over its gain on boresight points elsewhere.
+_STEERED_DB = 0.1
+_MOST_PAIRS = 8
+# A wave this small is a zero that was rounded.
+_ROUNDED = 1e-7
 _SWEEP, _PATTERN = "LensAntenna.sweep", "LensAntenna.pattern"
 # Among joined runs, a line's style says what its colour would. Grey curves are only for comparison.
 _STYLES = {BLUE: "-", ORANGE: "--", GREEN: "-.", INK: (0, (6, 1, 1, 1, 1, 1)), GREY: ":"}
@@ -39,26 +47,37 @@ def plot_index(sweep: xr.Dataset, *, ax: "Axes | None" = None) -> "Axes":
 def plot_s_parameters(
     sweep: xr.Dataset, *, fullwave: xr.Dataset | None = None, ax: "Axes | None" = None
 ) -> "Axes":
-    """The lens's S21, S11 and S22 in dB."""
+    """The lens's S21, S11 and S22 in dB. With several feeds, port 1 is each one's in turn."""
     curves: _Curves = {
         "S21": (BLUE, lambda d: _level(d.s.sel(port_out=2, port_in=1))),
-        "S11": (ORANGE, lambda d: _level(d.s.sel(port_out=1, port_in=1))),
-        "S22": (GREEN, lambda d: _level(d.s.sel(port_out=2, port_in=2))),
+        "S11": (ORANGE, lambda d: _echo(d, d.s.sel(port_out=1, port_in=1))),
+        "S22": (GREEN, lambda d: _echo(d, d.s.sel(port_out=2, port_in=2))),
     }
-    runs, checks = _with_checks(sweep, fullwave, "s", _SWEEP)
+    own = (feeds.two_ports(x) if isinstance(x, xr.Dataset) else x for x in (sweep, fullwave))
+    runs, checks = _with_checks(next(own), next(own), "s", _SWEEP)
     return _over_frequency(runs, checks, curves, "Magnitude (dB)", ax)
 
 
 def plot_match(
-    sweep: xr.Dataset, *, fullwave: xr.Dataset | None = None, ax: "Axes | None" = None
+    sweep: xr.Dataset,
+    *,
+    fullwave: xr.Dataset | None = None,
+    coupling: bool = False,
+    ax: "Axes | None" = None,
 ) -> "Axes":
-    """The reflection at the feed's connector or a horn's guide, with the lens and without it."""
+    """The reflection at the feed's connector or a horn's guide, with the lens and without it.
+
+    A circular feed's echo comes back in the other hand, which has a curve of its own. `coupling`
+    draws instead what goes from one feed's port to another's, for the eight strongest pairs.
+    """
+    if boolean(coupling, "coupling"):
+        pairs = None if fullwave is None else _pairs(fullwave, _pairs(sweep))
+        between: _Curves = {"": (BLUE, lambda d: _level(d.input_s))}
+        return _over_frequency(_pairs(sweep), pairs, between, "Coupling (dB)", ax)
     curves: _Curves = {
-        "With the lens": (BLUE, lambda d: _level(d.input_reflection)),
-        "Feed alone": (
-            GREY,
-            lambda d: _level(d.feed_reflection) if "feed_reflection" in d else None,
-        ),
+        "With the lens": (BLUE, lambda d: _echo(d, d.get("input_reflection"))),
+        "Other hand": (ORANGE, lambda d: _echo(d, d.get("opposite_reflection"))),
+        "Feed alone": (GREY, lambda d: _echo(d, d.get("feed_reflection"))),
     }
     source = f"{_SWEEP} with a feed_network, or of a horn that has a port"
     runs, checks = _with_checks(sweep, fullwave, "input_reflection", source)
@@ -68,13 +87,25 @@ def plot_match(
 def plot_gain(
     sweep: xr.Dataset, *, fullwave: xr.Dataset | None = None, ax: "Axes | None" = None
 ) -> "Axes":
-    """The gain, the realized gain if the sweep has one, and the aperture's limit."""
+    """The gain on boresight, any realized gain, and the aperture's limit.
+
+    Where a beam points elsewhere, the gain at its peak leads.
+    """
     curves: _Curves = {
         "Aperture limit": (GREY, lambda d: d.gain - decibels(d.aperture_efficiency)),
         "Gain": (BLUE, lambda d: d.gain),
         "Realized gain": (ORANGE, lambda d: d.get("realized_gain")),
     }
     runs = runs_of(sweep, "aperture_efficiency", _SWEEP)
+    if any(
+        (r.data.get("peak_gain", r.data.gain) - r.data.gain).median() > _STEERED_DB for r in runs
+    ):
+        curves = {
+            "Aperture limit": curves["Aperture limit"],
+            "Peak gain": (BLUE, lambda d: d.get("peak_gain")),
+            "On boresight": (GREEN, curves["Gain"][1]),
+            "Realized, on boresight": curves["Realized gain"],
+        }
     checks = None if fullwave is None else runs_of(fullwave, "gain", _SWEEP)
     return _over_frequency(runs, checks, curves, "Gain (dBi)", ax)
 
@@ -113,20 +144,38 @@ def plot_pattern(
     *,
     frequency: units.FrequencyLike | None = None,
     fullwave: xr.Dataset | None = None,
+    two_way: tuple[str, str] | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Each cut of `LensAntenna.pattern` at one frequency, with any cross-polar lobes in range."""
+    """Each cut of `LensAntenna.pattern` at one frequency, with any cross-polar lobes in range.
+
+    The gains of several feeds are drawn in the one cut that best holds their peaks; choose another
+    with ``.sel(phi=...)``. The legend has each one's angle, and dots mark where neighbours cross,
+    in dB from the higher peak. `two_way` names two feeds, and draws the product of their gains.
+    """
     runs, checks = _with_checks(pattern, fullwave, "co", _PATTERN)
+    joined = set(map(str, pattern.co.dims)) - {"frequency", "phi", "theta"}
+    # Joined results keep the attributes of the first alone.
+    hands = feeds.hands(pattern) if joined <= {"feed"} and two_way is None else {}
+    if two_way is not None:
+        both = (x if x is None else beams.two_way(x, two_way) for x in (pattern, fullwave))
+        runs, checks = _with_checks(next(both), next(both), "co", _PATTERN)
     runs, where = runs_at(runs, frequency)
+    own = [hands.get("".join(feeds.names_in(run.data)), "") for run in runs]
+    if joined == {"feed"} and len(runs) > 1:
+        alike = runs_at(checks, runs[0].data.frequency)[0] if checks else []
+        return beams.draw_beams(runs, alike, own, where, canvas(ax))
+    other = {"RHCP": "LHCP", "LHCP": "RHCP"}.get(own[0], "cross-polar")
     ax, top = canvas(ax), max(float(run.data.gain.max()) for run in runs)
     every = dict.fromkeys(phi for run in runs for phi in np.atleast_1d(run.data.phi))
     for phi, color in zip(every, cycle(_STYLES)):
-        name = {0: "H-plane", 90: "E-plane"}.get(phi, f"φ = {phi:g}°")
+        name = beams.plane_name(phi)
+        label = f"{name}, {own[0]}" if own[0] else name
         cuts = [(run, cut) for run in runs if (cut := _cut(run.data, phi)) is not None]
-        _draw(ax, [(r, c.theta, _level(c.co)) for r, c in cuts], name, color, linewidth=1.2)
+        _draw(ax, [(r, c.theta, _level(c.co)) for r, c in cuts], label, color, linewidth=1.2)
         for run, cut in cuts:
             if np.any(_level(cut.cross) > top - _FLOOR_DB):
-                tint, label = (run.color, "") if run.label else (color, f"{name}, cross-polar")
+                tint, label = (run.color, "") if run.label else (color, f"{name}, {other}")
                 ax.plot(cut.theta, _level(cut.cross), ":", color=tint, label=label)
         for run in checks or ():
             same = next((other for other in runs if other.color == run.color), runs[0])
@@ -134,10 +183,11 @@ def plot_pattern(
                 tint = run.color if run.label else color
                 ax.plot(check.theta, _level(check.co), "--", color=tint, linewidth=0.8)
     if runs[0].label and any(line.get_linestyle() == ":" for line in ax.lines):
-        ax.plot([], [], ":", color=INK, label="Cross-polar")
+        ax.plot([], [], ":", color=INK, label=other[0].upper() + other[1:])
     if checks:
         ax.plot([], [], "--", color=INK, linewidth=0.8, label="Full wave")
-    ax.set(xlabel=f"θ (degrees){where}", ylabel="Gain (dBi)", ylim=(top - _FLOOR_DB, top + 3))
+    label = "Gain (dBi)" if two_way is None else "Two-way gain (dB)"
+    ax.set(xlabel=f"θ (degrees){where}", ylabel=label, ylim=(top - _FLOOR_DB, top + 3))
     return _finish(ax, runs)
 
 
@@ -166,6 +216,28 @@ def _with_checks(
 ) -> tuple[list[Run], list[Run] | None]:
     runs = runs_of(result, variable, source)
     return runs, None if fullwave is None else runs_of(fullwave, variable, source)
+
+
+def _pairs(sweep: xr.Dataset, like: list[Run] | None = None) -> list[Run]:
+    """A run for each pair of feeds, or for those of the runs `like` these, in their colours."""
+    runs_of(sweep, "input_s", f"{_SWEEP} of several feeds")
+    whole = set(sweep.input_s.dims) - {"frequency"} == {"feed_out", "feed_in"}
+    if not whole or sweep.sizes["feed_in"] < 2:
+        raise LensError("coupling=True needs one sweep of two feeds or more, with all its input_s.")
+    found = {
+        as_text(f"{a} to {b}"): runs_of(sweep[["valid"]].assign(input_s=s), "input_s", _SWEEP)[0]
+        for a, b, s in feeds.couplings(sweep)
+    }
+    labels = [run.label for run in like] if like else list(found)[:_MOST_PAIRS]
+    colored = zip(labels, colors_for(len(labels)), strict=False)
+    return [Run(label, color, found[label].data) for label, color in colored if label in found]
+
+
+def _echo(sweep: xr.Dataset, wave: xr.DataArray | None) -> np.ndarray | None:
+    """Its level. A circular feed may have none in its own hand, and a linear one no other hand."""
+    if wave is None or ("opposite_reflection" in sweep and not (abs(wave) > _ROUNDED).any()):
+        return None
+    return _level(wave)
 
 
 def _level(wave: xr.DataArray) -> np.ndarray:

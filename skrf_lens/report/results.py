@@ -11,6 +11,7 @@ from skrf.network import Network
 
 from ..antenna import LensAntenna, solving
 from ..checks.errors import LensError, choice, holding_warnings
+from ..design.aims import is_steered, peak_directions
 from ..design.as_built import (
     AS_BUILT,
     BARE,
@@ -22,12 +23,13 @@ from ..design.as_built import (
     with_loss,
 )
 from ..design.record import Design
-from ..design.tolerances.study import tolerance_study
+from ..design.tolerances.study import BORESIGHT, tolerance_study
 from ..numerics.arrays import Real
 from ..quantities import units
 from ..solvers.fullwave.solver import FullWave, KeptFullWave
-from ..solvers.methods import METHODS
+from ..solvers.methods import METHODS, choose_method
 from ..solvers.rays.solver import Rays
+from .feeds import Crossover, crossovers
 from .narration import Say
 from .stages import Stage, solved_stages
 
@@ -36,6 +38,7 @@ METHOD_NAMES = {method.name: method.title for method in (Rays, FullWave)}
 _PATIENCE = {"summary": 30.0, "sweep": 300.0, "study": 30.0}
 # About how many solves the table of costs takes, and a study of tolerances.
 _STAGE_SOLVES, _STUDY_SOLVES = 3, 30
+_DIAGONAL = 45
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +55,15 @@ class Headline:
     bare: "Headline | None" = None
     stages: list[Stage] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    crossovers: list[Crossover] = field(default_factory=list)
+
+    @property
+    def leading(self) -> tuple[str, str]:
+        """The variable and the name of the gain that leads. Several feeds have their mean."""
+        variable = "realized_gain" if "realized_gain" in self.at_design else "gain"
+        variable = "peak_gain" if is_steered(self.antenna.model) else variable
+        name = "mean " * (len(self.antenna.model.ports) > 1) + variable.replace("_", " ")
+        return variable, name.capitalize()
 
     @property
     def warnings(self) -> list[str]:
@@ -91,9 +103,13 @@ def headline_of(design: Design, method: str, say: Say = len) -> Headline:
     stages, antenna = work.stages() if work.mounted else [], work.antenna
     if stages:
         bare = Headline(antenna=work.bare, at_design=work.at_design(work.bare))
-        return Headline(antenna=antenna, at_design=stages[-1].at_design, bare=bare, stages=stages)
-    say("Solving the design frequency")
-    return Headline(antenna=antenna, at_design=work.noted(work.at_design(antenna, method)))
+        found = Headline(antenna=antenna, at_design=stages[-1].at_design, bare=bare, stages=stages)
+    else:
+        say("Solving the design frequency")
+        by_rays = choose_method(antenna.model, method).name == Rays.name
+        point = work.at_design(antenna, Rays.name if by_rays else None)
+        found = Headline(antenna=antenna, at_design=work.noted(point))
+    return replace(found, crossovers=work.crossovers(found))
 
 
 def solve(design: Design, points: int | None, trials: int | None, say: Say = len) -> Results:
@@ -101,6 +117,7 @@ def solve(design: Design, points: int | None, trials: int | None, say: Say = len
     work = _Solving(design, Rays.name if points == 0 else "auto", say)
     with holding_warnings():
         results = work.results(points)
+        results = replace(results, crossovers=work.crossovers(results))
         study, start = work.study(results, trials), work.start(results)
         sweep, point = work.noted(results.sweep), work.noted(results.at_design)
     return replace(
@@ -172,6 +189,10 @@ class _Solving:
             self.leave_out(error)
             return []
 
+    def crossovers(self, found: Headline) -> list[Crossover]:
+        method = Rays() if found.at_design.method == Rays.name else self.kept
+        return crossovers(found.antenna.model, method, found.at_design)
+
     def study(self, results: Results, trials: int | None) -> xr.Dataset | None:
         """The spread about the gain that leads the page.
 
@@ -182,10 +203,13 @@ class _Solving:
         given = given | ({} if trials is None else {"trials": trials})
         if given.get("trials") == 0:
             return None
+        if len(self.bare.model.ports) > 1:
+            self.notes.append("Tolerances are left out, since they are studied for one feed alone.")
+            return None
         method = asked = given.pop("method", "auto")
         if method == "auto":
             method = results.at_design.method
-            if method == FullWave.name and self.has_rays and not self.bare.model.feed.body:
+            if method == FullWave.name and self.has_rays and not self.bare.model.feed_bodies:
                 slow = _STUDY_SOLVES * self.seconds(self.antenna) > _PATIENCE["study"]
                 method = Rays.name if slow else method
         self.say(f"Solving the tolerances by {METHOD_NAMES[method]}")
@@ -221,11 +245,8 @@ class _Solving:
     def at_design(self, antenna: LensAntenna, method: Any = None) -> xr.Dataset:
         """By default by full wave."""
         solver: Any = method or self.kept
-        return antenna.sweep(
-            self.bare.lens.frequency,
-            feed_network=self.network,
-            method=solver,
-        )
+        network = self.design.model.keywords(self.network)
+        return antenna.sweep(self.bare.lens.frequency, **network, method=solver)
 
     def seconds(self, antenna: LensAntenna) -> float:
         """Of one solve at the design frequency."""
@@ -290,7 +311,7 @@ class _Solving:
         checks = self._checks(antenna, points)  # First, since it may be refused.
         self.say(f"Sweeping {self.design.model.hertz.size} frequencies by the ray model")
         point, pattern = self._point(antenna, Rays.name)
-        pattern = pattern.sel(phi=[0, 90]) if points else pattern
+        pattern = pattern.drop_sel(phi=_DIAGONAL, errors="ignore") if points else pattern
         return Results(
             antenna=antenna,
             sweep=self._sweep(antenna, Rays.name),
@@ -306,7 +327,7 @@ class _Solving:
     ) -> xr.Dataset:
         band = self.design.model
         frequency = units.quantity(band.hertz if hertz is None else hertz, "hertz")
-        return solving(antenna, method).sweep(frequency, band.network, ports=ports)
+        return solving(antenna, method).sweep(frequency, **band.keywords(band.network), ports=ports)
 
     def _checks(self, antenna: LensAntenna, points: int | None) -> xr.Dataset | None:
         if not points:
@@ -317,13 +338,18 @@ class _Solving:
         return self._sweep(antenna, FullWave.name, hertz[np.unique(np.rint(places).astype(int))])
 
     def _point(self, antenna: LensAntenna, method: Any) -> tuple[xr.Dataset, xr.Dataset]:
-        """The figures, and the pattern out to five beamwidths."""
+        """The figures, and the pattern out to five beamwidths.
+
+        If a beam lies off the usual cuts, one more passes through the farthest.
+        """
         at_design = self.at_design(antenna, method)
-        point = at_design.isel(frequency=0)
-        aim = max(abs(point.beam_angle_h.item()), abs(point.beam_angle_e.item()))
-        reach = min(aim + 5 * max(point.beamwidth_h.item(), point.beamwidth_e.item()), 90)
-        phi = np.array([0, 90] if antenna.lens.height else [0, 90, 45])
-        angles = _angles(np.linspace(-reach, reach, 601), phi)
+        x, y, z = min(peak_directions(at_design), key=lambda aim: aim[2])
+        width = max(at_design.beamwidth_h.max().item(), at_design.beamwidth_e.max().item())
+        reach = min(np.degrees(np.arccos(z)) + 5 * width, 90)
+        phi = [0, 90] if antenna.lens.height else [0, 90, _DIAGONAL]
+        if is_steered(antenna.model) and np.degrees(min(abs(x), abs(y))) > width / 20:
+            phi = list(dict.fromkeys([*phi, round(np.degrees(np.arctan2(y, x))) % 180]))
+        angles = _angles(np.linspace(-reach, reach, 601), np.array(phi))
         return at_design, antenna.pattern(at_design.frequency, **angles, method=method)
 
     def _like(self, pattern: xr.Dataset, antenna: LensAntenna) -> xr.Dataset:
@@ -334,12 +360,12 @@ class _Solving:
 
 
 def _measured_at_design(design: Design) -> Network | None:
-    """The network that takes the place of a horn's computed one, at the design frequency."""
+    """The network that goes before a horn's own, or in its place, at the design frequency."""
     problem, network = design.antenna.model, design.model.network
     hertz = np.array([problem.design_frequency])
     if network is None or not network.f[0] <= hertz[0] <= network.f[-1]:
         return None
-    if problem.feed.two_port(hertz) is None:
+    if all(port.feed.two_port(hertz) is None for port in problem.ports):
         return None
     if len(network) == 1:
         return network
@@ -355,7 +381,10 @@ def _about(results: Results, study: xr.Dataset) -> xr.Dataset:
     point = results.at_design
     if all(study.attrs.get(key) == point.attrs.get(key) for key in ("method", "mount")):
         return study
-    shift = point.gain.item() - study.nominal_gain.item()
+    shift = (
+        point["gain" if study.direction == BORESIGHT else "peak_gain"].item()
+        - study.nominal_gain.item()
+    )
     levels = ("gain", "nominal_gain", "gain_mean", "gain_low")
     whose = " for the bare lens" * (study.attrs.get("mount") == BARE)
     note = (

@@ -40,7 +40,7 @@ def runs_of(result: object, variable: str, source: str) -> list[Run]:
     joined = {dim: size for dim, size in result[variable].sizes.items() if dim not in own}
     places = [dict(zip(joined, place, strict=True)) for place in np.ndindex(*joined.values())]
     runs = []
-    for place, color in zip(places, _colors(len(places)), strict=False):
+    for place, color in zip(places, colors_for(len(places)), strict=False):
         data = result.isel(place)
         if data[variable].notnull().any() or (data[variable].size and not joined):
             label = ", ".join(_label(str(dim), result[dim].values[i]) for dim, i in place.items())
@@ -82,12 +82,17 @@ def _own_points(run: xr.Dataset, variable: str) -> xr.Dataset:
 
 
 def _label(dim: str, value: object) -> str:
+    return as_text(
+        f"{dim} = {value:g}" if isinstance(value, int | float | np.number) else str(value)
+    )
+
+
+def as_text(text: str) -> str:
     """matplotlib would read dollars as mathematics, and hide a label that starts with _."""
-    text = f"{dim} = {value:g}" if isinstance(value, int | float | np.number) else str(value)
     return " " * text.startswith("_") + text.replace("$", r"\$")
 
 
-def _colors(count: int) -> list[str]:
+def colors_for(count: int) -> list[str]:
     if count <= len(_COLORS):
         return list(_COLORS)
     from matplotlib import colormaps, colors

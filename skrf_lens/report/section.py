@@ -7,20 +7,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.optimize import brentq
 
-from ..antenna import LensAntenna, with_one_feed
+from ..antenna import LensAntenna
 from ..checks.errors import choice
 from ..design.mount import MM
 from ..lenses.base import Lens
 from ..model.parts import RoundPart
+from ..model.ports import Port
 from ..model.problem import Problem
 from ..model.shapes import Outline, Shape
 from ..numerics.arrays import Real
 from .canvas import BLUE, GREEN, GREY, INK, ORANGE, canvas
+from .runs import as_text, colors_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_RAYS = 17
+_MOST_RAYS, _RAYS_OF_SEVERAL = 17, 5
 _RAY: dict[str, Any] = {"color": ORANGE, "linewidth": 0.6, "alpha": 0.8}
 
 
@@ -29,12 +31,15 @@ def plot_lens(
 ) -> "Axes":
     """The section in the H- or E-`plane`, to scale, with feed, surroundings and rays.
 
-    By default the H-plane, or the plane in which a cylinder is curved. Rays start at the feed's
-    phase centre. A lens with shaped faces, grooves or flat rings is drawn without them.
+    By default the H-plane, or the plane in which a cylinder is curved or several feeds lie. A feed
+    off that plane is projected onto it. Rays start at each feed's phase centre. A lens with shaped
+    faces, grooves or flat rings is drawn without them.
     """
-    antenna = with_one_feed(antenna) if isinstance(antenna, LensAntenna) else LensAntenna(antenna)
+    antenna = antenna if isinstance(antenna, LensAntenna) else LensAntenna(antenna)
     shape = antenna.lens.model.shape
-    usual = "e" if shape.curvature == "e" else "h"
+    problem = antenna.model
+    across, along, _ = np.ptp([port.position for port in problem.ports], axis=0)
+    usual = {"both": "e" if along > across else "h"}.get(shape.curvature, shape.curvature)
     plane = usual if plane is None else choice(plane, "plane", ("h", "e"))
     curved = shape.curvature in ("both", plane)
     ax = canvas(ax)
@@ -52,17 +57,26 @@ def plot_lens(
         entries = np.linspace(face.y[0], face.y[-1], _MOST_RAYS + 2)[1:-1]
     for coat in cut.coats:
         ax.fill(*MM * coat.corners.T[::-1], facecolor=GREEN + "80", linewidth=0)
-    feed = antenna.model.phase_center[[2, "he".index(plane)]]
-    if curved and shape.form in _ENTRIES:
-        _draw_rays(ax, shape, face, entries, feed)
-    elif curved:
-        _draw_cone(ax, face, feed)
+    axis, count = "he".index(plane), len(problem.ports)
+    for alone, color in zip(
+        problem.each, colors_for(count) if count > 1 else [ORANGE], strict=False
+    ):
+        feed, style = alone.phase_center[[2, axis]], _RAY | {"color": color}
+        if curved and shape.form in _ENTRIES:
+            stride = -(-entries.size // (_MOST_RAYS if count == 1 else _RAYS_OF_SEVERAL))
+            _draw_rays(
+                ax, shape, face, entries[(entries.size // 2) % stride :: stride], feed, style
+            )
+        elif curved:
+            _draw_cone(ax, face, feed, style)
+        _draw_feed(ax, alone, axis, color)
     for body, corners in bodies_in_cut(antenna.model, plane):
         face_color = INK if body.material.metal else GREEN + "50"
         ax.fill(*corners, facecolor=face_color, edgecolor=INK, linewidth=0.5, zorder=2.5)
-    _draw_feed(ax, antenna, "he".index(plane))
     ax.set(xlabel="z (mm)", ylabel=f"{'x' if plane == 'h' else 'y'} (mm)")
     ax.set_aspect("equal", adjustable="datalim")
+    if problem.ports[0].name:
+        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, fontsize="small")
     return ax
 
 
@@ -70,29 +84,32 @@ def bodies_in_cut(problem: Problem, plane: str) -> Iterator[tuple[RoundPart, Rea
     """The surroundings and a round feed's metal, each as polygons (z or across, corner) in mm."""
     import shapely
 
-    placed = [(body, 0.0) for body in problem.surroundings]
-    for port in problem.ports:
-        if (fed := port.feed.body) and fed.is_round:  # A chip's board stays on the axis.
-            metal = RoundPart.of(fed.metal.name, port.feed.section(), fed.metal.material)
-            offset = port.position["he".index(plane)] * bool(fed.guide)
-            placed.append((metal.moved(port.position[2]), offset))
-    for body, offset in placed:
+    shown = [2, "he".index(plane)]
+    placed = [(body, np.eye(3), np.zeros(3)) for body in problem.surroundings]
+    for fed in problem.feed_bodies:
+        if fed.body.is_round:
+            metal, port = fed.body.metal, fed.ports[0]
+            made = RoundPart.of(metal.name, port.feed.section(), metal.material)
+            placed.append((made, port.turn, fed.origin))
+    for body, turn, origin in placed:
         whole = body.area | shapely.transform(body.area, lambda points: points * [-1, 1])
         # A closed shell has a hole, which `fill` would cover.
         holed = shapely.get_num_interior_rings(shapely.get_parts(whole)).any()
         halves = [body.corners, body.corners * [-1, 1]]
         for part in halves if holed else map(shapely.get_coordinates, shapely.get_parts(whole)):
-            yield body, MM * (part + np.array([offset, 0])).T[::-1]
+            yield body, MM * (part[:, ::-1] @ turn[shown][:, shown].T + origin[shown]).T
 
 
-def _draw_rays(ax: "Axes", shape: Shape, face: Outline, exits: Real, feed: Real) -> None:
+def _draw_rays(
+    ax: "Axes", shape: Shape, face: Outline, exits: Real, feed: Real, style: dict[str, Any]
+) -> None:
     """From the `feed`, which is at (z, across), to each of the `exits`.
 
     The lens makes a plane wave of one from its focus. What a feed elsewhere adds to each path, to
     first order, tilts that wave by its slope across the aperture.
     """
-    stride, step = -(-exits.size // _MOST_RAYS), 1e-6 * shape.diameter
-    for leaving in exits[(exits.size // 2) % stride :: stride]:
+    step = 1e-6 * shape.diameter
+    for leaving in exits:
         entry, beside = (_ENTRIES[shape.form](shape, face, y) for y in (leaving, leaving + step))
         # A ray that meets the lens on its way lies in the shadow of a zone step.
         z, across = np.linspace(feed, entry, 200)[:-6].T
@@ -101,7 +118,7 @@ def _draw_rays(ax: "Axes", shape: Shape, face: Outline, exits: Real, feed: Real)
             angle = math.asin(np.clip((added[1] - added[0]) / step, -0.9, 0.9))
             back, end = float(face.back_at(leaving)), 1.15 * shape.z_exit
             ray = [feed, entry, (back, leaving), (end, leaving + (end - back) * math.tan(angle))]
-            ax.plot(*MM * np.array(ray).T, **_RAY)
+            ax.plot(*MM * np.array(ray).T, **style)
 
 
 def _level_entry(shape: Shape, face: Outline, leaving: float) -> Real:
@@ -123,16 +140,28 @@ def _refracted_entry(shape: Shape, face: Outline, leaving: float) -> Real:
 _ENTRIES = {"textbook": _level_entry, "plano-convex": _refracted_entry}
 
 
-def _draw_cone(ax: "Axes", face: Outline, feed: Real) -> None:
+def _draw_cone(ax: "Axes", face: Outline, feed: Real, style: dict[str, Any]) -> None:
     """Rays tell nothing about these faces, so only the angle that the lens fills is shown."""
     corners = np.array([(face.z_front[0], face.y[0]), feed, (face.z_front[-1], face.y[-1])])
-    ax.plot(*MM * corners.T, ":", **_RAY)
+    ax.plot(*MM * corners.T, ":", **style)
 
 
-def _draw_feed(ax: "Axes", antenna: LensAntenna, axis: int) -> None:
-    problem = antenna.model
-    walls, body = problem.feed.walls(axis), problem.feed.body
-    for side in (-1, 1) if walls.size and not (body and body.is_round) else ():
-        wall = problem.position[[2, axis]] + walls * [1, side]
-        ax.plot(*MM * wall.T, color=GREY, linewidth=1.6)
-    ax.plot(*MM * problem.phase_center[[2, axis]], "o", color=ORANGE, markersize=4)
+def _draw_feed(ax: "Axes", alone: Problem, axis: int, color: str) -> None:
+    """A turned feed has an arrow along its axis."""
+    port, shown = alone.port, [2, axis]
+    body, center = port.feed.body, MM * alone.phase_center[shown]
+    if port.feed.walls(axis).size and not (body and body.is_round):
+        for side in (-1, 1):
+            wall = (_walls(port, axis) * [1, side]) @ port.turn[shown][:, shown].T
+            ax.plot(*MM * (port.position[shown] + wall).T, color=GREY, linewidth=1.6)
+    label = as_text(port.name)
+    ax.plot(*center, "o", color=color, markersize=4, zorder=4, label=label)
+    if port.is_turned:
+        tip = center + 0.15 * MM * alone.shape.diameter * np.array(port.axis)[shown]
+        ax.annotate("", tuple(tip), tuple(center), arrowprops={"arrowstyle": "->", "color": color})
+
+
+def _walls(port: Port, axis: int) -> Real:
+    """As `Source.walls`, for the outline of a rectangular horn that is rolled."""
+    own, other = port.feed.walls(axis), port.feed.walls(1 - axis)
+    return own * [1, abs(math.cos(port.roll))] + other * [0, abs(math.sin(port.roll))]

@@ -34,6 +34,7 @@ def before_and_after(given: Problem, shaped: ShapingResult, mounted: bool) -> st
 
     merit = "Field at the focus" if focused else "Realized gain" if has_port else "Gain"
     echo = "S11 at the guide" if has_port else "Echo"
+    echo = "Echo, other hand" if given.port.hand else echo
     names = [merit, "Aperture efficiency", echo, "Sidelobes", "Length from focus", "Most depth"]
     rows = zip(
         ["", *names],

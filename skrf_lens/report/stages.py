@@ -25,10 +25,9 @@ class Stage(NamedTuple):
     antenna: LensAntenna
     at_design: xr.Dataset
 
-    @property
-    def gain(self) -> float:
-        """Realized, where the feed has a port."""
-        return float(self.at_design.get("realized_gain", self.at_design.gain).item())
+    def gain(self, variable: str) -> float:
+        """The mean over the feeds. A stage whose feed has no port has no realized gain."""
+        return float(self.at_design.get(variable, self.at_design.gain).mean())
 
 
 def _rods(antenna: LensAntenna) -> object:

@@ -1,6 +1,7 @@
 """A design in a few numbers, for the terminal and for the top of the report."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 from textwrap import fill
 
@@ -9,13 +10,17 @@ import xarray as xr
 
 from ..antenna import LensAntenna
 from ..checks.errors import holding_warnings, warn_validity
+from ..design.aims import is_steered
 from ..design.record import Design, as_design
 from ..design.shaping.kinds import kind_of
+from ..design.twins import only_feed
 from ..io.text import one_line
 from ..lenses.base import Lens
+from ..model.ports import Port
 from ..model.source import Source
 from ..numerics.polarization import decibels, power, unit_vectors
 from ..quantities.units import ANGLE, FREQUENCY, mm, span, text
+from .feeds import couplings, names_in, two_ports
 from .narration import narrating
 from .results import METHOD_NAMES, Headline, headline_of
 
@@ -26,6 +31,8 @@ ROUGH_LOBES = "Sidelobes and cross-polarisation by rays are good only to several
 _RAYS_S11_ERROR, _PORT_S11_ERROR = 0.01, 0.001
 # In dB: a feed's peak that is this far over its boresight would show in the figure.
 _RIPPLE = 0.05
+_FEEDS_IN_A_LINE = 4
+_LOBES = "Sidelobes, H / E"
 
 
 def summary(design: Design | LensAntenna | Lens, *, method: str = "auto") -> str:
@@ -33,7 +40,7 @@ def summary(design: Design | LensAntenna | Lens, *, method: str = "auto") -> str
 
     A design with a mount is given as built, beside the bare lens, with what each part costs. That
     takes full wave, which "auto" uses if it should take under half a minute. Otherwise the figures
-    are those of the bare lens, with a warning.
+    are those of the bare lens, with a warning. Feeds that have names get a column each.
     """
     subject = as_design(design)
     with holding_warnings(), narrating() as say:
@@ -47,17 +54,21 @@ def summary_of(design: Design, found: Headline) -> str:
     at_design = found.at_design
     rows = dimensions(design.antenna) | {"Computed by": METHOD_NAMES[at_design.method]}
     figures = performance(design.antenna, found)
-    if at_design.method == "rays":
-        figures["Sidelobes, H / E"] += " (by rays, good only to several dB)"
-    if found.bare:
+    if at_design.method == "rays" and _LOBES in figures:
+        figures[_LOBES] += " (by rays, good only to several dB)"
+    each = by_feed(design.antenna, found)
+    if found.bare and each:
+        rows["Computed by"] += ", as built"
+    elif found.bare:
         bare = {"": "Bare lens"} | performance(design.antenna, found.bare)
         figures = {"": "As built"} | figures
         width = max(map(len, figures.values())) + 3
         figures = {n: f"{v:<{width}}{bare.get(n, '')}".rstrip() for n, v in figures.items()}
-    lines = [laid_out(design.title, rows | figures)]
+    lines = [laid_out(design.title, rows | figures), *_columns(each)]
+    lines += [f"  {ROUGH_LOBES}"] * (at_design.method == "rays" and bool(each))
     if steps := costs(found):
         width = max(len(part) for part, _, _ in steps)
-        lines.append(f"  {gain_name(at_design)}, part by part:")
+        lines.append(f"  {found.leading[1]}, part by part:")
         lines += [f"    {part:<{width}}  {change:>8}  {gain}" for part, change, gain in steps]
     remarks = [f"Left out: {at_design.omits}."] * bool(at_design.omits) + found.notes
     lines += [
@@ -73,39 +84,97 @@ def laid_out(title: str, rows: Rows) -> str:
     return "\n".join([one_line(title), *lines])
 
 
+def _columns(table: list[list[str]]) -> list[str]:
+    """The lines of a table, a few feeds at a time."""
+    lines = []
+    for start in range(1, len(table[0]) if table else 0, _FEEDS_IN_A_LINE):
+        cells = [[row[0], *row[start : start + _FEEDS_IN_A_LINE]] for row in table]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines += ["", *("  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in cells)]
+    return [*lines, ""] if lines else []
+
+
 def performance(antenna: LensAntenna, found: Headline) -> Rows:
-    """`antenna` is the bare one, even where the figures are as built."""
+    """`antenna` is the bare one, even where the figures are as built.
+
+    Feeds that have names are left to `by_feed`, but for what lies between them.
+    """
+    if not antenna.model.ports[0].name:
+        return _of_one_feed(antenna, found, antenna.model.port)
+    rows = {
+        one_line(f"Crossover, {x.first} / {x.second}"): f"{x.level:.1f} dB, at {x.gain:.1f} dBi"
+        for x in found.crossovers
+    }
+    results = {"Worst coupling": found.at_design, "Worst coupling in the sweep": found.sweep}
+    for name, result in results.items():
+        for first, second, wave in couplings(result)[:1] if result else ():
+            level = s11_text(abs(wave).max().item(), _floor(antenna, found))
+            rows[name] = one_line(f"{level}, {first} to {second}")
+    return rows
+
+
+def by_feed(antenna: LensAntenna, found: Headline) -> list[list[str]]:
+    """A table with a column for each feed that has a name, or else nothing. It has headings."""
+
+    def column(of: Headline, port: Port) -> Rows:
+        point = two_ports(of.at_design).sel(feed=port.name)
+        sweep = None if of.sweep is None else of.sweep.sel(feed=port.name)
+        return _of_one_feed(antenna, replace(of, at_design=point, sweep=sweep), port)
+
+    if not names_in(found.at_design):
+        return []
+    columns = [{"Feed": one_line(x.name)} | column(found, x) for x in antenna.model.ports]
+    for rows, port in zip(columns, antenna.model.ports, strict=True) if found.bare else ():
+        name, gain = next(iter(column(found.bare or found, port).items()))
+        rows[f"{name}, bare lens"] = gain
+    names = dict.fromkeys(name for rows in sorted(columns, key=len, reverse=True) for name in rows)
+    return [[name, *(rows.get(name, "") for rows in columns)] for name in names]
+
+
+def _floor(antenna: LensAntenna, found: Headline) -> float:
+    by_rays = found.at_design.method == "rays"
+    return _RAYS_S11_ERROR if by_rays else kind_of(antenna.model.shape).s11_error
+
+
+def _of_one_feed(antenna: LensAntenna, found: Headline, port: Port) -> Rows:
     at_design, sweep = found.at_design, found.sweep
-    point = at_design.isel(frequency=0)
-    floor = _RAYS_S11_ERROR if point.method == "rays" else kind_of(antenna.model.shape).s11_error
+    point, floor = at_design.isel(frequency=0), _floor(antenna, found)
+    names, where = gain_names(at_design), ", on boresight" * is_steered(antenna.model)
+    names = {variable: name + where for variable, name in names.items()}
     rows = {
         name: f"{point[variable].item():.1f} dBi{line_source(antenna)}"
-        for variable, name in gain_names(at_design).items()
+        for variable, name in (({"peak_gain": "Peak gain"} if where else {}) | names).items()
     }
+    efficiency = point.aperture_efficiency.item()
+    if where:
+        angles = (round(point[f"beam_angle_{plane}"].item(), 1) + 0.0 for plane in "he")
+        rows["Beam angle, H / E"] = "{:.1f}° / {:.1f}°".format(*angles)
+        efficiency *= 10 ** ((point.peak_gain - point.gain).item() / 10)
     width = point.attrs.get("aperture_diameter")
     rows |= {
-        "Aperture efficiency": f"{point.aperture_efficiency.item():.0%}"
+        "Aperture efficiency" + ", at the peak" * bool(where): f"{efficiency:.0%}"
         + (f" of {width}, the width that refracts" if width else ""),
         "Beamwidth, H / E": f"{point.beamwidth_h.item():.1f}° / {point.beamwidth_e.item():.1f}°",
-        "Sidelobes, H / E": f"{point.sidelobe_h.item():.0f} / {point.sidelobe_e.item():.0f} dB",
+        _LOBES: f"{point.sidelobe_h.item():.0f} / {point.sidelobe_e.item():.0f} dB",
     }
     if "input_reflection" in point:
         name = f"S11 at the {_port(at_design)}"
         rows[name] = s11_text(abs(point.input_reflection.item()), max(floor, _PORT_S11_ERROR))
     rows["Echo into the feed"] = s11_text(abs(point.s.values[0, 0]), floor)
+    if port.hand:
+        least = max(floor, _PORT_S11_ERROR * ("input_reflection" in point))
+        rows["Echo in the other hand"] = s11_text(abs(point.opposite_reflection.item()), least)
+        rows["Axial ratio in the beam"] = f"{point.axial_ratio.item():.1f} dB at worst"
     shaped, whole = antenna.lens.model.shape.form == "shaped", bool(found.antenna.model.bodies)
     if not shaped and (band := _band_in_focus(antenna.lens) or ("" if whole else "no limit")):
         rows["Band in focus"] = band
     if sweep is not None and (shaped or whole or "mount" in sweep.attrs):
         rows[GAIN_BAND] = gain_band(at_design, sweep)
-    if antenna.model.offset[:2].any():
-        angles = f"{point.beam_angle_h.item():.1f}° / {point.beam_angle_e.item():.1f}°"
-        rows |= {"Peak gain": f"{point.peak_gain.item():.1f} dBi", "Beam angle, H / E": angles}
     return rows
 
 
 def _port(result: xr.Dataset) -> str:
-    return "connector" if "feed_network" in result.attrs else "guide"
+    return "connector" if result.attrs.keys() & {"feed_network", "adapter"} else "guide"
 
 
 def s11_text(magnitude: float, floor: float) -> str:
@@ -127,20 +196,15 @@ def gain_names(result: xr.Dataset) -> Rows:
     return {"realized_gain": at_port, "gain": "Gain from the feed's beam"}
 
 
-def gain_name(result: xr.Dataset) -> str:
-    """That of the gain which leads."""
-    return "Realized gain" if "realized_gain" in result else "Gain"
-
-
 def costs(found: Headline) -> list[tuple[str, str, str]]:
     """For each part of the antenna: its name, what it does to the gain, and the gain with it."""
     if len(found.stages) < 2:
         return []
-    first = found.stages[0]
-    rows = [(first.part[0].upper() + first.part[1:], "", f"{first.gain:.1f} dBi")]
-    for before, stage in pairwise(found.stages):
-        change = f"{round(stage.gain - before.gain, 2) + 0.0:+.2f} dB"
-        rows.append((f"With {one_line(stage.part)}", change, f"{stage.gain:.1f} dBi"))
+    first, gains = found.stages[0].part, [stage.gain(found.leading[0]) for stage in found.stages]
+    rows = [(first[0].upper() + first[1:], "", f"{gains[0]:.1f} dBi")]
+    for stage, (before, gain) in zip(found.stages[1:], pairwise(gains), strict=True):
+        change = f"{round(gain - before, 2) + 0.0:+.2f} dB"
+        rows.append((f"With {one_line(stage.part)}", change, f"{gain:.1f} dBi"))
     return rows
 
 
@@ -197,7 +261,37 @@ def dimensions(antenna: LensAntenna) -> Rows:
         else "",
     }
     rows |= lens.model.facts()
-    return {name: value for name, value in (rows | _feed(antenna)).items() if value}
+    rows |= _feed(antenna) if len(antenna.model.ports) == 1 else _feeds(antenna)
+    names = [
+        body.model.name or ("metal" if body.metal else "dielectric")
+        for body in antenna.surroundings
+    ]
+    rows["Surroundings"] = one_line(", ".join(names))
+    return {name: value for name, value in rows.items() if value}
+
+
+def _feeds(antenna: LensAntenna) -> Rows:
+    rows, frequency = {}, antenna.model.design_frequency
+    for port in antenna.model.ports:
+        name, place = one_line(port.name), ", ".join(map(mm, port.position.round(6) + 0.0))
+        source = "line source with the pattern of: " * antenna.model.shape.line_source
+        level = _feed_beam(port.feed, frequency)[0]
+        rows[f"Feed {name}"] = f"{source}{port.feed.description}, {level}"
+        point = "antenna" if port.feed.body and port.feed.body.aperture else port.feed.reference
+        rows[f"Place of {name}"] = "; ".join([f"{point} at {place}", *_attitude(port)])
+    return rows
+
+
+def _attitude(port: Port) -> list[str]:
+    """How a feed is turned, rolled and polarised."""
+    x, y, z = port.axis
+    theta, phi = math.degrees(math.acos(z)), math.degrees(math.atan2(y, x)) % 360
+    holds = {
+        f"looks toward θ = {theta:.4g}°, φ = {phi:.4g}°": port.is_turned,
+        f"rolled by {math.degrees(port.roll):.4g}°": port.roll,
+        "RHCP" if port.hand > 0 else "LHCP": port.hand,
+    }
+    return [words for words, so in holds.items() if so]
 
 
 def _feed(antenna: LensAntenna) -> Rows:
@@ -218,15 +312,12 @@ def _feed(antenna: LensAntenna) -> Rows:
     else:
         rows[f"Feed's {feed.reference} to {face}"] = mm(distance)
     moved = "Feed offset"
-    if "feed_position" in antenna.arguments:  # The phase centre is then a fit, and no dimension.
+    # The phase centre of a feed that is placed by its position is a fit, and no dimension.
+    if "feed_position" in antenna.arguments or "position" in only_feed(antenna).arguments:
         moved, offset = "Phase centre from the focus", offset.round(4) + 0.0
-    names = [
-        body.model.name or ("metal" if body.metal else "dielectric")
-        for body in antenna.surroundings
-    ]
     return rows | {
         moved: ", ".join(map(mm, offset)) if offset.any() else "",
-        "Surroundings": one_line(", ".join(names)),
+        "Feed's orientation": "; ".join(_attitude(problem.port)),
     }
 
 

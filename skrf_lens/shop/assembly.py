@@ -63,7 +63,8 @@ class Assembly:
 
     `feed` is the point that `reference` names, and `line` the reach (x, y, z) of a line source to
     either side of it. `aperture` is the box (2, 3) around the lens as designed. `landmarks` are
-    the planes of constant z that a drawing gives the distance to, by name.
+    the planes of constant z that a drawing gives the distance to, by name. `fields` (field, 2, 3)
+    are the origin of each feed, of which `feed` is the middle, and the direction of its E.
     """
 
     pieces: Sequence[Piece]
@@ -73,6 +74,7 @@ class Assembly:
     aperture: Real
     landmarks: dict[str, float]
     steps: list[str]
+    fields: Real
 
     @property
     def items(self) -> list[Item]:

@@ -10,6 +10,9 @@ from shapely import Polygon
 from ..checks.errors import LensError
 from ..design.holders.plans import discs
 from ..design.holders.seat import FeedSeat
+from ..design.mount import MM
+from ..io.text import one_line
+from ..model.ports import Port, linear_ports
 from ..numerics.arrays import Real
 from .assembly import Assembly
 from .blanks import Blank, figure
@@ -27,21 +30,26 @@ class Seat(FeedSeat):
         return "antenna" if self.chip_board else self.feed.reference
 
     @property
-    def horn(self) -> Piece | None:
-        """The feed itself, where its shape is known."""
+    def horns(self) -> list[Piece]:
+        """The feeds themselves, where their shape is known."""
         if self.section is not None:
-            return horn_piece(self.feed, self.section, self.position[:2])
+            return [horn_piece(self.feed, self.section, place) for place in self.places]
         if self.stations is None:
-            return None
+            return []
         item = Item("Feed", self.feed.description, "yours", "feed")
-        return Funnel(item, self.position[:2], self.stations)
+        return [Funnel(item, place, self.stations) for place in self.places]
+
+    @property
+    def fields(self) -> Real:
+        """Each feed's origin and the direction of its E (field, 2, 3). A circular one has two."""
+        return np.array([(MM * x.position, x.rotation[:, 1]) for x in linear_ports(self.ports)[0]])
 
     def board(
         self, plan: Polygon, holes: Sequence[Sequence[float]], thickness: float, label: Real
     ) -> tuple[Blank, Prism]:
         """The board of this outline in x and y, with the feed's slot and marks."""
-        if self.opening.any():
-            plan, holes = self._opened(plan, holes)
+        for place in self.places if self.opening.any() else ():
+            plan, holes = self._opened(plan, holes, place)
         marks = [
             np.array(part.coords)
             for line in self._marks(label[2])
@@ -55,19 +63,19 @@ class Seat(FeedSeat):
         return blank, Prism(item, plan - discs(holes), Z, self.face - thickness, self.face)
 
     def _opened(
-        self, plan: Polygon, holes: Sequence[Sequence[float]]
+        self, plan: Polygon, holes: Sequence[Sequence[float]], place: Real
     ) -> tuple[Polygon, Sequence[Sequence[float]]]:
         """Neither a horn nor its flange passes a window, so a slot runs out: up, if it can.
 
         A round horn that is held too near its mouth for that drops into a round hole.
         """
-        window, drilled = np.array(self.around(self.opening / 2).bounds), discs(holes)
+        window, drilled = (place + np.outer([-1, 1], self.opening / 2)).ravel(), discs(holes)
         beyond = plan.buffer(1).bounds
         for side in (3, 1, 2, 0):
             slot = shapely.box(*np.where(np.arange(4) == side, beyond, window))
             if (plan - slot).geom_type == "Polygon" and not slot.intersects(drilled):
                 return plan - slot, holes
-        hole = (*self.position[:2], self.opening.max())
+        hole = (*place, self.opening.max())
         if self.section is not None and (plan - drilled).contains(discs([hole])):
             return plan, [*holes, hole]
         raise LensError(
@@ -76,12 +84,14 @@ class Seat(FeedSeat):
         )
 
     def _marks(self, size: float) -> list[Real]:
-        """A cross on the feed's origin, and beside it an arrow with the letter E."""
+        """A cross on each feed's origin, and beside them the letter E with its arrows."""
         center, arm = self.position[:2], np.maximum(self.opening / 2 + size, self.line[:2])
-        foot = center + np.array([self.opening[X] / 2 + 1.6 * size, 0])
+        foot = center + np.array([self.spread[X] + self.opening[X] / 2 + 1.6 * size, 0])
         arrow = np.array([(0, -1), (0, 1), (-0.25, 0.5), (0, 1), (0.25, 0.5)])
-        cross = [center + np.outer([-1, 1], arm * unit) for unit in np.eye(2)]
-        return [*cross, foot + size * arrow, foot + size * (0.7 * _LETTER_E + [0.45, 0.2])]
+        cross = [at + np.outer([-1, 1], arm * unit) for at in self.places for unit in np.eye(2)]
+        ways = np.unique(self.fields[:, 1, :2], axis=0)
+        arrows = [foot + size * arrow @ [(y, -x), (x, y)] for x, y in ways]
+        return [*cross, *arrows, foot + size * (0.7 * _LETTER_E + [0.45, 0.2])]
 
     @property
     def step(self) -> str:
@@ -99,9 +109,16 @@ class Seat(FeedSeat):
                 "Turn the horn of metal from horn.pdf, or print horn.stl with support and plate "
                 f"it. {how}"
             )
+        if len(self.places) > 1:
+            how = f"There are {len(self.places)} feeds, and a cross for each. {how}"
+        upright = not any(port.roll or port.hand for port in self.ports)
+        field = "E runs along y, as the arrow on the board does"
+        if not upright:
+            field = "; ".join(map(_polarized, self.ports))
+            field = f"The arrows on the board show E: {field}"
         text = (
             f"{how}, with its {self.reference} {ahead} the board's marked face (feed_setback "
-            "changes this). E runs along y, as the arrow on the board does"
+            f"changes this). {field}"
         )
         text += "; a waveguide's broad walls lie across it." * (self.stations is not None) or "."
         if self.tilt:
@@ -114,16 +131,34 @@ class Seat(FeedSeat):
     ) -> Assembly:
         """These pieces with the feed. The last step checks the last of the landmarks."""
         name, z = list(landmarks.items())[-1]
-        x, y = map(figure, self.position[:2].round(2))
-        off_axis = self.position[:2].round(2).any()
-        place = f"at x = {x} mm, y = {y} mm from the axis" if off_axis else "on the axis"
+        place = " and ".join(_whereabouts(port, len(self.ports) > 1) for port in self.ports)
         check = (
             f"Check: the feed's {self.reference} is {place}, {z - self.position[Z]:.2f} mm along z "
             f"from the {name}. What the mount puts beside the rim changes the bare lens's gain and "
             "pattern, and most for a small lens. Design.as_built() gives them with the mount."
         )
-        every = [*pieces, *([self.horn] if self.horn else [])]
+        every = [*pieces, *self.horns]
         marks = ({"feed board": self.face} if self.setback else {}) | landmarks
         return Assembly(
-            every, self.position, self.reference, self.line, aperture, marks, [*steps, check]
+            every,
+            self.position,
+            self.reference,
+            self.line,
+            aperture,
+            marks,
+            [*steps, check],
+            self.fields,
         )
+
+
+def _whereabouts(port: Port, named: bool) -> str:
+    x, y = (MM * port.position[:2]).round(2)
+    place = f"at x = {figure(x)} mm, y = {figure(y)} mm from the axis" if x or y else "on the axis"
+    return place + f" for {one_line(port.name)}" * named
+
+
+def _polarized(port: Port) -> str:
+    if port.hand:
+        hand = "right" if port.hand > 0 else "left"
+        return f"{port.called} is {hand}-hand circular, and needs a polariser of your own"
+    return f"{port.called} has it {math.degrees(port.roll):.4g}° from y toward -x"

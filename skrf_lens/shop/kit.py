@@ -30,8 +30,18 @@ def mount_of(design: Design, wish: bool | Mapping[str, Any] | None = None) -> Mo
 def kit_of(design: Design, mount: Mount | None) -> Kit:
     problem = design.antenna.model
     kit = _KITS[problem.shape.kind](design.antenna, mount)
-    if isinstance(problem.feed, RoundHornSource):
-        add_horn(kit, problem.feed, MM * problem.position)
+    horns = [(x, x.feed) for x in problem.ports if isinstance(x.feed, RoundHornSource)]
+    if horns:
+        port, horn = horns[0]
+        # The file is of one upright horn, so it can lie in its place only if that is all there is.
+        in_place = not any(x.is_turned or (x.position != port.position).any() for x, _ in horns)
+        add_horn(kit, horn, MM * port.position * in_place)
+        kit.warnings += [
+            f"The horn's files are those of {port.called}. For {other.called}, give export that "
+            "horn alone, and another folder."
+            for other, its in horns
+            if its is not horn
+        ]
     return kit
 
 

@@ -60,7 +60,8 @@ def draw_picture(assembly: Assembly, ax: Axes) -> None:
     ax.imshow(image, origin="lower", interpolation="none")
     _draw_balloons(ax, assembly, piece)
     size = np.ptp(assembly.aperture, axis=0).max()
-    _draw_field(ax, on_paper(assembly.feed + np.outer([0, 1], [0, size / 4, 0])))
+    for origin, field in assembly.fields:
+        _draw_field(ax, on_paper(origin + np.outer([0, size / 4], field)))
     _draw_axes(ax, np.array([0.0, -0.17 * _PIXELS]), 0.06 * _PIXELS * camera[:, :2])
     stuffs = {piece.item.stuff for piece in assembly.pieces}
     if cut := dict.fromkeys(name for stuff, name in _CUT_AWAY.items() if stuff in stuffs):

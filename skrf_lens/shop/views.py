@@ -11,7 +11,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import IdentityTransform
 from shapely.geometry.polygon import orient
 
-from ..numerics.arrays import Integer
+from ..numerics.arrays import Integer, Real
 from .assembly import Assembly
 from .blanks import figure
 from .picture import COLOURS, FIELD, INK, arrow, draw_picture
@@ -87,8 +87,14 @@ def _draw_feed(ax: Axes, assembly: Assembly, shown: list[int], unit: float) -> N
         ends = [min(feed[0], 0) - unit, assembly.aperture[1, Z] + unit]
         ax.plot(ends, [0, 0], "-.", color="0.45", lw=0.4)
     ax.plot(*np.transpose([feed - line, feed + line]), color=FIELD, lw=1)
-    if Y in shown:
-        tip = feed + np.array([0, 2 * unit])
+    for origin, field in assembly.fields[..., shown]:
+        _draw_field(ax, origin, field, unit)
+
+
+def _draw_field(ax: Axes, feed: Real, field: Real, unit: float) -> None:
+    """`field` is the part of E's unit vector that lies in the paper."""
+    if field.any():
+        tip = feed + 2 * unit * field
         arrow(ax, feed, tip, FIELD, lw=1.3)
         ax.plot(*feed, "o", color=FIELD, markersize=3)
     else:

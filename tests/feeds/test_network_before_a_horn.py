@@ -11,7 +11,7 @@ HORN = sl.RoundHorn.pipe(diameter="23 mm", wall="1 mm")
 ANTENNA = sl.LensAntenna(plate_lens(), HORN)
 THROUGH = 10 ** (-0.1 / 20)
 PAD = rf.Network(f=[10, 10.1], f_unit="GHz", s=[[[0, THROUGH], [THROUGH, 0]]] * 2, z0=50)
-CURE = r"adapter \*\* horn.network"
+CURE = "give it as adapter="
 
 
 def sweep(network):

@@ -11,6 +11,7 @@ from ...feeds.horns.pyramidal_source import WalledHornSource
 from ...feeds.horns.round_source import RoundHornSource
 from ...feeds.patch import PatchSource
 from ...model.parts import RoundPart
+from ...model.ports import Port
 from ...model.problem import Problem
 from ...model.source import Source
 from ...numerics.arrays import Real
@@ -32,10 +33,11 @@ class FeedSeat:
     of a line source to either side. A pyramidal horn has `stations`, each a row (z, half width,
     half height) of its outside. A round horn has a `section` in radius and z. `chip_board` is the
     diameter of a chip's own board, or 0. `boards` are those of the surroundings that lie on the
-    mount's board, and are drilled with it.
+    mount's board, and are drilled with it. Several `ports` are alike and level, and `position` is
+    then their middle.
     """
 
-    feed: Source
+    ports: tuple[Port, ...]
     position: Real
     setback: float
     opening: Real
@@ -48,7 +50,9 @@ class FeedSeat:
 
     @classmethod
     def of(cls, problem: Problem, mount: Mount) -> Self:
-        feed, shape, position = problem.feed, problem.shape, MM * problem.position
+        feed, shape = problem.ports[0].feed, problem.shape
+        origins = MM * np.array([port.position for port in problem.ports])
+        position = (origins.min(axis=0) + origins.max(axis=0)) / 2
         line = MM * (shape.height or 0) / 2 * (1 - shape.sampled_axes)
         setback, opening = mount.feed_setback or 0.0, np.zeros(2)
         stations, section, chip_board = None, None, 0.0
@@ -65,13 +69,35 @@ class FeedSeat:
         if mount.feed_opening is not None:
             opening = np.array(mount.feed_opening)
         seat = cls(
-            feed, position, setback, opening, line, shape.tilt, stations, section, chip_board
+            problem.ports,
+            position,
+            setback,
+            opening,
+            line,
+            shape.tilt,
+            stations,
+            section,
+            chip_board,
         )
         if not problem.is_round_solid or not (boards := _boards(problem, seat, mount)):
             return seat
         behind = position[2] - MM * min(board.area.bounds[1] for board in boards)
         bare = replace(problem, surroundings=())
         return replace(cls.of(bare, replace(mount, feed_setback=behind)), boards=boards)
+
+    @property
+    def feed(self) -> Source:
+        return self.ports[0].feed
+
+    @property
+    def places(self) -> Real:
+        """The distinct (x, y) of the feeds' origins."""
+        return np.unique([MM * port.position[:2] for port in self.ports], axis=0)
+
+    @property
+    def spread(self) -> Real:
+        """How far those lie from `position`, along x and y."""
+        return np.ptp(self.places, axis=0) / 2
 
     @property
     def face(self) -> float:
@@ -97,10 +123,11 @@ class FeedSeat:
         """The area in x and y that the feed needs in front of its board."""
         if self.section is None:
             return self.around(np.maximum(self.reach, 1e-3))
-        return disc(self.position[0], self.position[1], 2 * self.section.bounds[2])
+        return shapely.union_all([disc(x, y, 2 * self.section.bounds[2]) for x, y in self.places])
 
     def around(self, reach: Real) -> Polygon:
-        """The rectangle that reaches so far along x and y from the feed's origin."""
+        """The rectangle that reaches so far along x and y from every feed's origin."""
+        reach = reach + self.spread
         return shapely.box(*self.position[:2] - reach, *self.position[:2] + reach)
 
 

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...antenna import LensAntenna, verdict, with_one_feed
+from ...antenna import LensAntenna, checked_antenna, verdict
 from ...checks.errors import LensError, warn_validity
+from ...feeds.placed import PlacedFeed
 from ...model.problem import Problem
 from ...numerics.arrays import Complex, Mask
 from ...quantities.units import C0, FrequencyLike, QuantityLike, ghz
@@ -19,6 +20,7 @@ from ...solvers.threads import one_thread
 from ...solvers.workers import check_executor, progress_bar
 from ..as_built import as_built
 from ..mount import mount_table
+from ..twins import linear_twin, only_feed
 from .goals import BEFORE_FOCUS, Focus
 from .kinds import kind_of
 from .local_search import LocalSearch
@@ -72,6 +74,10 @@ def optimize(
     the materials, the feed and the surroundings stay as they are, and all that full wave solves of
     them counts. The lens keeps clear of them, and stays on those that it rests on. With a horn that
     has a port, the gain is the realized one and the echo is S11 at the guide.
+
+    It shapes for one feed, which may be placed and turned. That may be circular or rolled only on
+    the axis of a round dielectric. The limits then hold for the same feed linear and upright, whose
+    echo is what a circular one gets back in the other hand.
 
     The result is checked at ``accuracy="fine"``, and has no less gain than `antenna` unless some is
     given up to meet a limit. Ctrl-C returns the best shape so far, with a warning.
@@ -167,7 +173,14 @@ def shape(
     **of_shape: object,
 ) -> ShapingResult:
     """`optimize`, with all that it found out and no warning issued."""
-    with_one_feed(antenna)
+    checked_antenna(antenna)
+    if (twin := linear_twin(antenna)) is not antenna:
+        as_built(antenna, mount_table(mount, antenna.lens.model.frame.wavelength))  # It may refuse.
+        goals = {"max_echo": max_echo, "max_sidelobe": max_sidelobe, "direction": direction}
+        others: Any = goals | of_shape | {"executor": executor, "progress": progress}
+        found = shape(twin, frequency, mount=mount, focus=focus, **others)
+        same = found.antenna is twin
+        return replace(found, antenna=antenna if same else antenna.replace(lens=found.antenna.lens))
     problem, lens = antenna.model, antenna.lens.model
     if problem.shape.mounted:
         raise LensError(
@@ -245,6 +258,12 @@ def _require_a_model(antenna: LensAntenna, built: Problem, objective: Objective)
             f"optimize works by full wave, which does not model {lacking}. It shapes round and "
             "H-plane cylindrical plate lenses, and round dielectric lenses."
         )
+    if built.needs_currents:
+        raise LensError(
+            f"optimize cannot shape this lens for {built.port.called}, whose body is turned or off "
+            "the axis, and beside the lens or what surrounds it. Shape it with the feed upright "
+            "on the axis, and then give the result yours with antenna.replace(feed=...)."
+        )
     if antenna.lens.curvature == "e":
         raise LensError(
             'optimize does not shape a cylinder curved in the E-plane (curvature="e"). It shapes '
@@ -308,9 +327,11 @@ def _side_effects(
     if result is given:
         return []
     keyword = "feed_position" if "feed_position" in given.arguments else "feed_offset"
+    if isinstance(feed := only_feed(given), PlacedFeed):
+        keyword = "position" if "position" in feed.arguments else "offset"
     x, y, z = given.model.offset
     # A feed that is placed by its mouth has its phase centre wherever that falls.
-    z *= keyword == "feed_offset" and not isinstance(objective.goal, Focus)
+    z *= keyword.endswith("offset") and not isinstance(objective.goal, Focus)
     applies = {
         _STEERED: (x or y) and objective.on_boresight,
         _PULLED_BACK: z < 0,

@@ -58,7 +58,7 @@ class Splines:
         shape, self.kind = problem.shape, kind_of(problem.shape)
         revolved, count = self.kind.revolved, len(shape.outlines)
         planes = getattr(shape, "x", np.zeros(1))
-        centred = (problem.offset[:2] == 0) & problem.mirrors
+        centred = (problem.offset[:2] == 0) & np.equal(problem.port.axis[:2], 0) & problem.mirrors
         paired = centred[0] and np.allclose(planes, -planes[::-1], 0, 1e-9 * shape.diameter)
         heights = [np.ptp(outline.y) for outline in shape.outlines]
         paired &= np.allclose(heights, heights[::-1])

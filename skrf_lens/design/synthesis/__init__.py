@@ -13,6 +13,7 @@ from ...quantities.units import LENGTH, FrequencyLike, Quantity, QuantityLike
 from ...solvers.threads import one_thread
 from ..as_built import as_built
 from ..shaping.optimize import shape
+from ..twins import as_given, unplaced
 from .lens_horn import PTFE, LensHorns
 from .request import Requirements, require_one_size
 from .review import LEAST_ADDED, flags, require_worth_building, review
@@ -57,7 +58,8 @@ def design_antenna(
     feed
         A feed; the path of a pattern file, or a list of them; or a guide, whose open end is
         then the feed: ``"WR-90"``, ``"WC-94"``, or a round one's inside, as ``"22 mm"``. By
-        default a Gaussian, 10 dB down at the rim.
+        default a Gaussian, 10 dB down at the rim. For a dielectric lens, `feed.at` may give it a
+        roll or a hand.
     horn_gain
         Makes the feed an optimum horn of this gain, on the guide that `feed` names, if any.
     horn_wall
@@ -99,7 +101,7 @@ def design_antenna(
     with holding_warnings() as of_the_input:
         request = Requirements.parse(
             frequency,
-            feed,
+            unplaced(feed, material["ep_r"] is not None),
             horn_gain,
             horn_wall,
             mount,
@@ -137,7 +139,7 @@ def design_antenna(
     sentences[:0] = [text for text in of_the_input if text not in " ".join(sentences)]
     if sentences:
         warn_validity(" ".join(sentences))
-    return antenna
+    return as_given(antenna, feed)
 
 
 def _before_a_feed(request: Requirements, size: float | None, gain: float | None) -> Trial:

@@ -14,7 +14,6 @@ from ...checks.errors import LensError, boolean, choice, holding_warnings, shown
 from ...feeds.base import Feed
 from ...feeds.horns.guides import names_a_guide, standard_guide
 from ...feeds.horns.pyramidal import PyramidalHorn
-from ...feeds.placed import check_unplaced
 from ...io.patterns.reader import NO_FREQUENCY, read_pattern
 from ...io.text import as_path
 from ...lenses.dielectric import FORMS, material
@@ -141,7 +140,6 @@ def _feed(feed: Any, horn_gain: Any, wall: Any, hertz: float) -> Feed | None:
             "horn_wall is that of a horn which is made from horn_gain or from a guide. Give any "
             "other horn its own wall."
         )
-    check_unplaced(feed)
     if feed is None or isinstance(feed, Feed):
         return feed
     paths = list(feed) if isinstance(feed, list | tuple) else [feed]

@@ -79,6 +79,8 @@ def causes_of(
 def _of_feed(problem: Problem, whole: bool, path: float) -> Cause | None:
     sideways = tuple(axis for axis in (0, 1) if problem.symmetries()[axis])
     clearance = problem.shape.z_entry - problem.phase_center[2]
+    if problem.port.is_turned:  # It may stand beside the lens.
+        clearance = max(clearance, problem.clearance)
     # Sideways, the feed slides through the focus of the echo, which is far wider than a ripple.
     radian = (_SIDEWAYS * path, _SIDEWAYS * path, path)
     if not (whole and problem.meshed):

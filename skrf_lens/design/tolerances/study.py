@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...antenna import LensAntenna, with_one_feed
+from ...antenna import LensAntenna, checked_antenna
 from ...checks import limits
 from ...checks.errors import LensError, holding_warnings, shown
+from ...feeds.placed import PlacedFeed
 from ...model.problem import Problem
 from ...numerics.arrays import Real
 from ...quantities import units
@@ -21,12 +22,15 @@ from ...quantities.datasets import dataset
 from ...quantities.units import LENGTH, FrequencyLike, QuantityLike, mm
 from ...results.warnings import cautioned
 from ...solvers.capabilities import FULL_WAVE
+from ...solvers.figures import gain
 from ...solvers.fullwave.memory import available_memory
 from ...solvers.fullwave.solver import FullWave
 from ...solvers.method import Method
 from ...solvers.methods import choose_method
 from ...solvers.threads import cores, one_thread, thread_map
 from ...solvers.workers import progress_bar
+from ..aims import is_steered, peak_directions
+from ..twins import only_feed
 from .causes import Cause, causes_of
 from .joints import SEATED
 from .response_surface import NOTE, PLATES_NOTE, changes_of
@@ -36,6 +40,7 @@ _USUAL_PERMITTIVITY_STD = 0.03
 _LARGE_SOLID = 30
 # A feed off both mirror planes takes four times the memory, and as much again is kept spare.
 _MEMORY_FOR_A_TRIAL = 8
+BORESIGHT = "boresight"
 _SEATED = (
     f"The lens is within {SEATED} wavelengths of its feed's metal, so it is taken to sit on that, "
     "centred and square, with no error of position."
@@ -59,7 +64,9 @@ def tolerance_study(
 ) -> xr.Dataset:
     """The spread of boresight gain over lenses built with random errors, and what causes it.
 
-    Every error is normal, and each argument is one standard deviation.
+    Every error is normal, and each argument is one standard deviation. The antenna has one feed. If
+    `feed.at` turns that or puts it off the axis, the gain is taken toward the peak of the beam as
+    designed. ``attrs["direction"]`` says which.
 
     Parameters
     ----------
@@ -87,8 +94,14 @@ def tolerance_study(
         `gain(trial)` with `nominal_gain`, `gain_mean`, `gain_std` and `gain_low`, and
         `share(cause)`: each cause's part of the mean squared change in gain when it acts alone.
     """
-    with_one_feed(antenna)
+    checked_antenna(antenna)
     problem = antenna.model
+    if len(problem.ports) > 1:
+        name = problem.ports[0].name
+        raise LensError(
+            f"tolerance_study takes one feed, and this antenna has {len(problem.ports)}. Study "
+            f"each by itself, as antenna.replace(feed=antenna.feed[{name!r}])."
+        )
     hertz = problem.design_frequency
     if frequency is not None:
         hertz = units.positive(frequency, "frequency", units.FREQUENCY)
@@ -102,6 +115,11 @@ def tolerance_study(
     count = units.count(trials, "trials", 2, limits.TRIALS)
     entropy = units.count(seed, "seed", 0, 2**53)
     nominal = antenna.sweep(units.quantity(hertz, "hertz"), method=solver.name)
+    aim, level, direction = problem.shape.beam_axis, nominal.gain.item(), BORESIGHT
+    if isinstance(only_feed(antenna), PlacedFeed) and is_steered(problem):
+        aim, level = peak_directions(nominal)[0], nominal.peak_gain.item()
+        h, e = (round(nominal[f"beam_angle_{plane}"].item(), 1) + 0.0 for plane in "he")
+        direction = f"the peak of the beam as designed, {h:g}° toward x and {e:g}° toward y"
     active = {name: cause for name, cause in causes.items() if cause and stds[name]}
 
     def draw(name: str, trial: int) -> Real:
@@ -121,7 +139,7 @@ def tolerance_study(
     notes = [cause.note for cause in active.values() if cause.note]
     notes += [] if causes["feed_position"] else [_SEATED]
     with one_thread(), holding_warnings() as doubts, progress_bar(0, None, "solves") as bar:
-        solve = _solving(solver, problem, hertz, active, stds, bar.update)
+        solve = _solving(solver, problem, hertz, aim, active, stds, bar.update)
         if full_wave or _is_a_large_solid(problem, hertz):
             in_threads = full_wave and _fits_on_each_core(problem, hertz)
             alone = {name: by_surface(name) for name in active}
@@ -130,11 +148,11 @@ def tolerance_study(
         else:
             alone = {name: each_trial([name]) for name in active}
             together = each_trial(list(active)) if active else np.zeros(count)
-    together += nominal.gain.item()
+    together += level
     squares = np.array([np.mean(np.square(alone.get(name, 0.0))) for name in causes])
     variables = {
         "gain": ("trial", together),
-        "nominal_gain": nominal.gain.item(),
+        "nominal_gain": level,
         "gain_mean": together.mean(),
         "gain_std": together.std(ddof=1),
         "gain_low": np.quantile(together, 0.05),
@@ -147,7 +165,7 @@ def tolerance_study(
         for cause, std in stds.items()
     }
     note = {"note": " ".join(notes + doubts)} if notes else {}
-    attrs = nominal.attrs | cautioned(nominal.attrs, doubts)
+    attrs = nominal.attrs | cautioned(nominal.attrs, doubts) | {"direction": direction}
     return dataset(variables, coords, **attrs, **deviations, **note, seed=entropy)
 
 
@@ -180,18 +198,19 @@ def _solving(
     solver: Method,
     problem: Problem,
     hertz: float,
+    aim: Real,
     causes: dict[str, Cause],
     stds: dict[str, float],
     tick: Callable[[], object],
 ) -> _GainChange:
-    """One solve for each call."""
-    nominal = solver.gain(problem, hertz)
+    """One solve for each call, for the gain toward `aim`."""
+    nominal = gain(solver.far_field(problem, hertz), aim).value
 
     def trial(errors: Mapping[str, Real]) -> float:
         built = problem
         for name, drawn in errors.items():
             built = causes[name].change(built, stds[name] * drawn)
         tick()
-        return solver.gain(built, hertz) - nominal
+        return gain(solver.far_field(built, hertz), aim).value - nominal
 
     return trial

@@ -63,10 +63,10 @@ def frame(main: Sequence[Rod], shape: PlateStack, seat: Seat, mount: Mount) -> S
     if metal:
         room = max(seat.reach[X] + board, seat.opening[X] / 2 + 2 * half, flange)
     outward = np.array([-1, 1])
-    wanted = np.ceil(outward * (x - stack) + room)
+    wanted = np.ceil(outward * (x - stack) + room + seat.spread[X])
     inner = stack + outward * np.maximum(0 if metal else gaps, wanted)
     outer = inner + outward * thickness
-    tall = float(math.ceil(max(seat.opening[Y] / 2 + half, flange)))
+    tall = float(math.ceil(max(seat.opening[Y] / 2 + half, flange) + seat.spread[Y]))
     tenon = y + outward * tall / 2
     plan = shapely.union_all(
         [
@@ -75,7 +75,9 @@ def frame(main: Sequence[Rod], shape: PlateStack, seat: Seat, mount: Mount) -> S
             seat.around(np.array([half, seat.line[Y]])),
         ]
     )
-    label = np.array([x - seat.opening[X] / 2 - 1.2 * half, y + half / 2, half / 2])
+    label = np.array(
+        [x - seat.spread[X] - seat.opening[X] / 2 - 1.2 * half, y + half / 2, half / 2]
+    )
     feed_blank, feed_board = seat.board(plan, [], board, label)
 
     behind = seat.face - board - thread.diameter

@@ -95,7 +95,7 @@ def _stand(
     chip = chip_pieces(antenna, seat, flange)
     plan = shapely.union_all([flange.plan, under, pad, *(piece.shadow(Z) for piece in chip)])
     plan = fitted(plan.envelope.buffer(1, join_style="mitre"), antenna, seat, flange, mount)
-    label = np.array([*seat.position[:2] - seat.opening / 2 - 1.5 * size, size])
+    label = np.array([*seat.position[:2] - seat.spread - seat.opening / 2 - 1.5 * size, size])
     blank, board = seat.board(plan, flange.holes.tolist(), mount.board, label)
     note = (
         f"{figure(mount.board)} mm board, in mm, seen from the lens. Or drill your circuit board."

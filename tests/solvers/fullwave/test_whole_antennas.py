@@ -320,7 +320,6 @@ def test_what_a_method_cannot_take_is_refused(monkeypatch):
         (held, "rays", "does not model surroundings"),
         (IN_MOUTH, "rays", "shaped faces|reaches into its feed"),
         (held.replace(lens=plate_lens()), "auto", "surroundings around a plate lens"),
-        (held.replace(feed_position=("1 mm", 0, 0)), "auto", "off the axis"),
     ]
     for antenna, method, cause in cases:
         with pytest.raises(sl.LensError, match=cause):
