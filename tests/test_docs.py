@@ -22,6 +22,7 @@ from skrf_lens.cli import commands, main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SLOW = "# This takes a while."
+SLOW_REPORT = "report examples/shaped_10ghz.toml -o out"
 # The first cell of each limit's row in docs/limits.md.
 LIMIT_ROWS = {
     "FREQUENCY_POINTS": "Frequency points",
@@ -68,7 +69,7 @@ def test_code_samples_run(page, tmp_path):
         else:
             assert language == "sh", "a sample in another language would not be run"
             for name, *arguments in commands_in(code):
-                if SLOW in code:
+                if SLOW in code or SLOW_REPORT in code:
                     commands.commands[name].make_context(name, arguments)
                 else:
                     assert main([name, *arguments]) == 0
@@ -90,6 +91,14 @@ def test_slow_commands_run(command, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     assert main(command) == 0
     assert sl.load_design(command[command.index("-o") + 1]).sweep().valid.all()
+
+
+@pytest.mark.large
+def test_the_readmes_report_is_written(tmp_path):
+    assert f"skrf-lens {SLOW_REPORT}" in (ROOT / "README.md").read_text("utf-8")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    assert main(SLOW_REPORT.split()) == 0
+    assert list(tmp_path.glob("out/*.html"))
 
 
 @pytest.mark.parametrize(

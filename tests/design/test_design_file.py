@@ -134,15 +134,21 @@ def test_a_mistake_names_its_line_and_the_way_out(tmp_path, old, new, message):
         load(tmp_path, DESIGN.replace(old, new))
 
 
-@pytest.mark.parametrize(
+EXAMPLES = pytest.mark.parametrize(
     "path", sorted((ROOT / "examples").glob("*.toml")), ids=lambda path: path.stem
 )
+
+
+@EXAMPLES
 def test_the_examples_are_sound(path):
-    design = sl.load_design(path)
-    point = design.antenna.sweep()
-    several = "feed" in point.dims  # Their sweeps take too long.
-    assert (point if several else design.sweep()).valid.all()
-    assert point.aperture_efficiency.max() > 0.35
+    point = sl.load_design(path).antenna.sweep()
+    assert point.valid.all() and point.aperture_efficiency.max() > 0.35
+
+
+@pytest.mark.large
+@EXAMPLES
+def test_the_examples_hold_over_their_bands(path):
+    assert sl.load_design(path).sweep().valid.all()
 
 
 def test_files_of_format_version_one_still_open():
