@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -41,14 +41,27 @@ class Radiated:
         return cls(radiated(problem, frequency, scattered, number), scattered, *others)
 
 
+class Series(NamedTuple):
+    """The bounces with one feed's body, kept apart since they arrive later than the rest.
+
+    `s` is what they add to S. The port's `scattered` is the sum of the three `fields`: the lens's
+    own, what the bounces add to that, and the body's. Each round trip is about `ratio` times the
+    one before.
+    """
+
+    s: Complex
+    fields: tuple[FarField, FarField, FarField]
+    ratio: complex
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """The antenna at one frequency, with one of `beams` for each port of `Problem.linear`.
 
     `s` has those ports, and then the uniform beam on the flat face. `diagnostics` holds figures of
     the solve, such as its residual. A solver that iterates gives the `state` (port, unknown) from
-    which a nearby solve may start. Rays give the `losses` of each port of the problem itself, in dB
-    by cause.
+    which a nearby solve may start; with a `series`, a row for the first bounce comes first. Rays
+    give the `losses` of each port of the problem itself, in dB by cause.
     """
 
     s: Complex
@@ -56,6 +69,7 @@ class Solution:
     diagnostics: dict[str, float] = field(default_factory=dict)
     state: Complex | None = None
     losses: tuple[dict[str, float], ...] = ()
+    series: Series | None = None
 
     @property
     def far_field(self) -> FarField:

@@ -97,9 +97,20 @@ def random_cases(random):
         )
 
 
+def bouncing_cases():
+    """A horn that is solved apart: far and close, large and small, and off the axis."""
+    for gain, size, ratio, offset in (17, 6, 2.2, 0), (13, 5, 1.1, 0), (15, 5, 1.4, "20 mm"):
+        horn = sl.PyramidalHorn.optimum(gain=f"{gain} dBi", frequency="10 GHz", wall="1 mm")
+        sizes = {"diameter": f"{size} lambda", "focal_length": f"{size * ratio} lambda"}
+        yield f"plates, {gain} dBi horn", plate_lens(**sizes), horn, (offset, 0, 0), 9
+        solid = dielectric_lens(**sizes | {"focal_length": f"{size * ratio / 2} lambda"}, ep_r=4)
+        yield f"solid, {gain} dBi horn", solid, horn, (offset, 0, 0), 9
+
+
 def errors():
     """Against solves from scratch at every fifth of the points that were interpolated."""
-    for name, lens, feed, offset, start in random_cases(np.random.default_rng(0)):
+    cases = [*random_cases(np.random.default_rng(0)), *bouncing_cases()]
+    for name, lens, feed, offset, start in cases:
         antenna = sl.LensAntenna(lens, feed, feed_offset=offset)
         few = antenna.sweep(hz(np.linspace(start, start + 2, 101) * 1e9), **FULL)
         between = few.isel(frequency=np.flatnonzero(~few.solved)[2::5])

@@ -23,6 +23,7 @@ from ...numerics.polarization import transverse, unit_vectors
 from ...quantities.units import C0, ghz
 from ...waves.beams import Beam, FarField, IncidentWaves, summed
 from ...waves.spectrum import Cone, PlaneWaves
+from ..solution import Series
 
 MOST_TRIPS = 60
 # The size of a wave is taken at so many points of the lens.
@@ -39,7 +40,7 @@ _State = TypeVar("_State")
 class LinearLens(Protocol[_State]):
     """A lens's solver, whose solutions can be added and scaled."""
 
-    def response(self, waves: IncidentWaves, tolerance: float) -> _State: ...
+    def response(self, waves: IncidentWaves, tolerance: float, guess: Any = None) -> _State: ...
 
     def far_field(self, solution: _State) -> FarField: ...
 
@@ -50,6 +51,7 @@ class Bounced(Generic[_State]):
 
     solution: _State
     from_feed: Beam | None = None
+    series: Series | None = None
 
     def far_field(self, lens: LinearLens[_State]) -> FarField:
         """All that the lens and the feed's body scatter."""
@@ -97,21 +99,33 @@ def _by_plane_waves(problem: Problem, port: Port) -> bool:
 class _Trip(NamedTuple):
     """A wave to the lens and back: the lens's `step` for it, and the feed's answer `from_feed`.
 
-    `left` are the weights of that wave less those of the answer, and `probes` their field on the
-    lens. The step was solved to within a wave of the size `error`.
+    `wave` are the weights of that wave, `left` those less the answer's, and `probes` the field of
+    what is left on the lens. The step was solved to within a wave of the size `error`.
     """
 
     step: Any
     from_feed: Beam
+    wave: Complex
     left: Complex
     probes: Complex
     error: float
+
+
+class _Sum(NamedTuple):
+    """What all the `trips` add to the lens's solution, and all that the feed scatters."""
+
+    steps: Any
+    from_feed: Beam
+    trips: list[_Trip]
+    ratio: complex
 
 
 class Bounces(Generic[_State]):
     """For a problem with one port.
 
     They end when the wave that no trip has answered is `tolerance` times as strong as the first.
+    `first_step` is the lens's solution for the first bounce of the feed's beam. It is a guess until
+    `of_ports` has found it.
     """
 
     def __init__(
@@ -126,10 +140,12 @@ class Bounces(Generic[_State]):
         self._points = points * [*shape.sides, 0] / 2 + [0, 0, (shape.z_entry + shape.z_exit) / 2]
         # Those of the feed's own beam, from which every later wave starts.
         self._trips: list[_Trip] = []
+        self.first_step: _State | None = None
 
-    def __call__(self, solution: _State, incident: IncidentWaves | None = None) -> Bounced[_State]:
+    def __call__(self, solution: Any, incident: IncidentWaves | None = None) -> Bounced[_State]:
         """From the lens's `solution` for the feed's beam, or for waves that fall on both."""
-        return self._summed(solution, self._on_feed(solution, incident), incident)[0]
+        found = self._summed(solution, self._on_feed(solution, incident), incident)
+        return Bounced(solution + found.steps, found.from_feed)
 
     def adjoint(self, solution: _State, directions: Real, weights: Complex) -> _State:
         """The lens's `solution` for the waves of a `Linearized.gradient`, with their bounces."""
@@ -144,20 +160,21 @@ class Bounces(Generic[_State]):
         Without the waves of the last `port`, S is the feed's alone. By reciprocity a port receives,
         of what the feed scatters, the reaction with the waves that it casts on the feed.
         """
-        cast = self._on_feed(solutions[0], None)
-        bounced, self._trips = self._summed(solutions[0], cast, None, own=True)
-        echo = self._received(cast, bounced)
-        if port is None:
-            return s + echo, [bounced]
-        reaction = port.halved(self._symmetries).reaction
-        through = reaction(bounced.far_field(self._lens))
-        through -= reaction(self._lens.far_field(solutions[0]))
-        added = [[echo, through], [through, 0]]
-        if len(solutions) > 1:
-            other = self._on_feed(solutions[1], port)
-            back = self._summed(solutions[1], other, port, for_s=True)[0]
-            added[0][1], added[1][1] = (self._received(waves, back) for waves in (cast, other))
-        return s + np.array(added), [bounced]
+        alone = self._lens.far_field(solutions[0])
+        cast = self._gap.backward(alone)
+        found = self._summed(solutions[0], cast, None, own=True)
+        self._trips, of_feed = found.trips, found.from_feed.far_field
+        added, series = np.array([[self._received(cast, of_feed)]]), None
+        if port is not None:
+            of_steps = self._lens.far_field(found.steps)
+            through = self._received(port, of_steps) + self._received(port, of_feed)
+            added = np.array([[added.item(), through], [through, 0]])
+            if len(solutions) > 1:
+                other = self._on_feed(solutions[1], port)
+                back = self._summed(solutions[1], other, port, for_s=True).from_feed.far_field
+                added[:, 1] = [self._received(waves, back) for waves in (cast, other)]
+            series = Series(added, (alone, of_steps, of_feed), found.ratio)
+        return s + added, [Bounced(solutions[0] + found.steps, found.from_feed, series)]
 
     def _summed(
         self,
@@ -166,11 +183,8 @@ class Bounces(Generic[_State]):
         incident: IncidentWaves | None,
         own: bool = False,
         for_s: bool = False,
-    ) -> tuple[Bounced[_State], list[_Trip]]:
-        """The bounces, and the trips that they are made of.
-
-        If they serve only `for_s`, the feed has to scatter an error once more before it counts.
-        """
+    ) -> _Sum:
+        """If they serve only `for_s`, the feed scatters an error once more before it counts."""
         first = self._size(incident or self._beam)
         from_feed, sent = self._answer(on_feed)
         wanted, trips = self._probed(sent), list(self._trips)
@@ -182,7 +196,7 @@ class Bounces(Generic[_State]):
             direct = self._gap.forward(self._beam.far_field)
             trips = [self._trip(solution, from_feed, direct, sent, allowed)]
         for made in count():
-            shares = _least_squares(trips, wanted)
+            shares = _least_squares(trips, wanted).tolist()
             new = sent._replace(
                 weights=sent.weights - sum(map(mul, shares, (x.left for x in trips)))
             )
@@ -191,18 +205,22 @@ class Bounces(Generic[_State]):
                 break
             if made == MOST_TRIPS:
                 raise undamped(self._frequency, size / first)
-            error = min(allowed, size / 2)
-            step = self._lens.response(new, error / size)
-            beam, answer = self._answer(self._on_feed(step, None))
+            error, is_first = min(allowed, size / 2), own and not made
+            step = self._lens.response(new, error / size, self.first_step if is_first else None)
+            self.first_step = step if is_first else self.first_step
+            beam, answer = self._answer(self._on_feed(step))
             trips.append(self._trip(step, beam, new, answer, error))
-        for share, trip in zip(shares.tolist(), trips, strict=True):
-            solution = solution + trip.step * share
+        ratio = 0j
+        if own and trips:
+            whole = new.weights + sum(map(mul, shares, (x.wave for x in trips)))
+            along = np.vdot(wanted, self._probed(sent._replace(weights=whole)))
+            ratio = complex(1 - np.vdot(wanted, wanted) / along) if along else 0j
+        steps = sum(map(mul, (x.step for x in trips), shares), solution * 0)
         beams = [from_feed, *(trip.from_feed for trip in trips)]
-        return Bounced(
-            solution, self._problem.port.all_scattered(beams, np.append(1, shares))
-        ), trips
+        scattered = self._problem.port.all_scattered(beams, np.append(1, shares))
+        return _Sum(steps, scattered, trips, ratio)
 
-    def _on_feed(self, solution: _State, incident: IncidentWaves | None) -> IncidentWaves:
+    def _on_feed(self, solution: _State, incident: IncidentWaves | None = None) -> IncidentWaves:
         return self._gap.backward(self._lens.far_field(solution)).joined(incident)
 
     def _answer(self, on_feed: IncidentWaves) -> tuple[Beam, IncidentWaves]:
@@ -214,11 +232,10 @@ class Bounces(Generic[_State]):
         self, step: _State, beam: Beam, wave: IncidentWaves, answer: IncidentWaves, error: float
     ) -> _Trip:
         left = wave._replace(weights=wave.weights - answer.weights)
-        return _Trip(step, beam, left.weights, self._probed(left), error)
+        return _Trip(step, beam, wave.weights, left.weights, self._probed(left), error)
 
-    def _received(self, cast: IncidentWaves, bounced: Bounced[_State]) -> complex:
-        assert bounced.from_feed
-        return cast.halved(self._symmetries).reaction(bounced.from_feed.far_field)
+    def _received(self, waves: IncidentWaves, far_field: FarField) -> complex:
+        return waves.halved(self._symmetries).reaction(far_field)
 
     def _probed(self, waves: IncidentWaves) -> Complex:
         """Their field over the middle of the lens."""

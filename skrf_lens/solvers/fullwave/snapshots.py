@@ -1,7 +1,9 @@
 """Full-wave solves as snapshots for a fast frequency sweep (see `interpolation`).
 
 Each result is multiplied by exp(jkL), for the path L to the middle of the lens and onward. What is
-left varies slowly with frequency, and so needs few solves.
+left varies slowly with frequency, and so needs few solves. A `Series` of bounces would ripple on
+top of that. So it is a term of its own, with a path that is a round trip longer, and it is divided
+by the sum of its geometric series, 1 / (1 - ratio). The ratio is interpolated too.
 """
 
 import math
@@ -12,8 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from ...model.ports import Coupling
 from ...model.problem import Problem
-from ...numerics.arrays import Complex, Real
+from ...numerics.arrays import Complex, Real, single
 from ...numerics.polarization import from_sines, unit_vectors
 from ..solution import Radiated, Solution
 from .interpolation import Sample
@@ -22,18 +25,21 @@ from .interpolation import Sample
 _DEEPEST_BORESIGHT = 0.1
 # The errors allowed: in S, and in the field on the beam, elsewhere ahead, and behind the lens.
 _IN_S, _ON_BEAM, _AHEAD, _BEHIND = 2.5e-3, 1.5e-3, 4e-3, 1e-2
+# That in the ratio of one round trip to the last, over 1 less that ratio.
+_IN_RATIO = 1e-2
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshot(Sample):
     """A solve in the form that a worker sends back.
 
-    The probe holds S and the lens's field in a few directions. Only it and the state have the
-    delays taken out.
+    The probe holds S and the lens's field in a few directions. `s` and each port's `scattered` lead
+    with the terms. Those two are as solved, and all else has the delays taken out.
     """
 
     s: Complex
-    scattered: tuple[Any, ...]
+    scattered: tuple[tuple[Any, ...], ...]
+    ratio: complex
     diagnostics: dict[str, float]
 
 
@@ -54,49 +60,79 @@ class Delays:
         to_lens = [math.copysign(np.linalg.norm(way), way @ axis) for way, axis in ways]
         return np.array([*to_lens, self.problem.shape.z_exit - self._middle])
 
-    def of_s(self) -> Real:
-        return np.add.outer(self._ports, self._ports)
+    @cached_property
+    def _trips(self) -> Real:
+        """What each term of S adds to its path: nothing, and for any `Series` a round trip."""
+        has_series = self.problem.coupled(Coupling.BOUNCES) and not self.problem.needs_currents
+        return np.array([0, 2 * self._ports[0]] if has_series else [0])
 
-    def of_field(self, number: int, toward: Real) -> Real:
+    def of_s(self) -> Real:
+        return np.add.outer(self._trips, np.add.outer(self._ports, self._ports))
+
+    def of_field(self, number: int, term: int, toward: Real) -> Real:
         """`toward` is what a port's `scattered` takes, and the result broadcasts to its own."""
+        if term == 2:  # From the feed's body.
+            return self._trips[1] - toward @ self.problem.port.position[:, None]
         cosine = np.cos(toward) if toward.ndim == 1 else toward[:, 2:]
-        return self._ports[number] - self._middle * cosine
+        return self._ports[number] + self._trips[term] - self._middle * cosine
 
     def advance(self, frequency: float, delay: Real) -> Complex:
         """The factor that takes a delay out."""
         return np.exp(1j * self.problem.wavenumber(frequency) * delay)
 
+    def smoothing(self, frequency: float, ratio: complex, term: int, delay: Real) -> Complex:
+        """The factor that makes a term smooth, given a snapshot's kind of `ratio`."""
+        series = 1 - ratio * self.advance(frequency, -self._trips[-1]) * (term > 0)
+        return series * self.advance(frequency, delay)
+
+    def smoothing_of_s(self, frequency: float, ratio: complex) -> Complex:
+        return np.array([self.smoothing(frequency, ratio, *x) for x in enumerate(self.of_s())])
+
     def guess(self, frequency: float, state: Complex) -> Complex:
         """A snapshot's kind of state, as the solver wants it at `frequency`."""
-        return state * self.advance(frequency, -self._ports[: len(state), None]).astype(state.dtype)
+        return state * self._of_state(frequency, state).conj()
+
+    def _of_state(self, frequency: float, state: Complex) -> Complex:
+        delays = np.append(self._ports[0] + self._trips[1:], self._ports)
+        return self.advance(frequency, delays[: len(state), None]).astype(state.dtype)
 
     def snapshot(self, frequency: float, solution: Solution) -> Snapshot:
-        known = len(solution.beams) + bool(np.isfinite(solution.s).all())
-        s = (solution.s * self.advance(frequency, self.of_s()))[np.triu_indices(known)]
-        parts = [(s, np.ones(s.size), np.full(s.size, _IN_S))]
-        scattered = tuple(beam.scattered for beam in solution.beams)
-        parts += [self._probed(frequency, *numbered) for numbered in enumerate(scattered)]
+        s, ratio, state = solution.s[None], 0j, solution.state
+        scattered: tuple[tuple[Any, ...], ...] = tuple((x.scattered,) for x in solution.beams)
+        parts: list[tuple[Any, Any, Any]] = []
+        if series := solution.series:
+            added = np.tril(series.s) + np.tril(series.s, -1).T
+            s, scattered = np.array([solution.s - added, added]), (series.fields,)
+            ratio = complex(series.ratio * self.advance(frequency, self._trips[1]))
+            parts.append((np.array([ratio]), [1 - min(abs(ratio), 0.9)], [_IN_RATIO]))
+        known = np.triu_indices(len(solution.beams) + bool(np.isfinite(solution.s).all()))
+        of_s = (s * self.smoothing_of_s(frequency, ratio))[:, *known].ravel()
+        parts.append((of_s, np.ones(of_s.size), np.full(of_s.size, _IN_S)))
+        parts += [self._probed(frequency, ratio, *numbered) for numbered in enumerate(scattered)]
         probe, levels, tolerances = map(np.concatenate, zip(*parts, strict=True))
-        state = solution.state
-        if state is not None:
-            ahead = self.advance(frequency, self._ports[: len(state), None])
-            state = state * ahead.astype(state.dtype)
+        state = None if state is None else state * self._of_state(frequency, state)
         return Snapshot(
-            frequency, probe, levels, tolerances, state, solution.s, scattered, solution.diagnostics
+            frequency, probe, levels, tolerances, state, s, scattered, ratio, solution.diagnostics
         )
 
-    def _probed(self, frequency: float, number: int, scattered: Any) -> tuple[Complex, Real, Real]:
-        """A port's field in a few directions, with its levels and tolerances."""
+    def _probed(
+        self, frequency: float, ratio: complex, number: int, terms: Sequence[Any]
+    ) -> tuple[Complex, Real, Real]:
+        """The terms of a port's field in a few directions, with their levels and tolerances."""
         toward = self._probe_directions(self.problem.each[number])
-        own, direct = scattered(toward), self.problem.direct(frequency, number)(toward)
-        whole = np.linalg.norm((own + direct).reshape(len(own), -1), axis=1)
+        own, direct = [term(toward) for term in terms], self.problem.direct(frequency, number)
+        whole = np.linalg.norm(sum(own, direct(toward)).reshape(len(toward), -1), axis=1)
         ahead = (np.cos(toward) if toward.ndim == 1 else toward[:, 2]) > 0
-        levels = np.full(len(own), max(whole[ahead].max(), 1e-6))
+        levels = np.full(len(toward), max(whole[ahead].max(), 1e-6))
         levels[0] = max(whole[0], _DEEPEST_BORESIGHT * levels[0])
         tolerances = np.append([_ON_BEAM] * 2, np.where(ahead, _AHEAD, _BEHIND)[2:])
-        field = own * self.advance(frequency, self.of_field(number, toward))
-        each = own.size // len(own)
-        return field.ravel(), np.repeat(levels, each), np.repeat(tolerances, each)
+        smooth = [
+            field * self.smoothing(frequency, ratio, term, self.of_field(number, term, toward))
+            for term, field in enumerate(own)
+        ]
+        probe = np.stack(smooth, axis=1).ravel()
+        each = probe.size // len(toward)
+        return probe, np.repeat(levels, each), np.repeat(tolerances, each)
 
     def _probe_directions(self, problem: Problem) -> Real:
         """Boresight, where the beam should point, and a spiral over all other directions."""
@@ -119,25 +155,31 @@ class Interpolant:
 
     def __init__(self, delays: Delays, snapshots: Sequence[Snapshot]) -> None:
         self.delays, self.snapshots = delays, snapshots
-        self._s = np.array([x.s * delays.advance(x.frequency, delays.of_s()) for x in snapshots])
-        self._fields: dict[tuple[int, bytes], Complex] = {}
+        self._s = np.array([x.s * delays.smoothing_of_s(x.frequency, x.ratio) for x in snapshots])
+        self._fields: dict[tuple[int, int, bytes], Complex] = {}
 
     def solution(self, frequency: float, weights: Complex) -> Solution:
-        delays = self.delays
+        delays, ratio = self.delays, complex(weights @ [x.ratio for x in self.snapshots])
 
-        def scattered(number: int, toward: Real) -> Complex:
-            delay = delays.of_field(number, toward)
-            if (key := (number, toward.tobytes())) not in self._fields:
+        def of_term(number: int, term: int, toward: Real) -> Complex:
+            delay = delays.of_field(number, term, toward)
+            if (key := (number, term, toward.tobytes())) not in self._fields:
                 fields = [
-                    x.scattered[number](toward) * delays.advance(x.frequency, delay)
+                    x.scattered[number][term](toward)
+                    * delays.smoothing(x.frequency, x.ratio, term, delay)
                     for x in self.snapshots
                 ]
-                self._fields[key] = np.stack(fields, axis=-1)
-            return self._fields[key] @ weights * delays.advance(frequency, -delay)
+                # The terms of bounces are weak, and need less precision.
+                self._fields[key] = np.stack([single(x) if term else x for x in fields], axis=-1)
+            return self._fields[key] @ weights / delays.smoothing(frequency, ratio, term, delay)
 
-        s = self._s.T @ weights * delays.advance(frequency, -delays.of_s())
+        def scattered(number: int, toward: Real) -> Complex:
+            terms = range(len(self.snapshots[0].scattered[number]))
+            return np.sum([of_term(number, term, toward) for term in terms], axis=0)
+
+        s = (np.tensordot(weights, self._s, 1) / delays.smoothing_of_s(frequency, ratio)).sum(0)
         beams = (
             Radiated.of(delays.problem, frequency, n, partial(scattered, n))
             for n in range(len(s) - 1)
         )
-        return Solution(s.T, tuple(beams))
+        return Solution(s, tuple(beams))

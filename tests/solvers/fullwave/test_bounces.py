@@ -143,6 +143,22 @@ def test_a_wave_that_earlier_trips_span_takes_no_solve_of_its_own(monkeypatch):
     assert_allclose(s, tight.solve().s, atol=3e-3)
 
 
+@pytest.mark.parametrize("lens", [PLATES, small_lens(diameter="2 lambda")], ids=["plates", "solid"])
+def test_the_ripple_of_the_bounces_costs_a_sweep_no_solves(lens):
+    """The horn stands so far back that the band spans three ripples, and few solves lie on each."""
+    antenna = sl.LensAntenna(lens, PYRAMID, feed_offset=(0, 0, "-300 mm"))
+    band = rf.Frequency(9.4, 10.6, 37, "GHz")
+    few = antenna.sweep(band)
+    between = few.isel(frequency=np.flatnonzero(~few.solved)[3::8])
+    every = antenna.sweep([f"{hertz} Hz" for hertz in between.frequency.values])
+    assert few.solved.sum() <= 9 and every.solved.all()
+    assert_allclose(between.s, every.s, atol=2.5e-3)
+    assert_allclose(between.gain, every.gain, atol=0.015)
+    behind = {"theta": ["30 deg", "120 deg", "180 deg"], "phi": "0 deg"}
+    found = antenna.pattern(band, **behind).co.sel(frequency=every.frequency)
+    assert_allclose(found, antenna.pattern(every.frequency, **behind).co, atol=0.03)
+
+
 @pytest.mark.parametrize("symmetric", [True, False])
 def test_waves_in_a_box_are_the_sum_of_the_waves(symmetric):
     random = np.random.default_rng(0)

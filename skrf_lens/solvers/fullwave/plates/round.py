@@ -99,6 +99,8 @@ class RoundModel:
         count, waves = len(beams), port.waves
         sides = count + ports - 1
         tolerances = self.tolerance * np.append(np.ones(count), _SECOND_PORT_SLACK)
+        if isinstance(bounces, Bounces) and guess is not None:
+            bounces.first_step, guess = guess[0], guess[1:]
         result = system.solve(voltages[:sides], tolerances[:sides], guess, tick)
         s = np.full((count + 1, count + 1), np.nan, dtype=complex)
         s[-1, :-1] = s[:-1, -1] = system.coupling * result.solution[:count] @ voltages[-1]
@@ -107,6 +109,12 @@ class RoundModel:
         found = [Bounced(solution) for solution in result.solution[:count]]
         if bounces:
             s, found = bounces.of_ports(s, result.solution, waves)
+        state = result.solution
+        if isinstance(bounces, Bounces):
+            step = bounces.first_step
+            if step is None or step.shape != state[0].shape:
+                step = np.zeros_like(state[0])
+            state = np.vstack([step, state])
         diagnostics = {
             "cells_per_wavelength": C0 / self.frequency / self.grid.step,
             "unknowns": voltages.shape[1],
@@ -119,7 +127,8 @@ class RoundModel:
             others = system.absorbed(one.solution), _near_field(system, one)
             return Radiated.of(problem, self.frequency, number, one.far_field(system), *others)
 
-        return Solution(s, tuple(thread_map(radiated, range(count))), diagnostics, result.solution)
+        each = tuple(thread_map(radiated, range(count)))
+        return Solution(s, each, diagnostics, state, series=found[0].series)
 
     def solve_in_link(self, spread: float, tick: Tick | None = None) -> tuple[Solution, Scatterer]:
         return self.solve(tick, ports=1), self.scatterer(tick)

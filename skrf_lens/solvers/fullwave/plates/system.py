@@ -127,9 +127,12 @@ class RoundSystem:
             max(result.iterations for result in found),
         )
 
-    def response(self, waves: IncidentWaves, tolerance: float) -> Complex:
+    def response(
+        self, waves: IncidentWaves, tolerance: float, guess: Complex | None = None
+    ) -> Complex:
         """The solution for waves that have the grid's mirror planes."""
-        return self.solve(self.beam_voltages(waves)[None], tolerance).solution[0]
+        start = None if guess is None else guess[None]
+        return self.solve(self.beam_voltages(waves)[None], tolerance, start).solution[0]
 
     def scattering(self, voltages: Complex, result: GmresResult) -> Complex:
         """What the lens adds to S (side, side) between the beams that were solved for."""

@@ -24,7 +24,7 @@ class PlaneWaveSolver:
     solver: Solver
     symmetric: bool
 
-    def response(self, waves: IncidentWaves, tolerance: float) -> Fields:
+    def response(self, waves: IncidentWaves, tolerance: float, guess: None = None) -> Fields:
         surface, k = self.solver.space.surface, self.solver.k
         return self.solver(incident_waves(surface, k, waves, self.symmetric, tolerance**2))[0]
 

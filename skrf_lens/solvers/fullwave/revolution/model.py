@@ -141,7 +141,8 @@ class FiniteElementModel:
             )
             return Radiated.of(problem, self.frequency, number, one.far_field(lens), *others)
 
-        return Solution(s, tuple(starmap(of_port, enumerate(found))), diagnostics), lit
+        beams = tuple(starmap(of_port, enumerate(found)))
+        return Solution(s, beams, diagnostics, series=found[0].series), lit
 
     def _solved(
         self, solver: Solver, ports: int
