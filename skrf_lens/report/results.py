@@ -282,7 +282,7 @@ class _Solving:
                 start = as_built(start, self.design.mount, self.design.lattice)
             return Results(
                 antenna=start,
-                sweep=self._sweep(start, FullWave.name, ports=1),
+                sweep=self._sweep(start, self.kept, ports=1),
                 at_design=self.at_design(start),
                 pattern=self._like(results.pattern, start),
             )
@@ -291,9 +291,9 @@ class _Solving:
             return None
 
     def at_design(self, antenna: LensAntenna, method: Any = None) -> xr.Dataset:
-        """By default by full wave."""
-        network = self.design.model.keywords(self.network)
-        return self._ready(antenna, method).sweep(self.bare.lens.frequency, **network)
+        """By default by full wave. Only the antenna that is shown has S22."""
+        network, ports = self.design.model.keywords(self.network), 1 + (antenna is self.antenna)
+        return self._ready(antenna, method).sweep(self.bare.lens.frequency, **network, ports=ports)
 
     def seconds(self, antenna: LensAntenna) -> float:
         """Of one solve at the design frequency."""
@@ -326,14 +326,14 @@ class _Solving:
 
         def shown() -> Any:
             self.say(f"Sweeping {band.size} frequencies {how}")
-            return self._shown_sweep(FullWave.name)
+            return self._shown_sweep(self.kept)
 
         def beside() -> Any:
             """The bare lens's sweeps. Curves that are only drawn beside others show no S22."""
             of_bare = by_rays = None
             if self.mounted:
                 self.say("Sweeping the bare lens by full wave")
-                of_bare = self._sweep(self.bare, FullWave.name, ports=1)
+                of_bare = self._sweep(self.bare, self.kept, ports=1)
             if self.has_rays:
                 self.say("Finding the loss budget by rays")
                 by_rays = self._sweep(self.bare, Rays.name)
@@ -399,13 +399,13 @@ class _Solving:
             budget=point,
         )
 
-    def _shown_sweep(self, method: str) -> xr.Dataset:
+    def _shown_sweep(self, method: str | Method) -> xr.Dataset:
         band = self.design.model
         self.fine = self._sweep(self.antenna, method, band.finely)
         return self.fine.isel(frequency=np.isin(band.finely, band.hertz))
 
     def _sweep(
-        self, antenna: LensAntenna, method: str, hertz: Real | None = None, ports: int = 2
+        self, antenna: LensAntenna, method: str | Method, hertz: Real | None = None, ports: int = 2
     ) -> xr.Dataset:
         band = self.design.model
         frequency = units.quantity(band.hertz if hertz is None else hertz, "hertz")

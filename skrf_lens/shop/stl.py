@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-import trimesh
 from shapely import Polygon
 
 from ..design.holders.plans import corners_of
@@ -41,6 +40,8 @@ def write_stl(pieces: Sequence[Piece], tolerance: float, path: Path) -> None:
     """Each piece is a solid of its own."""
     triangles = np.concatenate([_triangles(piece, n) for n, piece in enumerate(pieces)])
     corners = np.arange(3 * len(triangles)).reshape(-1, 3)
+    import trimesh  # It is slow to load, and a report needs none of it.
+
     mesh = trimesh.Trimesh(triangles.reshape(-1, 3), corners, process=False)
     header = f"skrf_lens, millimetres, chord tolerance {tolerance:.2g} mm".encode().ljust(80)
     path.write_bytes(header + trimesh.exchange.stl.export_stl(mesh)[80:])

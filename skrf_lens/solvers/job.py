@@ -47,14 +47,14 @@ class Job:
             guess = _extrapolated(recent, hertz) if frequencies.size > 3 else None
             solution = self._solve(hertz, guess, tick)
             if solution.state is not None and frequencies.size > 3:
-                recent = [*recent[-2:], Delays(self.problem.linear).snapshot(hertz, solution)]
+                recent = [*recent[-2:], self._snapshot(hertz, solution)]
             yield self.figures(hertz, solution) | solved
 
     def snapshot(
         self, frequency: float, guess: Complex | None, tick: Tick | None = None
     ) -> Snapshot:
         """A full-wave solve for interpolation, from a guess at its `state`."""
-        return Delays(self.problem.linear).snapshot(frequency, self._solve(frequency, guess, tick))
+        return self._snapshot(frequency, self._solve(frequency, guess, tick))
 
     def figures(
         self, frequency: float, solution: Solution, band: tuple[float, float] | None = None
@@ -82,6 +82,9 @@ class Job:
             parts = (partial(_ludwig, beam.far_field) for beam in solution.beams)
             figures["field"] = [in_blocks(part, directions, 16) for part in parts]
         return figures
+
+    def _snapshot(self, frequency: float, solution: Solution) -> Snapshot:
+        return Delays(self.problem.linear).snapshot(frequency, solution, self.ports)
 
     def _solve(self, frequency: float, guess: Complex | None, tick: Tick | None) -> Solution:
         start = None if guess is None else Delays(self.problem.linear).guess(frequency, guess)

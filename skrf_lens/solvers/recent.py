@@ -15,8 +15,6 @@ from functools import cached_property
 from types import SimpleNamespace
 from typing import Any, TypeVar
 
-from .method import Method
-
 MOST_KEPT, MOST_BYTES = 64, 1.6e7
 
 _Result = TypeVar("_Result")
@@ -68,12 +66,11 @@ class _InputPickler(pickle.Pickler):
 
     def reducer_override(self, value: Any) -> Any:
         kind = type(value)
-        if isinstance(value, Method) and is_dataclass(value):
-            return kind, tuple(getattr(value, x.name) for x in fields(value) if x.compare)
         ours = kind.__module__.startswith("skrf_lens.") and hasattr(value, "__dict__")
         if not ours or isinstance(value, Collection):
             return NotImplemented
-        state = vars(value).copy().items()
+        derived = {x.name for x in fields(value) if not x.compare} if is_dataclass(value) else ()
+        state = (x for x in vars(value).copy().items() if x[0] not in derived)
         return kind, tuple(
             x for x in state if not isinstance(getattr(kind, x[0], None), cached_property)
         )

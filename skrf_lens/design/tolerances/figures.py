@@ -5,8 +5,9 @@ S is taken in the planes where the feeds should be, since its phase would turn q
 The horns' ports, and any network before those, are then cascaded with each trial's own S.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from ...solvers.figures import gain
 from ...solvers.job import Figures, Job
 from ...solvers.method import Method
 from ...solvers.solution import Solution
+from ...solvers.threads import thread_map
 
 LEVELS = ("peak_gain", "sidelobe_h", "sidelobe_e", "cross_polarization", "axial_ratio")
 
@@ -30,6 +32,8 @@ class TrialFigures:
     method: Method
     hertz: float
     aims: Real
+    # By mirror planes, the state that later solves start from.
+    _starts: dict[tuple[bool, bool], Complex | None] = field(default_factory=dict, compare=False)
 
     def gain(self, built: Problem) -> float:
         """The first of `solved`, for less work."""
@@ -37,20 +41,33 @@ class TrialFigures:
             return self._gain(self.method.unchecked(built, self.hertz))
         return gain(self.method.far_field(built, self.hertz), self.aims[0]).value
 
-    @cached_property
-    def _as_designed(self) -> Solution:
-        return self.method.unchecked(self.problem, self.hertz)
-
     def solved(self, built: Problem) -> tuple[Complex, Figures]:
         """The vector, and the figures that it came from."""
-        solution = self._as_designed
-        if built is not self.problem:
-            solution = self.method.unchecked(built, self.hertz, solution.state)
+        vector, found, state = self._solved(built)
+        self._starts.setdefault(built.symmetries(), state)
+        return vector, found
+
+    def vectors(self, build: Callable[[Any], Problem], given: list[Any], in_threads: bool) -> Any:
+        """Of several antennas. None starts from another, so that their order changes nothing."""
+
+        def one(errors: Any) -> tuple[Complex, tuple[bool, bool], Complex | None]:
+            vector, _, state = self._solved(built := build(errors))
+            planes = built.symmetries()
+            return vector, planes, None if planes in self._starts else state
+
+        found = thread_map(one, given, in_threads)
+        for _, planes, state in found:
+            self._starts.setdefault(planes, state)
+        return [vector for vector, _, _ in found]
+
+    def _solved(self, built: Problem) -> tuple[Complex, Figures, Complex | None]:
+        solution = self.method.unchecked(built, self.hertz, self._starts.get(built.symmetries()))
         found = Job(built, self.method, beam_shape=True).figures(self.hertz, solution)
         levels = np.nan_to_num([found.get(name, [0] * len(self.aims)) for name in LEVELS])
         shift = built.ports[0].position[2] - self.problem.ports[0].position[2]
         s = solution.s[:-1, :-1] / self._turn(shift)
-        return np.hstack([self._gain(solution), 10 ** (levels.ravel() / 20), s.ravel()]), found
+        vector = np.hstack([self._gain(solution), 10 ** (levels.ravel() / 20), s.ravel()])
+        return vector, found, solution.state
 
     def variables(
         self, vectors: Complex, shifts: Real, nominal: Figures, before: Before | None

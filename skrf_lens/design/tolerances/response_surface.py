@@ -3,9 +3,10 @@
 G(e) = G(0) + sum_i g_i(e_i), where g_i is the change as error i acts alone: a polynomial through a
 few points. That is a first-order cut-HDMR (Li, Wang, Rosenthal and Rabitz 2001, "High dimensional
 model representations generated from low dimensional data samples"), and it leaves out how errors
-act on each other. Where the gain ripples with a cause, `ripple` takes that cause's errors together.
-The errors of single plates are too many for a curve each. While they are small they follow their
-`slopes`. Otherwise a few random sets are solved in antithetic pairs, which the trials take in turn.
+act on each other, but for a deep ripple, whose error is paired with each other one. Where the gain
+goes through many ripples, `ripple` takes that cause's errors together. The errors of single plates
+are too many for a curve each. While they are small they follow their `slopes`. Otherwise a few
+random sets are solved in antithetic pairs, which the trials take in turn.
 """
 
 import math
@@ -32,17 +33,23 @@ _KERNEL = 2.0
 
 # Solves for the change in gain, and in any other figures, at each set of errors in deviations.
 Solve = Callable[[list[Real]], list[Any]]
+_Curve = Callable[[Any], Complex]
 
 
 def along_slopes(
     cause: Cause, std: float, drawn: Real, at: Solve, slopes: Callable[[], Complex]
 ) -> Complex | None:
-    """As `changes_of`, if the errors are small and a solve of the farthest trial bears that out."""
+    """As `changes_of`, if the errors are small and a solve of the farthest trial bears that out.
+
+    That solve has the common errors alone. Edges that were in line and no longer are would lie
+    between the grid's lines, which by itself adds a few hundredths of a decibel.
+    """
     if WORST_CASE * std > _LINEAR * min(cause.radian):
         return None
     errors = np.array([cause.mirrored(x) for x in drawn])
-    changes, farthest = errors @ slopes(), np.abs(errors[:, : cause.common]).sum(axis=1).argmax()
-    return changes if abs(at([errors[farthest]])[0][0] - changes[farthest, 0]) < FORETOLD else None
+    common, found = errors * (np.arange(errors.shape[1]) < cause.common), slopes()
+    farthest = common[np.abs(common).sum(axis=1).argmax()]
+    return errors @ found if abs(at([farthest])[0][0] - farthest @ found[:, 0]) < FORETOLD else None
 
 
 def changes_of(cause: Cause, std: float, drawn: Real, at: Solve) -> Complex:
@@ -71,35 +78,64 @@ def usual_solves(cause: Cause, std: float, trials: int) -> int:
 def _of_common(cause: Cause, radians: Real, drawn: Real, at: Solve) -> Complex:
     """`radians` are what a deviation of each error turns a ripple by."""
     reach = WORST_CASE * np.broadcast_to(radians, cause.common)
-    points = drawn[:, : cause.common] * radians / _KERNEL
     # A trial off the mirror planes costs four solves on them, so curves are then worth a try.
     if reach.max() > (_WAVY if cause.even else _SMOOTH):
+        points = drawn[:, : cause.common] * radians / _KERNEL
         return interpolated(points, cause.even, lambda some: at([*drawn[some]]))
-    curves = _curves(cause, at, drawn, [_sizes(x) for x in reach])
-    added, rippling = np.sum(curves, axis=0), int(reach.argmax())
+    curves = _curves(cause, at, drawn.shape[1], [_sizes(x) for x in reach])
+    each = [curve(errors) for curve, errors in zip(curves, drawn.T, strict=False)]
+    added, rippling = np.sum(each, axis=0), int(reach.argmax())
     if reach[rippling] <= _SMOOTH:
         return added
-    # The other errors change the ripple's depth by about so many dB.
-    swing = np.ptp(curves[rippling].reshape(len(drawn), -1)[:, 0].real)
-    if swing * np.delete(reach, rippling).max() ** 2 / 2 < FORETOLD:
+    # The other errors change each trial's ripple by at most about so many dB.
+    swing = np.ptp(each[rippling].reshape(len(drawn), -1)[:, 0].real)
+    phases = drawn[:, : cause.common] * radians
+    aside = np.sum(np.delete(phases, rippling, axis=1) ** 2, axis=1) / 2
+    if swing * np.abs(np.sin(phases[:, rippling] / 2) * aside).max() < FORETOLD:
         return added
-    return added + interpolated(points, cause.even, lambda some: at([*drawn[some]]) - added[some])
+    return added + _in_pairs(cause, at, curves, reach / WORST_CASE, drawn)
+
+
+def _in_pairs(cause: Cause, at: Solve, curves: list[_Curve], radians: Real, drawn: Real) -> Complex:
+    """What the error that ripples and each other one do together, beyond their own `curves`.
+
+    That is a sinusoid in the first, and a parabola in the second.
+    """
+    rippling, units, far = int(radians.argmax()), np.eye(drawn.shape[1]), _SIZES[_WAVY][1]
+    sides = [
+        (other, size)
+        for other in range(cause.common)
+        for size in _nodes(cause, other, _sizes(WORST_CASE * radians[other])[:1])
+        if other != rippling
+    ]
+    solved = at([size * units[n] + x * units[rippling] for n, size in sides for x in (far, -far)])
+    phase, at_far = radians[rippling] * drawn[:, rippling], radians[rippling] * far
+    even, odd = (1 - np.cos(phase)) / (1 - np.cos(at_far)), np.sin(phase) / np.sin(at_far)
+    total: Any = 0
+    for (other, size), pair in zip(sides, zip(solved[::2], solved[1::2], strict=True), strict=True):
+        extra = np.array(pair) - curves[rippling]([far, -far]) - curves[other](size)
+        share = drawn[:, other] / size
+        parabola = share**2 if other in cause.even else share * (share + 1) / 2
+        total += (parabola * [even + odd, even - odd] / 2).T @ extra
+    return total
 
 
 def _sizes(reach: float) -> Real:
     return np.array(next(sizes for most, sizes in _SIZES.items() if reach <= most))
 
 
-def _curves(cause: Cause, at: Solve, drawn: Real, sizes: list[Real]) -> list[Complex]:
-    """The change in each trial from each common error alone. All are solved in one batch."""
-    nodes = [x if n in cause.even else np.append(x, -x) for n, x in enumerate(sizes)]
-    units = np.eye(drawn.shape[1])
+def _nodes(cause: Cause, number: int, sizes: Real) -> Real:
+    return sizes if number in cause.even else np.append(sizes, -sizes)
+
+
+def _curves(cause: Cause, at: Solve, errors: int, sizes: list[Real]) -> list[_Curve]:
+    """The change from each common error alone. All are solved in one batch."""
+    nodes, units = [_nodes(cause, *x) for x in enumerate(sizes)], np.eye(errors)
     solved = iter(at([size * units[n] for n, some in enumerate(nodes) for size in some]))
 
-    def curve(number: int) -> Complex:
+    def curve(number: int) -> _Curve:
         found = list(islice(solved, nodes[number].size))
         values = [0 * found[0], *found, *found * (number in cause.even)]
-        through = BarycentricInterpolator([0, *sizes[number], *-sizes[number]], values, rng=0)
-        return through(drawn[:, number])
+        return BarycentricInterpolator([0, *sizes[number], *-sizes[number]], values, rng=0)
 
     return [curve(number) for number in range(len(sizes))]

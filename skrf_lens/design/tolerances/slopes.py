@@ -51,9 +51,14 @@ def _by_edges(figures: TrialFigures, nominal: Figures) -> Complex:
     peaks = beam_shape.peak_direction(nominal)
     for n, (alone, sent) in enumerate(zip(problem.each, problem.weights.T, strict=True)):
         far_field = summed(solved.far_fields, sent)
-        wanted = [gain(far_field, figures.aims[n]), gain(far_field, peaks[n])]
-        wanted += _beside_the_beam(alone, hertz, far_field, peaks[n, :2])
-        aimed, peak, *others = (solved.gradient(*x[1:4], sent)[LENS].real for x in wanted)
+        wanted = [
+            gain(far_field, peaks[n]),
+            *_beside_the_beam(alone, hertz, far_field, peaks[n, :2]),
+        ]
+        peak, *others = (solved.gradient(*x[1:4], sent)[LENS].real for x in wanted)
+        aimed = peak
+        if not np.allclose(figures.aims[n], peaks[n], atol=1e-4):
+            aimed = solved.gradient(*gain(far_field, figures.aims[n])[1:4], sent)[LENS].real
         in_db = zip(LEVELS, [peak, *(x - peak for x in others)], strict=False)
         ratios = [10 ** (nominal[name][n] / 20) / DB_PER_NEPER * slope for name, slope in in_db]
         gains.append(aimed)

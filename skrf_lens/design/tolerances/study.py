@@ -32,7 +32,7 @@ from ...solvers.job import Figures
 from ...solvers.method import Method
 from ...solvers.methods import choose_method
 from ...solvers.recent import digest, remembered
-from ...solvers.threads import one_thread, thread_map
+from ...solvers.threads import one_thread
 from ...solvers.workers import progress_bar
 from ..requirements import ECHO, SIDELOBE, Requirements, ratios
 from ..twins import only_feed
@@ -239,11 +239,11 @@ class Trials:
             return problem
 
         def by_surface(name: str) -> Complex:
-            def change(errors: Real) -> Complex:
-                return figures.solved(built({name: errors}))[0] - nominal
+            def at(sets: list[Real]) -> list[Complex]:
+                found = figures.vectors(lambda errors: built({name: errors}), sets, in_threads)
+                return [vector - nominal for vector in found]
 
             in_threads = self.full_wave and FullWave(8).fits_on_each_core(self.problem, hertz)
-            at = partial(thread_map, change, worthwhile=in_threads)
             cause, found = (active[name], stds[name]), None
             if active[name].own and self.full_wave and has_slopes(self.problem):
                 slopes = partial(slopes_of, figures, as_designed, *cause)

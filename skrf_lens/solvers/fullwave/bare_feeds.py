@@ -20,7 +20,7 @@ from .termination import Exposed
 # made a second time, so many are kept, and so many bytes of them.
 _LIGHT_BYTES, _MOST_KEPT, _MOST_BYTES = 6e7, 11, 2.5e9
 # A solver with no factors still holds its mesh.
-_LEAST_BYTES = 5e6
+_LEAST_BYTES = 2e6
 
 
 class BareFeed(Protocol):

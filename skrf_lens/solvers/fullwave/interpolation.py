@@ -28,6 +28,8 @@ _FEWEST_SOLVES = 6
 _MOST_SOLVES = 28
 # In tolerances: the change that the last solve but one may have made.
 _EARLIER_CHANGE = 4
+# A place that is twice as round counts as this power of two more needed.
+_ROUNDNESS = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +116,11 @@ class Span(Generic[_Sample]):
             places = np.rint(np.interp(targets, self.frequency, np.arange(last + 1)))
             return np.unique(places).astype(int)[::-1]
         open_points = np.flatnonzero(~self.solved)
-        worst = open_points[np.argsort(np.abs(self._terms[open_points].sum(axis=1)), kind="stable")]
+        denominator = np.abs(self._terms[open_points].sum(axis=1))
+        # Of points that are about as good, round places go first. Sweeps over one band then come to
+        # the same frequencies, and can share a feed's solves.
+        roundness = np.minimum(open_points & -open_points, 8) ** _ROUNDNESS
+        worst = open_points[np.argsort(denominator / np.maximum(roundness, 1), kind="stable")]
         first_in_gap = np.unique(np.cumsum(self.solved)[worst], return_index=True)[1]
         return worst[np.sort(first_in_gap)[:count]]
 

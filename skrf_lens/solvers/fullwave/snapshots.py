@@ -96,7 +96,8 @@ class Delays:
         delays = np.append(self._ports[0] + self._trips[1:], self._ports)
         return self.advance(frequency, delays[: len(state), None]).astype(state.dtype)
 
-    def snapshot(self, frequency: float, solution: Solution) -> Snapshot:
+    def snapshot(self, frequency: float, solution: Solution, ports: int) -> Snapshot:
+        """With `ports=1` it leaves out the last port's own, even of a solution that has it."""
         s, ratio, state = solution.s[None], 0j, solution.state
         scattered: tuple[tuple[Any, ...], ...] = tuple((x.scattered,) for x in solution.beams)
         parts: list[tuple[Any, Any, Any]] = []
@@ -105,12 +106,13 @@ class Delays:
             s, scattered = np.array([solution.s - added, added]), (series.fields,)
             ratio = complex(series.ratio * self.advance(frequency, self._trips[1]))
             parts.append((np.array([ratio]), [1 - min(abs(ratio), 0.9)], [_IN_RATIO]))
-        known = np.triu_indices(len(solution.beams) + bool(np.isfinite(solution.s).all()))
-        of_s = (s * self.smoothing_of_s(frequency, ratio))[:, *known].ravel()
+        sides = len(solution.beams) + ports - 1
+        of_s = (s * self.smoothing_of_s(frequency, ratio))[:, *np.triu_indices(sides)].ravel()
         parts.append((of_s, np.ones(of_s.size), np.full(of_s.size, _IN_S)))
         parts += [self._probed(frequency, ratio, *numbered) for numbered in enumerate(scattered)]
         probe, levels, tolerances = map(np.concatenate, zip(*parts, strict=True))
-        state = None if state is None else state * self._of_state(frequency, state)
+        if state is not None:
+            state = (state * self._of_state(frequency, state))[: bool(series) + sides]
         return Snapshot(
             frequency, probe, levels, tolerances, state, s, scattered, ratio, solution.diagnostics
         )

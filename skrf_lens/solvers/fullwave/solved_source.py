@@ -41,7 +41,7 @@ class SolvedSource(Source):
     """
 
     density: float = 8.0
-    swept: dict[float, tuple[Span[Sample], int]] = field(default_factory=dict)
+    swept: dict[float, tuple[Span[Sample], int]] = field(default_factory=dict, compare=False)
 
     @property
     @abstractmethod

@@ -1,7 +1,10 @@
 """The full-wave method: which lenses it takes, how finely, and at what cost in memory."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+
+import numpy as np
 
 from ...checks.errors import LensError, choice
 from ...model.ports import Coupling, Port
@@ -116,7 +119,7 @@ class FullWave(Method):
 
 @dataclass(frozen=True)
 class KeptFullWave(FullWave):
-    """Keeps its solutions for as long as it lives, so that several results share one solve."""
+    """Keeps its solutions at the design frequency, so that several results share one solve."""
 
     _kept: dict[Hashable, Solution] = field(default_factory=dict, compare=False)
 
@@ -128,12 +131,16 @@ class KeptFullWave(FullWave):
         guess: Complex | None = None,
         ports: int = 2,
     ) -> Solution:
-        if (key := digest(problem, frequency)) not in self._kept:
-            self._kept[key] = super().solve(problem, frequency, tick, guess)
-        return self._kept[key]
+        if not math.isclose(frequency, problem.design_frequency, rel_tol=1e-12):
+            return super().solve(problem, frequency, tick, guess, ports)
+        kept = self._found(problem, frequency)
+        if kept is None or (ports == 2 and np.isnan(kept.s).any()):
+            kept = super().solve(problem, frequency, tick, kept.state if kept else guess, ports)
+            self._kept[digest(problem, round(float(frequency), 2))] = kept
+        return kept
 
     def solve_near(self, problem: Problem, frequency: float, tick: Tick | None) -> Solution:
-        kept = self._kept.get(digest(problem, frequency))
+        kept = self._found(problem, frequency)
         if kept and kept.beams[0].near_field:
             return kept
         return super().solve_near(problem, frequency, tick)
@@ -141,8 +148,10 @@ class KeptFullWave(FullWave):
     def unchecked(
         self, problem: Problem, frequency: float, guess: Complex | None = None
     ) -> Solution:
-        kept = self._kept.get(digest(problem, frequency))
-        return kept or super().unchecked(problem, frequency, guess)
+        return self._found(problem, frequency) or super().unchecked(problem, frequency, guess)
+
+    def _found(self, problem: Problem, frequency: float) -> Solution | None:
+        return self._kept.get(digest(problem, round(float(frequency), 2)))
 
 
 def _or_rays(problem: Problem, before: str, after: str = "") -> str:
