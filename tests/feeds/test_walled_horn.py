@@ -83,7 +83,8 @@ def test_near_integrals_hold_over_the_band_of_their_mesh(share):
     patch = patches.Patch(
         np.array([[0, 0, 0], [0, 4, 0], [5, 0, 0], [5, 5, 0.0]]), (4, 4), (6, 6), 0
     )
-    points = np.array([[1, 1, 0], [4.9, 2, 0.2], [6, 6, 1.0]])
+    points = np.array([[1, 1, 0], [4.9, 2, 0.2], [6, 6, 1.0], [30, 9, 4]])
     over, current = integrals.Integrals(patch, 1.0, points), patch.functions[0, :, 0]
     exact = current @ over.weights(integrals.green, share)
-    assert np.abs(current @ over.of_green(share) - exact).max() < 3e-4 * np.abs(exact).max()
+    found = over.of_green(share)[..., 0] @ [1, 1j] @ current
+    assert np.abs(found - exact).max() < 3e-4 * np.abs(exact).max()

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from ....numerics.arrays import Complex, Real, in_blocks, single, unit_phasors
+from ....numerics.polarization import dot
 from ....numerics.polynomials import gauss, legendre
 from ....waves.dipoles import distances
 from .patches import Patch
@@ -48,7 +49,10 @@ def green_slope(axis: int, apart: Sequence[Real]) -> Complex:
 
 
 class Integrals:
-    """Over a `patch`, as seen from `points`, at any wavenumber of the band around `k`."""
+    """Over a `patch`, as seen from `points`, at any wavenumber of the band around `k`.
+
+    The points are those of four mirror images, end to end.
+    """
 
     def __init__(self, patch: Patch, k: float, points: Real) -> None:
         self._patch, self._k, self._points = patch, k, points
@@ -66,22 +70,37 @@ class Integrals:
         found[:, self._near] = self._from_near(kernel, k)
         return found
 
-    def of_green(self, k: float) -> Complex:
-        """The `weights` of `green`, from the near integrals at the band's own wavenumber.
+    def of_green(self, k: float) -> Real:
+        """The `weights` of `green`, as (image, Gauss point, real or imaginary part, point).
 
-        With d the difference between the two, exp(-jdR) is cos(dR) - jR sin(dR) / R. But for the
-        factor R that is smooth, and so can count as a part of the density.
+        The near ones follow from those at the band's own wavenumber. With d the difference between
+        the two, exp(-jdR) is cos(dR) - jR sin(dR) / R. But for the factor R that is smooth, and so
+        can count as a part of the density.
         """
-        found, (plain, times_distance) = self._from_afar(green, k), self._at_own_wavenumber
-        share = k / self._k - 1
-        phase = share * distances(self._k * self._sources, self._k * self._table[:, :3])
-        near = plain * np.cos(phase) - 1j * share * times_distance * np.sinc(phase / np.pi)
-        found[:, self._near] = near / (1 + share)
+        centre = self._sources.mean(axis=0)
+        sources, at = (single(k * (x - centre)) for x in (self._sources, self._points))
+        # The squares of the distances, as one product. Near the centre that loses no digits.
+        left = np.column_stack([-2 * sources, dot(sources, sources), np.ones_like(sources[:, 0])])
+        right = np.column_stack([at, np.ones_like(at[:, 0]), dot(at, at)]).reshape(4, -1, 5)
+        found = np.empty((4, len(sources), 2, right.shape[1]), dtype=np.float32)
+        for image, ends in zip(found, right, strict=True):
+            distance = np.sqrt(np.maximum(left @ ends.T, np.float32(1e-12)))
+            size = np.float32(0.25 / np.pi) / distance
+            np.multiply(np.cos(distance), size, out=image[:, 0])
+            np.multiply(np.sin(distance), -size, out=image[:, 1])
+        (plain, times_distance), apart = self._at_own_wavenumber
+        share = float(k / self._k - 1)
+        phase = share * apart + np.float32(1e-20)
+        near = plain * np.cos(phase) - 1j * share * times_distance * (np.sin(phase) / phase)
+        image, point = np.divmod(self._near, right.shape[1])
+        found[image, :, :, point] = np.stack([near.real.T, near.imag.T], axis=-1) / (1 + share)
         return found
 
     @cached_property
-    def _at_own_wavenumber(self) -> Complex:
-        return self._from_near(_green_and_wave, self._k)
+    def _at_own_wavenumber(self) -> tuple[Complex, Real]:
+        """The near weights of `green` and of that times kR, and kR."""
+        apart = distances(self._k * self._sources, self._k * self._table[:, :3])
+        return self._from_near(_green_and_wave, self._k), single(apart)
 
     def _from_afar(self, kernel: Kernel, k: float) -> Complex:
         at, sources = single(k * self._points.T)[:, None], single(k * self._sources)

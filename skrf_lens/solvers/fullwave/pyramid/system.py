@@ -9,12 +9,11 @@ field is incident too, and its reaction with everything gives the port's current
 """
 
 import math
-from functools import cached_property, lru_cache, partial, reduce
+from functools import cached_property, lru_cache, partial
 from itertools import product
-from operator import iadd
 
 import numpy as np
-from scipy.linalg import lu_factor
+from scipy.linalg import block_diag, lu_factor
 
 from ....model.feed_body import FeedBody, Match
 from ....model.parts import Pyramid
@@ -36,6 +35,8 @@ _IMAGES = np.array([[1, 1, 1], [-1, 1, 1], [1, -1, 1], [-1, -1, 1]])
 # The symmetries: whether E_y is even (1) or odd (-1) in x, and in y. The port has the first.
 _Parity = tuple[int, int]
 _PARITIES: list[_Parity] = list(product((1, -1), (1, -1)))
+# So many patches' columns are made together.
+_AT_ONCE = 4
 
 
 def _signs(parity: _Parity) -> Real:
@@ -62,13 +63,14 @@ class PyramidSystem:
         self._parts = list(
             zip((single(p.functions) for p in self._patches), consecutive(counts), strict=True)
         )
-        columns = thread_map(partial(self._columns, parities), range(len(counts)))
+        groups = [range(len(counts))[n : n + _AT_ONCE] for n in range(0, len(counts), _AT_ONCE)]
+        columns = thread_map(partial(self._columns, parities), groups)
         self._factors = {
             parity: self._factored([x.pop(0) for x in columns], parity) for parity in parities
         }
         self._port = self._points[: counts[0]]
-        on_itself = _by_image(self._integrals[0].of_green(self._k))[..., : counts[0]]
-        self._drive(horn, on_itself.transpose(1, 2, 0))
+        on_itself = self._integrals[0].of_green(self._k)[..., : counts[0]]
+        self._drive(horn, on_itself.transpose(0, 3, 1, 2) @ [1, 1j])
 
     def driven(self) -> tuple[complex, FarField]:
         currents = self._with_port(np.zeros((4, 1, 3)), 1)
@@ -140,15 +142,28 @@ class PyramidSystem:
         self._driven = self._current(_PARITIES[0], field)
         self._admittance = complex(4 * (1j * reaction + np.sum(self._driven * field)))
 
-    def _columns(self, parities: list[_Parity], number: int) -> list[Complex]:
-        """For each parity, the matrix from the functions of one patch to those of all."""
-        images = _by_image(self._integrals[number].of_green(self._k)).view(np.float32)
+    def _columns(self, parities: list[_Parity], numbers: range) -> list[Complex]:
+        """For each parity, the matrix from the functions of some patches to those of all."""
+        # The terms of the three currents and of the charge, from the four images.
+        scales = single(np.array([[self._k**2]] * 3 + [[-1.0]]))
+        sent: list[list[Real]] = [[] for _ in parities]
+        for number in numbers:
+            images, functions = self._integrals[number].of_green(self._k), self._parts[number][0]
+            for rows, parity in zip(sent, parities, strict=True):
+                terms = (scales * _signs(parity).T) @ images.reshape(4, -1)
+                fields = functions.mT @ terms.reshape(*functions.shape[:2], -1)
+                rows.append(fields.reshape(4, -1, len(self._points)))
 
-        def term(component: int, signs: Real) -> Complex:
-            sent = (self._parts[number][0][component].T @ (signs @ images)).view(np.complex64)
-            return self._tested(component, sent.T) * (self._k**2 if component < 3 else -1)
+        def tested(fields: Real) -> Complex:
+            rows = [(test.mT @ fields[..., at].mT).sum(axis=0) for test, at in self._parts]
+            return 1j * np.vstack(rows).view(np.complex64)
 
-        return [1j * reduce(iadd, map(term, range(4), _signs(x).T)) for x in parities]
+        found = [tested(np.hstack(rows)) for rows in sent]
+        first = sum(functions.shape[2] for functions, _ in self._parts[: numbers[0]])
+        resistive = block_diag(*(self._patches[number].resistive_matrix for number in numbers))
+        for columns in found:
+            columns[first : first + len(resistive)] += resistive
+        return found
 
     def _tested(self, component: int, values: Complex) -> Complex:
         """The integrals (function, column) of `values` (point, column) with one component."""
@@ -159,9 +174,6 @@ class PyramidSystem:
     def _factored(self, columns: list[Complex], parity: _Parity) -> tuple:
         """The scaled `connections`, and the LU factors of the matrix between them."""
         joined = connections(self._patches, (parity[0] < 0, parity[1] > 0)).astype(np.float32)
-        parts = consecutive(x.shape[1] for x in columns)
-        for column, patch, part in zip(columns, self._patches, parts, strict=True):
-            column[part] += patch.resistive_matrix
         matrix = joined.T @ np.hstack([joined.T @ x for x in columns]).T
         scale = np.abs(matrix.diagonal()) ** -0.5
         matrix *= scale[:, None]
