@@ -7,10 +7,12 @@ ends soon after the body's radius in radians.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
 from scipy.integrate import simpson
+from scipy.interpolate import BSpline, make_interp_spline
 
 from ..numerics.arrays import Complex, Integer, Real
 from ..numerics.polarization import dot, unit_vectors
@@ -78,5 +80,17 @@ class SphereGrid:
         return float(simpson(np.sum(np.abs(fine) ** 2, axis=(1, 2)) * np.sin(theta), theta) / 2)
 
     def pattern(self, coefficients: Complex) -> Pattern:
-        theta, fine = refined(coefficients, self.orders, _OVERSAMPLING)
-        return Pattern(theta, self.orders, fine)
+        splines = _splines(self.steps)
+        terms = np.empty((len(splines[0].c), *coefficients.shape[1:]), dtype=complex)
+        for parity, spline in enumerate(splines):
+            these = self.orders % 2 == parity
+            terms[:, these] = np.tensordot(spline.c, coefficients[:, these], 1)
+        return Pattern(self.orders, BSpline(splines[0].t, terms, splines[0].k))
+
+
+@lru_cache(maxsize=8)
+def _splines(steps: int) -> list[BSpline]:
+    """For even orders and for odd ones: the spline that each angle's sample gives by itself."""
+    units = np.eye(steps + 1)
+    each = (refined(units, np.full(steps + 1, parity), _OVERSAMPLING) for parity in (0, 1))
+    return [make_interp_spline(*fine) for fine in each]

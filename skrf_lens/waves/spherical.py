@@ -26,21 +26,24 @@ _NEGLIGIBLE_POWER = 1e-5
 
 
 class Pattern:
-    """A far field about its phase centre: `coefficients` (theta, order, 2) of exp(j order phi)."""
+    """A far field about its phase centre, as the coefficients (order, 2) of exp(j order phi).
 
-    def __init__(self, theta: Real, orders: Integer, coefficients: Complex) -> None:
-        self.orders, self._spline = (
-            orders,
-            make_interp_spline(theta, coefficients, min(3, theta.size - 1)),
-        )
+    The `spline` gives those at any theta.
+    """
+
+    def __init__(self, orders: Integer, spline: BSpline) -> None:
+        self.orders, self._spline = orders, spline
+
+    @classmethod
+    def through(cls, theta: Real, orders: Integer, coefficients: Complex) -> Self:
+        return cls(orders, make_interp_spline(theta, coefficients, min(3, theta.size - 1)))
 
     @classmethod
     def summed(cls, patterns: Sequence[Self], weights: Complex) -> Self:
         """Of patterns that have the same angles and orders."""
-        total, first = cls.__new__(cls), patterns[0]
+        first = patterns[0]
         terms = np.tensordot(weights, [pattern._spline.c for pattern in patterns], 1)
-        total.orders, total._spline = first.orders, BSpline(first._spline.t, terms, first._spline.k)
-        return total
+        return cls(first.orders, BSpline(first._spline.t, terms, first._spline.k))
 
     def __call__(self, directions: Real) -> Complex:
         flat = directions.reshape(-1, 3)

@@ -45,7 +45,7 @@ class Expansion:
     def pattern(self, place: float) -> Pattern:
         """The pattern at a fractional place among the frequencies."""
         below, above = self.coefficients[[int(np.floor(place)), int(np.ceil(place))]]
-        return Pattern(self.theta, self.orders, below + place % 1 * (above - below))
+        return Pattern.through(self.theta, self.orders, below + place % 1 * (above - below))
 
 
 def expand(

@@ -169,17 +169,20 @@ def _sweep(
 _remembered_sweep = lru_cache(maxsize=4)(_sweep)
 
 
-@lru_cache(maxsize=8)
-@one_thread()
 def _solved(source: SolvedSource, frequency: float) -> tuple[Match, PatternBeam]:
     """Far below its band a feed is flagged, and is solved at half the lowest frequency."""
     at = max(frequency, source.band[0] / 2)
-    if frequency in source.swept:
-        span, place = source.swept[frequency]
-        probe = span.weights[place] @ span.probes
-    else:
-        probe = source.sample(at).probe
-    mesh, k = source._mesh(at), 2 * np.pi * frequency / C0
+    return _feed_at(source._mesh(at), at, frequency, source.swept.get(frequency))
+
+
+@lru_cache(maxsize=8)
+@one_thread()
+def _feed_at(
+    mesh: _Mesh, at: float, frequency: float, swept: tuple[Span[Sample], int] | None
+) -> tuple[Match, PatternBeam]:
+    """From its place in a span that is `swept`, or else from a solve `at` a frequency."""
+    probe = swept[0].weights[swept[1]] @ swept[0].probes if swept else _sample(mesh, at).probe
+    k = 2 * np.pi * frequency / C0
     admittance = complex(max(probe[0].real, 1e-12 * abs(probe[0])), probe[0].imag)
     grid = mesh.grid
     coefficients = probe[1:].reshape(-1, grid.orders.size, 2) * np.exp(1j * k * mesh.port)

@@ -20,7 +20,7 @@ from .basis import edge, nodal, shared_and_own, triangle_rule
 from .mesh import Mesh
 
 # Entries in a batch of matrices: few enough to stay in the processor's cache.
-_BATCH = 2**18
+_BATCH = 2**19
 # As a share of the grain: lengths that differ by less are the same but for rounding.
 _SAME = 1e-7
 
