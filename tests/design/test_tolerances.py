@@ -5,7 +5,7 @@ from support import WAVELENGTH, cylinder, dielectric_lens, flat_lens, plate_lens
 import skrf_lens as sl
 from skrf_lens.design.tolerances.causes import causes_of
 from skrf_lens.design.tolerances.figures import TrialFigures
-from skrf_lens.design.tolerances.response_surface import along_slopes
+from skrf_lens.design.tolerances.response_surface import along_slopes, is_linear
 from skrf_lens.design.tolerances.slopes import slopes_of
 from skrf_lens.lenses.shaped import reshaped
 from skrf_lens.solvers.fullwave.solver import FullWave
@@ -118,7 +118,13 @@ def test_small_errors_of_the_edges_follow_from_the_adjoint(monkeypatch):
 def test_edges_whose_slopes_fail_their_check_are_solved_instead():
     cause = causes_of(sl.LensAntenna(plate_lens()).model, True)["depth"]
     drawn = np.random.default_rng(0).normal(size=(5, cause.common + cause.own))
-    slopes, flat = lambda: np.ones((drawn.shape[1], 1)), lambda sets: [[0.0]]
-    assert along_slopes(cause, 1e-4, drawn, flat, slopes) is None
-    assert not along_slopes(cause, 1e-4, drawn, flat, lambda: 0 * slopes()).any()
-    assert along_slopes(cause, 1e-3, drawn, flat, lambda: 0 * slopes()) is None
+    slopes, solved = np.ones((drawn.shape[1], 1)), []
+
+    def flat(sets):
+        solved.extend(sets)
+        return [[0.0]]
+
+    assert along_slopes(cause, drawn, flat, iter([slopes])) is None
+    assert not along_slopes(cause, drawn, flat, iter([0 * slopes])).any()
+    assert not np.any(np.array(solved)[:, cause.common :])
+    assert is_linear(cause, 1e-4) and not is_linear(cause, 1e-3)

@@ -1,6 +1,7 @@
 """Tolerances of antennas with a horn, a chip or a holder, against antennas built out of size."""
 
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 
 import numpy as np
@@ -105,6 +106,31 @@ def test_many_trials_of_a_ripple_take_few_solves(std):
 
     found = changes_of(cause, std * WAVELENGTH, drawn, at)
     assert np.abs(found - change(drawn)).max() < 0.1 and len(solved) < 250
+
+
+@pytest.mark.parametrize("aside", [0, 0.05], ids=["on the axis", "beside it"])
+@pytest.mark.parametrize(("echo", "most"), [(0.08, 15), (0.25, 80)], ids=["deep", "very deep"])
+def test_a_deep_ripple_pairs_the_feeds_distance_with_each_other_axis(echo, most, aside):
+    """The echo fades as the feed moves aside, which curves of one error each cannot follow."""
+
+    def level(x, y, z):
+        return -20 * np.log10(np.abs(1 - echo * np.exp(-5 * x**2 - 6j * y**2 + 4j * np.pi * z)))
+
+    def change(errors):
+        return level(*(0.05 * np.asarray(errors) + [aside, 0, 0]).T) - level(aside, 0, 0)
+
+    cause, solved = causes_of(on_tube().model, True)["feed_position"], []
+    cause = replace(cause, even=cause.even[bool(aside) :])
+    drawn = np.array([cause.draw(np.random.default_rng(trial)) for trial in range(300)])
+
+    def at(sets):
+        solved.extend(sets)
+        return [*map(change, sets)]
+
+    found = changes_of(cause, 0.05 * WAVELENGTH, drawn, at)
+    alone = sum(change(drawn * axis) for axis in np.eye(3))
+    miss, of_curves = (np.abs(x - change(drawn)).max() for x in (found, alone))
+    assert miss < min(0.05, of_curves / 3) and len(solved) <= most
 
 
 def test_a_gain_that_no_solves_can_follow_is_warned_of():

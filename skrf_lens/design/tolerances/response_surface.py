@@ -10,7 +10,7 @@ random sets are solved in antithetic pairs, which the trials take in turn.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
@@ -28,6 +28,8 @@ _LINEAR, _SMOOTH, _WAVY = 0.5, np.pi / 2, 2.5
 # By the radians that it follows, the sizes to either side of each curve, in deviations.
 _SIZES = {0.75: [2.0], _SMOOTH: [1.5, WORST_CASE], _WAVY: [1.5, 2.8, WORST_CASE]}
 _OWN_DRAWS = 4
+# About what `_in_pairs` leaves out, as a share of what it finds.
+_MISS_OF_PAIRS = 0.2
 # The width of the kernel, in radians.
 _KERNEL = 2.0
 
@@ -36,20 +38,22 @@ Solve = Callable[[list[Real]], list[Any]]
 _Curve = Callable[[Any], Complex]
 
 
-def along_slopes(
-    cause: Cause, std: float, drawn: Real, at: Solve, slopes: Callable[[], Complex]
-) -> Complex | None:
-    """As `changes_of`, if the errors are small and a solve of the farthest trial bears that out.
+def is_linear(cause: Cause, std: float) -> bool:
+    """Whether its errors are small enough for `along_slopes`."""
+    return WORST_CASE * std <= _LINEAR * min(cause.radian)
+
+
+def along_slopes(cause: Cause, drawn: Real, at: Solve, slopes: Iterator[Complex]) -> Complex | None:
+    """As `changes_of`, if a solve of the farthest trial bears out the `slopes`.
 
     That solve has the common errors alone. Edges that were in line and no longer are would lie
     between the grid's lines, which by itself adds a few hundredths of a decibel.
     """
-    if WORST_CASE * std > _LINEAR * min(cause.radian):
-        return None
     errors = np.array([cause.mirrored(x) for x in drawn])
-    common, found = errors * (np.arange(errors.shape[1]) < cause.common), slopes()
+    common = errors * (np.arange(errors.shape[1]) < cause.common)
     farthest = common[np.abs(common).sum(axis=1).argmax()]
-    return errors @ found if abs(at([farthest])[0][0] - farthest @ found[:, 0]) < FORETOLD else None
+    solved, found = at([farthest])[0][0], next(slopes)
+    return errors @ found if abs(solved - farthest @ found[:, 0]) < FORETOLD else None
 
 
 def changes_of(cause: Cause, std: float, drawn: Real, at: Solve) -> Complex:
@@ -78,9 +82,10 @@ def usual_solves(cause: Cause, std: float, trials: int) -> int:
 def _of_common(cause: Cause, radians: Real, drawn: Real, at: Solve) -> Complex:
     """`radians` are what a deviation of each error turns a ripple by."""
     reach = WORST_CASE * np.broadcast_to(radians, cause.common)
+    phases = drawn[:, : cause.common] * radians
+    points = phases / _KERNEL
     # A trial off the mirror planes costs four solves on them, so curves are then worth a try.
     if reach.max() > (_WAVY if cause.even else _SMOOTH):
-        points = drawn[:, : cause.common] * radians / _KERNEL
         return interpolated(points, cause.even, lambda some: at([*drawn[some]]))
     curves = _curves(cause, at, drawn.shape[1], [_sizes(x) for x in reach])
     each = [curve(errors) for curve, errors in zip(curves, drawn.T, strict=False)]
@@ -89,11 +94,14 @@ def _of_common(cause: Cause, radians: Real, drawn: Real, at: Solve) -> Complex:
         return added
     # The other errors change each trial's ripple by at most about so many dB.
     swing = np.ptp(each[rippling].reshape(len(drawn), -1)[:, 0].real)
-    phases = drawn[:, : cause.common] * radians
     aside = np.sum(np.delete(phases, rippling, axis=1) ** 2, axis=1) / 2
     if swing * np.abs(np.sin(phases[:, rippling] / 2) * aside).max() < FORETOLD:
         return added
-    return added + _in_pairs(cause, at, curves, reach / WORST_CASE, drawn)
+    paired = _in_pairs(cause, at, curves, reach / WORST_CASE, drawn)
+    added = added + paired
+    if _MISS_OF_PAIRS * np.abs(paired.reshape(len(drawn), -1)[:, 0]).max() < FORETOLD:
+        return added
+    return added + interpolated(points, cause.even, lambda some: at([*drawn[some]]) - added[some])
 
 
 def _in_pairs(cause: Cause, at: Solve, curves: list[_Curve], radians: Real, drawn: Real) -> Complex:

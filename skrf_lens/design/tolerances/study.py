@@ -32,14 +32,14 @@ from ...solvers.job import Figures
 from ...solvers.method import Method
 from ...solvers.methods import choose_method
 from ...solvers.recent import digest, remembered
-from ...solvers.threads import one_thread
+from ...solvers.threads import meanwhile, one_thread
 from ...solvers.workers import progress_bar
 from ..requirements import ECHO, SIDELOBE, Requirements, ratios
 from ..twins import only_feed
 from .causes import Cause, causes_of
 from .figures import TrialFigures
 from .joints import SEATED
-from .response_surface import NOTE, PLATES_NOTE, along_slopes, changes_of, usual_solves
+from .response_surface import NOTE, PLATES_NOTE, along_slopes, changes_of, is_linear, usual_solves
 from .slopes import has_slopes, slopes_of
 
 _USUAL_PERMITTIVITY_STD = 0.03
@@ -238,21 +238,31 @@ class Trials:
             bar.update()
             return problem
 
-        def by_surface(name: str) -> Complex:
-            def at(sets: list[Real]) -> list[Complex]:
+        def by_surface() -> dict[str, Complex]:
+            """The slopes are found while the other causes are solved."""
+            in_threads = self.full_wave and FullWave(8).fits_on_each_core(self.problem, hertz)
+
+            def at(name: str, sets: list[Real]) -> list[Complex]:
                 found = figures.vectors(lambda errors: built({name: errors}), sets, in_threads)
                 return [vector - nominal for vector in found]
 
-            in_threads = self.full_wave and FullWave(8).fits_on_each_core(self.problem, hertz)
-            cause, found = (active[name], stds[name]), None
-            if active[name].own and self.full_wave and has_slopes(self.problem):
-                slopes = partial(slopes_of, figures, as_designed, *cause)
-                found = along_slopes(*cause, drawn[name], at, slopes)
-            return changes_of(*cause, drawn[name], at) if found is None else found
+            def of_cause(name: str) -> Complex:
+                cause, solve = active[name], partial(at, name)
+                found = along_slopes(cause, drawn[name], solve, slopes) if name in linear else None
+                return changes_of(cause, stds[name], drawn[name], solve) if found is None else found
+
+            linear = [name for name, x in active.items() if x.own and is_linear(x, stds[name])]
+            linear *= self.full_wave and has_slopes(self.problem)
+            slopes = meanwhile(
+                lambda name: slopes_of(figures, as_designed, active[name], stds[name]),
+                linear,
+                in_threads,
+            )
+            return {name: of_cause(name) for name in sorted(active, key=linear.__contains__)}
 
         vectors = np.tile(nominal, (1 + self.count, 1))
         if self.by_surface:
-            changes = {name: by_surface(name) for name in active}
+            changes = by_surface()
             alone = {name: change[:, 0].real for name, change in changes.items()}
             vectors[1:] += sum(changes.values())
         else:
