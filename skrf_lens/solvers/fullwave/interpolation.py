@@ -28,6 +28,8 @@ _FEWEST_SOLVES = 6
 _MOST_SOLVES = 28
 # In tolerances: the change that the last solve but one may have made.
 _EARLIER_CHANGE = 4
+# About so many entries of a state decide the weights of a guess.
+_OF_STATE = 4000
 # A place that is twice as round counts as this power of two more needed.
 _ROUNDNESS = 0.2
 
@@ -125,10 +127,17 @@ class Span(Generic[_Sample]):
         return worst[np.sort(first_in_gap)[:count]]
 
     def guess(self, place: int) -> Complex | None:
+        """Each row of the state has an interpolant of its own, since it has its own poles."""
         states = [sample.state for sample in self.samples if sample.state is not None]
         if len(states) < 3:
             return None
-        return np.tensordot(self.weights[place].astype(states[0].dtype), states, axes=1)
+
+        def of_row(*rows: Complex) -> Complex:
+            some = np.array([row[:: row.size // _OF_STATE + 1] for row in rows], dtype=complex)
+            terms = _least(some) / (self.frequency[place] - self.nodes)
+            return np.tensordot((terms / terms.sum()).astype(rows[0].dtype), rows, axes=1)
+
+        return np.array(list(map(of_row, *states)))
 
     def halves(self) -> tuple["Span[_Sample]", "Span[_Sample]"]:
         """Cut at the median solve, which both keep."""
@@ -152,8 +161,7 @@ class Span(Generic[_Sample]):
     def _terms(self) -> Complex:
         """The terms of the denominator, (frequency, sample); of no meaning at a node."""
         allowed = np.mean([x.levels * x.tolerances for x in self.samples], axis=0)
-        triangle = np.linalg.qr((self.probes / allowed).T, "r")
-        least = np.linalg.svd(triangle)[2][-1].conj()
+        least = _least(self.probes / allowed)
         apart = self.frequency[:, None] - self.nodes
         return least / np.where(apart == 0, 1, apart)
 
@@ -167,6 +175,11 @@ class Span(Generic[_Sample]):
             return (np.abs(change[places] @ self.probes) / levels[nearest[places]]).max(axis=1)
 
         return in_blocks(largest, np.arange(self.frequency.size), levels.shape[1])
+
+
+def _least(vectors: Complex) -> Complex:
+    """The weights, of unit length, that make the sum of the `vectors` (sample, entry) least."""
+    return np.linalg.svd(np.linalg.qr(vectors.T, "r"))[2][-1].conj()
 
 
 def converged_spans(
