@@ -113,7 +113,7 @@ def _is_column(value: object) -> bool:
 
 def _refuse_gaps(value: object, name: str) -> None:
     """Name the first NaN in an array, which `units.array` would only call not finite."""
-    data = getattr(value, "data", value) if hasattr(value, "dims") else value
+    data = getattr(value, "data", value) if hasattr(type(value), "dims") else value
     numbers = getattr(data, "magnitude", data)
     if isinstance(numbers, np.ndarray) and numbers.dtype.kind == "f" and np.isnan(numbers).any():
         place = ", ".join(map(str, np.argwhere(np.isnan(numbers))[0]))

@@ -243,11 +243,18 @@ def _as_if_matched(sweep: xr.Dataset) -> xr.Dataset:
 
 def _image(draw: Callable[..., object]) -> str:
     """A plot as the address of an inline SVG picture."""
+    from matplotlib.backends.backend_svg import FigureCanvasSVG
     from matplotlib.figure import Figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
     with plain_style(_STYLE):
-        figure = Figure(figsize=(4.8, 3.3), layout="constrained")
+        layout = ConstrainedLayoutEngine()
+        figure = Figure(figsize=(4.8, 3.3), dpi=72, layout=layout)
+        FigureCanvasSVG(figure)
         draw(ax=figure.subplots())
+        # Left to itself, savefig would draw everything once more for the layout.
+        layout.execute(figure)
+        figure.set_layout_engine(None)
         buffer = io.BytesIO()
         figure.savefig(buffer, format="svg", dpi=200, metadata={"Date": None})
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()

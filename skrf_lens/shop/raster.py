@@ -1,11 +1,14 @@
 """A depth buffer, since matplotlib sorts whole faces and so draws rods through plates wrongly."""
 
+from collections.abc import Iterator
+from functools import reduce
+
 import numpy as np
 
 from ..numerics.arrays import Integer, Real
 
-# How many pixels of triangles are held at a time.
-_BATCH = 2_000_000
+# How many rows or pixels of triangles are held at a time.
+_BATCH = 50_000
 
 
 def nearest_faces(triangles: Real, width: int, height: int) -> tuple[Integer, Real]:
@@ -16,13 +19,8 @@ def nearest_faces(triangles: Real, width: int, height: int) -> tuple[Integer, Re
     """
     normal = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
     fronts = np.flatnonzero(normal[:, 2] > 1e-9)
-    face, row = _expanded(fronts, *_covered(triangles[fronts, :, 1], height))
-    first, count = _covered(_crossings(triangles[face], row), width)
-
-    nearness, owner = np.full(width * height, -np.inf), np.full(width * height, -1)
-    for spans in np.array_split(np.arange(face.size), count.sum() // _BATCH + 1):
-        span, column = _expanded(spans, first[spans], count[spans])
-        faces, rows = face[span], row[span]
+    nearness, owner = np.full(width * height, -np.inf), np.full(width * height, -1, np.int32)
+    for faces, rows, column in _pixels(triangles, fronts, width, height):
         corner, slope = triangles[faces, 0], normal[faces, :2] / normal[faces, 2:]
         depth = corner[:, 2] - (column - corner[:, 0]) * slope[:, 0]
         depth -= (rows - corner[:, 1]) * slope[:, 1]
@@ -31,6 +29,21 @@ def nearest_faces(triangles: Real, width: int, height: int) -> tuple[Integer, Re
         won = depth == nearness[pixel]
         owner[pixel[won]] = faces[won]
     return owner.reshape(height, width), nearness.reshape(height, width)
+
+
+def _pixels(
+    triangles: Real, fronts: Integer, width: int, height: int
+) -> Iterator[tuple[Integer, Integer, Integer]]:
+    """The face, row and column of all that the `fronts` cover, a batch at a time."""
+    for face, row in _batches(fronts, *_covered(triangles[fronts, :, 1], height)):
+        spans = _covered(_crossings(triangles[face], row), width)
+        for span, column in _batches(np.arange(face.size), *spans):
+            yield face[span], row[span], column
+
+
+def _batches(names: Integer, first: Integer, count: Integer) -> Iterator[tuple[Integer, Integer]]:
+    for some in np.array_split(np.arange(names.size), count.sum() // _BATCH + 1):
+        yield _expanded(names[some], first[some], count[some])
 
 
 def _crossings(triangles: Real, row: Integer) -> Real:
@@ -44,8 +57,8 @@ def _crossings(triangles: Real, row: Integer) -> Real:
 
 def _covered(values: Real, size: int) -> tuple[Integer, Integer]:
     """The first whole number within the range of each row of `values`, and how many there are."""
-    low = np.ceil(np.fmin.reduce(values, axis=1, initial=size)).clip(0)
-    high = np.floor(np.fmax.reduce(values, axis=1, initial=-1)).clip(max=size - 1)
+    low = np.ceil(reduce(np.fmin, values.T, size)).clip(0)
+    high = np.floor(reduce(np.fmax, values.T, -1)).clip(max=size - 1)
     return low.astype(int), (high - low + 1).clip(0).astype(int)
 
 

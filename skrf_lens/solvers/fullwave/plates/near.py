@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property, reduce
+from operator import iadd
 
 import numpy as np
 from scipy import fft, sparse
@@ -121,20 +122,21 @@ class NearField:
         low = np.array([plate.min(), *np.floor(at[:, 1:].min(axis=0)) + _STENCIL[0]], dtype=int)
         high = np.array([plate.max(), *np.ceil(at[:, 1:].max(axis=0)) + _STENCIL[-1]], dtype=int)
         window = _Window(self._size, low, high + 1)
-        spectra = {
-            offset: {kind: fft.fftn(box, window.period) for kind, box in sheet.items()}
-            for offset, sheet in self._sheets.items()
-        }
+
+        def transformed(sheet: dict[int, Complex]) -> dict[int, Complex]:
+            return {kind: window.spectrum(box) for kind, box in sheet.items()}
+
+        sheets = self._sheets
+        spectra = dict(zip(sheets, thread_map(transformed, list(sheets.values())), strict=True))
 
         def on_plane(x: float) -> Complex:
             """The four boxes' fields (kind, plate, y, z) at `x` past each plate."""
-            totals: dict[int, Complex] = {}
-            for offset, sheet in spectra.items():
-                spectrum = window.kernel(self._kh, self._pitch, x - offset)
-                for kind, source in sheet.items():
-                    totals[kind] = totals.get(kind, 0) + spectrum * source
-            none = np.zeros(window.size, dtype=np.complex64)
-            return np.array([window.cropped(totals[n]) if n in totals else none for n in range(4)])
+            kernels = {x0: window.kernel(self._kh, self._pitch, x - x0) for x0 in spectra}
+            fields = np.zeros((4, *window.size), dtype=np.complex64)
+            for kind in {kind for sheet in spectra.values() for kind in sheet}:
+                terms = (kernels[x0] * of[kind] for x0, of in spectra.items() if kind in of)
+                fields[kind] = window.cropped(reduce(iadd, terms))
+            return fields
 
         field = np.empty(at.shape, dtype=complex)
         # The field has a kink on each sheet of the plates, so each stretch has its own polynomial.
@@ -179,6 +181,12 @@ class _Window:
         self.size, self._first = tuple(high - low), size - 1
         self._apart = [np.arange(*ends) for ends in zip(low - size + 1, high, strict=True)]
         self.period = [fft.next_fast_len(apart.size) for apart in self._apart]
+
+    def spectrum(self, box: Complex) -> Complex:
+        """The axis that gains least goes first."""
+        for axis in np.argsort(np.divide(self.period, box.shape)):
+            box = fft.fft(box, self.period[axis], axis)
+        return box
 
     def kernel(self, kh: float, pitch: float, x: float) -> Complex:
         """The spectrum of the charge's kernel, for a plane that lies `x` past the sources'."""
