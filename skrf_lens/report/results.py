@@ -221,7 +221,7 @@ class _Solving:
         self.say("Solving the design frequency by full wave, part by part")
         built = self.antenna if self.mounted else self.bare
         try:
-            return solved_stages(self.bare, built, self.at_design)
+            return solved_stages(self.bare, built, self.at_design, self._is_quick(built))
         except LensError as error:
             self.leave_out(error)
             return []
@@ -282,7 +282,7 @@ class _Solving:
                 start = as_built(start, self.design.mount, self.design.lattice)
             return Results(
                 antenna=start,
-                sweep=self._sweep(start, self.kept, ports=1),
+                sweep=self._beside(start, self.kept),
                 at_design=self.at_design(start),
                 pattern=self._like(results.pattern, start),
             )
@@ -298,6 +298,9 @@ class _Solving:
     def seconds(self, antenna: LensAntenna) -> float:
         """Of one solve at the design frequency."""
         return self.kept.model(antenna.model, antenna.model.design_frequency).seconds()
+
+    def _is_quick(self, antenna: LensAntenna) -> bool:
+        return self._band_seconds(antenna) < _QUICK_SWEEP
 
     def _band_seconds(self, antenna: LensAntenna) -> float:
         problem, hertz = antenna.model, self.design.model.hertz
@@ -329,17 +332,17 @@ class _Solving:
             return self._shown_sweep(self.kept)
 
         def beside() -> Any:
-            """The bare lens's sweeps. Curves that are only drawn beside others show no S22."""
+            """The bare lens's sweeps."""
             of_bare = by_rays = None
             if self.mounted:
                 self.say("Sweeping the bare lens by full wave")
-                of_bare = self._sweep(self.bare, self.kept, ports=1)
+                of_bare = self._beside(self.bare, self.kept)
             if self.has_rays:
                 self.say("Finding the loss budget by rays")
-                by_rays = self._sweep(self.bare, Rays.name)
+                by_rays = self._beside(self.bare, Rays())
             return of_bare, by_rays
 
-        quick = self.mounted and self._band_seconds(antenna) < _QUICK_SWEEP
+        quick = self.mounted and self._is_quick(antenna)
         sweep, (of_bare, by_rays) = thread_map(lambda task: task(), [shown, beside], quick)
         self.say.expect(rest)
         point, pattern = self._point(antenna, self.kept)
@@ -405,11 +408,15 @@ class _Solving:
         return self.fine.isel(frequency=np.isin(band.finely, band.hertz))
 
     def _sweep(
-        self, antenna: LensAntenna, method: str | Method, hertz: Real | None = None, ports: int = 2
+        self, antenna: LensAntenna, method: str | Method, hertz: Real, **options: Any
     ) -> xr.Dataset:
-        band = self.design.model
-        frequency = units.quantity(band.hertz if hertz is None else hertz, "hertz")
-        return solving(antenna, method).sweep(frequency, **band.keywords(band.network), ports=ports)
+        band, frequency = self.design.model, units.quantity(hertz, "hertz")
+        return solving(antenna, method).sweep(frequency, **band.keywords(band.network), **options)
+
+    def _beside(self, antenna: LensAntenna, method: Method) -> xr.Dataset:
+        """A sweep that is only drawn beside the one that is shown. Rays give it only their loss."""
+        hertz, is_drawn = self.design.model.hertz, method.name != Rays.name
+        return self._sweep(antenna, method, hertz, ports=1, beam_shape=is_drawn)
 
     def _checks(self, antenna: LensAntenna, points: int | None) -> xr.Dataset | None:
         if not points:

@@ -11,6 +11,7 @@ from ..checks.errors import LensError
 from ..feeds.horns.pyramidal import PyramidalHorn
 from ..lenses.mounted import MountedPlateLens
 from ..lenses.surroundings import RoundBody
+from ..solvers.threads import thread_map
 
 # Surroundings with more names than this count as one part.
 _MOST_NAMES = 3
@@ -35,24 +36,34 @@ def _rods(antenna: LensAntenna) -> object:
 
 
 def solved_stages(
-    bare: LensAntenna, built: LensAntenna, solve: Callable[[LensAntenna], xr.Dataset]
+    bare: LensAntenna,
+    built: LensAntenna,
+    solve: Callable[[LensAntenna], xr.Dataset],
+    in_threads: bool,
 ) -> list[Stage]:
     """From the lens alone, by way of the `bare` antenna, to the one that is `built`.
 
     A stage between them that cannot be solved is passed over, and the next one names its part too.
     """
-    stages: list[Stage] = []
-    waiting: list[str] = []
-    for part, antenna in _stages(bare, built):
-        waiting.append(part)
+
+    def solved(antenna: LensAntenna) -> xr.Dataset | None:
         try:
-            at_design = solve(antenna)
+            return solve(antenna)
         except LensError:
             if antenna is bare or antenna is built:
                 raise
-            continue
-        stages.append(Stage(" and ".join(waiting), antenna, at_design))
-        waiting = []
+            return None
+
+    steps = _stages(bare, built)
+    # The last takes longest, and so begins first.
+    found = thread_map(solved, [antenna for _, antenna in steps[::-1]], in_threads)[::-1]
+    stages: list[Stage] = []
+    waiting: list[str] = []
+    for (part, antenna), at_design in zip(steps, found, strict=True):
+        waiting.append(part)
+        if at_design is not None:
+            stages.append(Stage(" and ".join(waiting), antenna, at_design))
+            waiting = []
     return stages
 
 

@@ -115,16 +115,18 @@ class Inputs:
             found["opposite_reflection"] = np.where(hands, self.opposite, np.nan)
         if not self.has_ports:
             return found
+        found |= {
+            "feed_reflection": self.bare,
+            "input_reflection": self.s.diagonal(0, 1, 2).copy(),
+            "realized_gain": decibels(power(self.sent.mT @ solved["boresight"])),
+        }
+        if "peak_gain" not in solved:
+            return found
         peaks = solved.get("at_peaks", np.eye(len(problem.weights))[None, :, None])
         launched, nominal = (
             power((sent[..., None] * peaks).sum(axis=1)) for sent in (self.sent, problem.weights)
         )
-        return found | {
-            "feed_reflection": self.bare,
-            "input_reflection": self.s.diagonal(0, 1, 2).copy(),
-            "realized_gain": decibels(power(self.sent.mT @ solved["boresight"])),
-            "realized_peak_gain": solved["peak_gain"] + decibels(launched / nominal),
-        }
+        return found | {"realized_peak_gain": solved["peak_gain"] + decibels(launched / nominal)}
 
 
 def between_beams(problem: Problem, s: Complex) -> Complex:

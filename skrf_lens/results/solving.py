@@ -110,8 +110,12 @@ class Solving:
         feed_network: Network | None = None,
         adapter: Network | None = None,
         ports: int = 2,
+        beam_shape: bool = True,
     ) -> xr.Dataset:
-        """With `ports=1`, full wave may leave out the last of S, for about half the work."""
+        """With `ports=1`, full wave may leave out the last of S, for about half the work.
+
+        Without `beam_shape`, the figures of the beam's peak and lobes may be left out too.
+        """
         problem, before = self.problem, Before.of(self.problem, frequency, feed_network, adapter)
         hertz = (
             np.array([problem.design_frequency])
@@ -121,9 +125,8 @@ class Solving:
         hertz = before.network.f if before else hertz
         flags = sideways_flags(problem, hertz) | (before.flags if before else {})
         with one_warning():
-            figures, attrs = self._figures(
-                Job(problem, self.method, ports, beam_shape=True), hertz, flags
-            )
+            job = Job(problem, self.method, ports, beam_shape)
+            figures, attrs = self._figures(job, hertz, flags)
             if before:
                 attrs["adapter" if before.is_adapter else "feed_network"] = str(
                     before.network.name or "unnamed"

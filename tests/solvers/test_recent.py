@@ -8,9 +8,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 from support import RESULTS_KEPT, dielectric_lens, hz, plate_lens, quiet
 
 import skrf_lens as sl
+from skrf_lens.report import results
 from skrf_lens.solvers import recent
+from skrf_lens.solvers.fullwave.plates.round import RoundModel
 from skrf_lens.solvers.fullwave.revolution.system import OrderSystem
 from skrf_lens.solvers.rays.solver import Rays
+from skrf_lens.solvers.recent import digest
 
 
 @pytest.fixture(autouse=True)
@@ -103,3 +106,22 @@ def test_a_tolerance_study_is_made_once(solves):
     solves.clear()
     assert sl.tolerance_study(antenna, trials=2, method="rays").identical(first) and not solves
     assert not sl.tolerance_study(antenna, trials=2, method="rays", seed=1).gain.equals(first.gain)
+
+
+def test_a_report_solves_each_antenna_once_at_each_frequency(monkeypatch):
+    made, solve = [], RoundModel.solve
+
+    def counted(model, *given, **options):
+        made.append((round(model.frequency), digest(model.problem)))
+        return solve(model, *given, **options)
+
+    monkeypatch.setattr(RoundModel, "solve", counted)
+    horn = sl.PyramidalHorn(
+        a="22.86 mm", b="10.16 mm", width="46 mm", height="36 mm", length="25 mm", wall="1 mm"
+    )
+    antenna = sl.LensAntenna(plate_lens(diameter="4 lambda", focal_length="5 lambda"), horn)
+    design = sl.Design(antenna, start="9.9 GHz", stop="10.1 GHz", points=9, mount=True)
+    found = results.solve(design, None, 0)
+    assert len(set(made)) == len(made) and found.sweep.solved.values[4]
+    for one in (found, found.bare):
+        assert one.sweep.gain.values[4] == pytest.approx(one.at_design.gain.item(), abs=1e-3)
