@@ -35,9 +35,20 @@ def stored(path):
     return sl.load_design(f"{sys.argv[2]}/{path}.toml")
 def lens_horn():
     return stored("examples/textbook_lens_horn")
-def report():
+def mounted(frequency, sizes, horn, **band):
+    sizes, horn = ([f"{size} mm" for size in each] for each in (sizes, horn))
+    lens = dict(zip(("diameter", "focal_length", "thickness"), sizes))
+    feed = sl.PyramidalHorn(**dict(zip(("a", "b", "width", "height", "length", "wall"), horn)))
+    antenna = sl.LensAntenna(sl.PlateLens(frequency=frequency, index=0.6, **lens), feed)
+    return sl.Design(antenna, mount=True, **band)
+def small():
+    return mounted("10 GHz", (190, 230, 1), (22.86, 10.16, 58, 44, 50, 1.5))
+def k_band():
+    band = {"start": "23 GHz", "stop": "25 GHz", "points": 41}
+    return mounted("24 GHz", (130, 170, 0.3), (10.668, 4.318, 26, 19, 25, 0.8), **band)
+def report(design):
     with tempfile.TemporaryDirectory() as folder:
-        sl.write_report(stored("examples/textbook_10ghz"), folder)
+        sl.write_report(design, folder)
         return sl.load(f"{folder}/sweep.nc")
 plates(3).sweep(**FULL), solid(3).sweep(**FULL)
 times = []
@@ -69,7 +80,10 @@ JOBS = {
     "solid, 10, sweep": "solid(10).sweep(BAND, **FULL)",
     "optimize": 'sl.optimize(readme(), "10 GHz")',
     "horn and plates, 21": 'stored("examples/shaped_10ghz").as_built().sweep(rf.Frequency(9.6, 10.4, 21, "GHz"))',
-    "report": "report()",
+    "report": 'report(stored("examples/textbook_10ghz"))',
+    "report, 190 mm": "report(small())",
+    "report, 24 GHz": "report(k_band())",
+    "field": "plates(12).field(**FULL)",
     "lens horn": "lens_horn().as_built().sweep()",
     "lens horn, shaping": 'sl.optimize(lens_horn().antenna, mount=True, max_echo="-28 dB")',
     "link": 'sl.link(*[lens_horn().antenna] * 2, rf.Frequency(9.4, 10.6, 31, "GHz"), distance="1 m")',
