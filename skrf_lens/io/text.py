@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
 
-import charset_normalizer
-
 from ..checks import limits
 from ..checks.errors import LensError, sentence, shown
 
@@ -64,6 +62,8 @@ class TextFile:
         except OSError as error:
             raise LensError(f"{file}: cannot be read: {error.strerror}.") from error
         # Tables are no prose: the library would find them too messy, and rank "Î©" above "Ω".
+        import charset_normalizer
+
         matches = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
         ranked = sorted(matches, key=lambda match: match.encoding != "utf_8")
         texts = (str(match).lstrip("\ufeff").rstrip("\x1a\0") for match in ranked)

@@ -11,7 +11,6 @@ from functools import lru_cache
 from typing import Self
 
 import numpy as np
-from scipy.integrate import simpson
 from scipy.interpolate import BSpline, make_interp_spline
 
 from ..numerics.arrays import Complex, Integer, Real
@@ -76,6 +75,8 @@ class SphereGrid:
 
     def mean_power(self, coefficients: Complex) -> float:
         """Of |F|^2 over all directions."""
+        from scipy.integrate import simpson
+
         theta, fine = refined(coefficients, self.orders, _OVERSAMPLING)
         return float(simpson(np.sum(np.abs(fine) ** 2, axis=(1, 2)) * np.sin(theta), theta) / 2)
 

@@ -9,7 +9,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from ...lenses.model import LensModel
 from ...model.problem import Problem
@@ -177,6 +176,8 @@ class _ScalarModel:
         """Of the aperture and past its rim, with the lit face at `distance` from the feed."""
         angle = np.arctan2(radius, distance)
         ring = (np.sin(self.angles), radius) if self.round else (1.0, np.ones(radius.size))
+        from scipy.integrate import cumulative_trapezoid
+
         inside = cumulative_trapezoid(self.pattern**2 * ring[0], self.angles, initial=0)
         areas = np.diff(radius) * (ring[1][1:] + ring[1][:-1]) / 2
         aperture = np.sqrt(np.diff(np.interp(angle, self.angles, inside)) * areas).sum(axis=-1)
