@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -40,12 +40,12 @@ from .stages import Stage, solved_stages
 METHOD_NAMES = {method.name: method.title for method in (Rays, FullWave)}
 # Where rays could stand in, full wave is used if it is expected to take no more seconds than these.
 _PATIENCE = {"summary": 30.0, "sweep": 300.0, "study": 30.0}
-# About how many solves the table of costs takes, and a study of tolerances.
-_STAGE_SOLVES, _STUDY_SOLVES = 3, 30
+# About how many solves the table of costs takes, a study of tolerances, and the field's picture.
+_STAGE_SOLVES, _STUDY_SOLVES, _FIELD_SOLVES = 3, 30, 2
 # In estimated seconds. Quicker sweeps leave a core idle, and so run side by side.
 _QUICK_SWEEP = 25.0
-# For the time that is left: the seconds of drawing, and the sweeps of a fit.
-_DRAWING, _FIT_SWEEPS = 8.0, 8
+# For the time that is left: the true seconds of drawing, and the sweeps of a fit.
+_DRAWING, _FIT_SWEEPS = 2.5, 8
 _DIAGONAL = 45
 
 
@@ -139,7 +139,7 @@ def solve(
             results = replace(results, comparison=compare(design, **how, progress=False))
         study, start = work.study(results), work.start(results)
         if results.at_design.method == FullWave.name:
-            say.expect(_DRAWING)
+            say.expect(_FIELD_SOLVES * work.work().solve)
         sweep, point = work.noted(results.sweep), work.noted(results.at_design)
     if wanted := design.model.requirements:
         fine = work.fine.assign_attrs(sweep.attrs)
@@ -153,6 +153,14 @@ def solve(
         notes=work.notes,
         method=work.method_of(point),
     )
+
+
+class _Work(NamedTuple):
+    """In estimated seconds: one solve, the sweep that is shown, and what follows the sweeps."""
+
+    solve: float
+    sweep: float
+    rest: float
 
 
 class _Solving:
@@ -308,23 +316,25 @@ class _Solving:
             _solves(hertz, problem.shape.diameter) * self.kept.model(problem, hertz[-1]).seconds()
         )
 
-    def _work(self) -> tuple[float, float, float]:
-        """In estimated seconds: the design frequency, the sweeps, and all that follows them."""
+    def work(self) -> _Work:
         problem, hertz = self.antenna.model, self.design.model.hertz
         solve = self.kept.seconds(problem, problem.design_frequency)
-        echo = 2 * (problem.z_exit - problem.feed_rear) * bool(problem.feed_bodies)
+        # A meshed horn's bounces are not interpolated apart.
+        echo = 2 * (problem.z_exit - problem.feed_rear) * bool(problem.meshed)
         sweep = solve * _solves(hertz, max(problem.shape.diameter, echo))
         more = 0.7 * bool(self.bare.lens.start) + _FIT_SWEEPS * (
             "measured" in self.design.arguments
         )
-        rest = _DRAWING + sweep * more + solve * (1 + _STUDY_SOLVES * self.has_study / 2)
-        return solve * (1 + self.mounted * _STAGE_SOLVES), sweep * (1 + self.mounted / 2), rest
+        study = self.has_study * _STUDY_SOLVES / (2 if self.bare.model.feed_bodies else 4)
+        return _Work(solve, sweep, sweep * more + solve * (_FIELD_SOLVES + study))
 
     def _by_full_wave(self, points: int | None) -> Results:
-        point_work, sweep_work, rest = self._work()
-        self.say.expect(point_work, sweep_work + rest)
+        solve, sweep_work, rest = self.work()
+        bare_work, self.say.closing = self.mounted * sweep_work / 2, _DRAWING
+        self.say.expect(solve * (1 + self.mounted * _STAGE_SOLVES), sweep_work + bare_work + rest)
         stages, antenna, band = self.stages(), self.antenna, self.design.model.hertz
-        self.say.expect(sweep_work, rest)
+        quick = self.mounted and self._is_quick(antenna)
+        self.say.expect(sweep_work + bare_work * quick, rest + bare_work * (not quick))
         how = "by full wave" + f", {AS_BUILT}" * self.mounted
 
         def shown() -> Any:
@@ -336,13 +346,14 @@ class _Solving:
             of_bare = by_rays = None
             if self.mounted:
                 self.say("Sweeping the bare lens by full wave")
+                if not quick:
+                    self.say.expect(bare_work, rest)
                 of_bare = self._beside(self.bare, self.kept)
             if self.has_rays:
                 self.say("Finding the loss budget by rays")
                 by_rays = self._beside(self.bare, Rays())
             return of_bare, by_rays
 
-        quick = self.mounted and self._is_quick(antenna)
         sweep, (of_bare, by_rays) = thread_map(lambda task: task(), [shown, beside], quick)
         self.say.expect(rest)
         point, pattern = self._point(antenna, self.kept)

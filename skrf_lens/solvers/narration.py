@@ -5,6 +5,8 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
 
 # In seconds: a quick job says nothing, a quick step is passed over, and a slow one is said again.
 _QUIET, _STEP, _AGAIN = 5.0, 1.0, 30.0
@@ -15,10 +17,14 @@ class Say:
     """Takes the name of each step as it begins, and keeps count of the work that is left.
 
     Work is in the solvers' estimated seconds. The clock only tells how fast this machine does it.
+    Progress `bars` that are open tell how far a step has come. `closing` are the seconds that
+    follow all the work.
     """
 
     def __init__(self) -> None:
         self.steps: list[str] = []
+        self.bars: dict[int, Any] = {}
+        self.closing = 0.0
         self._marks: list[tuple[float, float, float]] = []
 
     def __call__(self, step: str) -> None:
@@ -33,9 +39,33 @@ class Say:
             return None
         (began, _, whole), (then, step, left) = self._marks[0], self._marks[-1]
         spent = time.monotonic() - then
+        if (in_step := self.left_in_step()) is not None:
+            pace = (then - began + spent + in_step) / (max(whole - left, 0) + step)
+            return in_step + pace * (left - step) + self.closing
         pace = (then - began + _STEP) / (max(whole - left, 0) + _STEP)
         # A step that overruns is taken to be nearly done, and sets the pace of the rest.
-        return max(pace, spent / (_NEARLY * step)) * left - spent
+        return max(pace, spent / (_NEARLY * step)) * left - spent + self.closing
+
+    def left_in_step(self) -> float | None:
+        """By the slowest bar, once the first has moved. Those within it do not see its end."""
+        bars = list(self.bars.values())
+        if not (bars and bars[0].n):
+            return None
+        return max(x.format_dict["elapsed"] * max(x.total - x.n, 0.5) / x.n for x in bars if x.n)
+
+    def left(self) -> str:
+        """A sentence on the time that is left, if anything is known of it."""
+        if seconds := self.seconds_left():
+            return f" About {rough(seconds)} left."
+        return (
+            f" About {rough(seconds)} left in this step."
+            if (seconds := self.left_in_step())
+            else ""
+        )
+
+
+# That of the job which this thread is part of.
+current: ContextVar[Say | None] = ContextVar("narration", default=None)
 
 
 def rough(seconds: float) -> str:
@@ -53,16 +83,16 @@ def narrating() -> Iterator[Say]:
         while not done.wait(wait):
             count, now, wait = len(say.steps), time.monotonic(), _STEP
             if count and (count > said or now - last >= _AGAIN) and sys.stderr is not None:
-                left = f" About {rough(seconds)} left." if (seconds := say.seconds_left()) else ""
-                tqdm.write(
-                    f"[{now - began:.0f} s] {say.steps[count - 1]}...{left}", file=sys.stderr
-                )
+                line = f"[{now - began:.0f} s] {say.steps[count - 1]}...{say.left()}"
+                tqdm.write(line, file=sys.stderr)
                 said, last = count, now
 
     narrator = threading.Thread(target=narrate, daemon=True)
     narrator.start()
+    token = current.set(say)
     try:
         yield say
     finally:
+        current.reset(token)
         done.set()
         narrator.join()

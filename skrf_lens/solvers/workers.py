@@ -1,5 +1,7 @@
 """Work done here or on an executor, with a progress bar."""
 
+import io
+import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, as_completed
@@ -8,6 +10,7 @@ from importlib.util import find_spec
 from typing import Any, TypeVar
 
 from ..checks.errors import LensError, boolean, shown
+from . import narration
 from .threads import one_thread, sharing_cores
 
 _Result = TypeVar("_Result")
@@ -55,12 +58,18 @@ def progress_bar(total: int, progress: bool | None, unit: str = "frequencies") -
     else:
         shows = boolean(progress, "progress")
     # In a notebook without ipywidgets, tqdm.auto would complain and then draw text.
-    if notebook and find_spec("ipywidgets"):
+    if shows and notebook and find_spec("ipywidgets"):
         from tqdm.auto import tqdm
     else:
         from tqdm import tqdm
-    delay = 0 if progress else 1
-    with tqdm(
-        total=total, unit=f" {unit}", disable=not shows, delay=delay, miniters=0, leave=False
-    ) as bar:
-        yield bar
+    say = narration.current.get()
+    # One that is not shown still counts, if a longer job tells its time by that.
+    look: dict[str, Any] = {"delay": 0 if progress else 1, "disable": not shows}
+    look = {"delay": math.inf, "file": io.StringIO()} if say and not shows else look
+    with tqdm(total=total, unit=f" {unit}", miniters=0, leave=False, **look) as bar:
+        bars = say.bars if say else {}
+        bars[id(bar)] = bar
+        try:
+            yield bar
+        finally:
+            del bars[id(bar)]

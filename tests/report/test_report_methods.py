@@ -17,6 +17,7 @@ from skrf_lens.lenses.shaped import reshaped
 from skrf_lens.report import page, results
 from skrf_lens.report.results import solve
 from skrf_lens.solvers import narration
+from skrf_lens.solvers.workers import progress_bar
 
 NARROW = {"start": "9.9 GHz", "stop": "10.1 GHz", "points": 9}
 
@@ -164,3 +165,17 @@ def test_the_time_that_is_left_follows_the_pace_so_far(monkeypatch):
     assert say.seconds_left() == pytest.approx(200) and narration.rough(200) == "3 minutes"
     now[0] = 60 + 225
     assert say.seconds_left() == pytest.approx(10 * 80 - 225)
+
+
+def test_a_bar_that_is_not_shown_still_tells_how_far_a_step_has_come(monkeypatch, capsys):
+    monkeypatch.setattr(narration, "time", SimpleNamespace(monotonic=lambda: 0.0))
+    with narration.narrating() as say:
+        assert say.left() == ""
+        with progress_bar(10, False) as bar:
+            bar.update(2)
+            bar.start_t -= 100
+            assert say.left() == " About 7 minutes left in this step."
+            say.expect(1, 2)
+            assert say.seconds_left() == pytest.approx(3 * 400, rel=0.01)
+        assert say.left_in_step() is None
+    assert narration.current.get() is None and not capsys.readouterr().err

@@ -105,9 +105,9 @@ class Span(Generic[_Sample]):
     @property
     def solves_left(self) -> int:
         """A rough guess. Each decade of change takes about half as many as have been made."""
-        decades = np.log10(np.clip(self.last_change, 1, 100))
-        needed = 1 + round(decades * max(len(self.samples), 10) / 2)
-        return min(max(needed, _FEWEST_SOLVES - len(self.samples)), int(np.sum(~self.solved)))
+        made, decades = len(self.samples), np.log10(np.clip(self.last_change, 1, 100))
+        needed = 1 + round(decades * max(made, 10 - made) / 2)
+        return min(max(needed, _FEWEST_SOLVES - made), int(np.sum(~self.solved)))
 
     def next_points(self, count: int) -> Integer:
         """The places of up to `count` frequencies to solve, the most needed first."""
