@@ -79,13 +79,15 @@ def narrating() -> Iterator[Say]:
     say, done, began = Say(), threading.Event(), time.monotonic()
 
     def narrate() -> None:
-        said, last, wait = 0, began, _QUIET
+        said, last, wait, timed = 0, began, _QUIET, False
         while not done.wait(wait):
-            count, now, wait = len(say.steps), time.monotonic(), _STEP
-            if count and (count > said or now - last >= _AGAIN) and sys.stderr is not None:
-                line = f"[{now - began:.0f} s] {say.steps[count - 1]}...{say.left()}"
+            count, now, wait, left = len(say.steps), time.monotonic(), _STEP, say.left()
+            # A step that was said without a time is said again soon after it has one.
+            due = now - last >= (_QUIET if left and not timed else _AGAIN)
+            if count and (count > said or due) and sys.stderr is not None:
+                line = f"[{now - began:.0f} s] {say.steps[count - 1]}...{left}"
                 tqdm.write(line, file=sys.stderr)
-                said, last = count, now
+                said, last, timed = count, now, bool(left)
 
     narrator = threading.Thread(target=narrate, daemon=True)
     narrator.start()

@@ -42,6 +42,8 @@ _STALLED_STEPS = 10
 _NEAR_MISS = 1.0
 # Over a band, where a miss may show between the rows, there may be so many such rounds.
 _ROUNDS_OVER_A_BAND = 3
+# Most searches converge before their budget is spent, so the bar shows this power of what is left.
+_EARLY_END = 1.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,7 +195,8 @@ class Multistart:
             else:
                 search.sqp.refuse()
         self._bar.set_postfix_str(self.objective.goal.text(self.leader.best.merit), refresh=False)
-        self._bar.update(min(math.floor(100 * self._spent / self._budget), 99) - self._bar.n)
+        done = 1 - max(1 - self._spent / self._budget, 0) ** _EARLY_END
+        self._bar.update(min(math.floor(100 * done), 99) - self._bar.n)
 
     def _evaluate(self, trials: dict[LocalSearch, Real]) -> dict[LocalSearch, Evaluation]:
         """Solves each search's trial coefficients, all in one batch, if the mount holds them."""
