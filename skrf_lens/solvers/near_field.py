@@ -69,6 +69,15 @@ def field_map(
     problem: Problem, method: Method, frequency: Real, axes: Sequence[Real], progress: bool | None
 ) -> tuple[Complex, list[str], dict[str, Mask]]:
     """E (frequency, port, x, y, z, component), notes on what is left out, and failed checks."""
+    # Points across a mirror plane from each other are found once. E_y is even across it.
+    for axis in np.flatnonzero(problem.symmetries()).tolist():
+        if (behind := axes[axis] < 0).any():
+            ahead, places = np.unique(np.abs(axes[axis]), return_inverse=True)
+            halved = [ahead if n == axis else x for n, x in enumerate(axes)]
+            e, notes, flags = field_map(problem, method, frequency, halved, progress)
+            e = e.take(places, 2 + axis)
+            np.moveaxis(e, 2 + axis, 0)[behind] *= np.array([[-1, 1, 1], [-1, 1, -1]])[axis]
+            return e, notes, flags
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
     points, fields, reasons = grid.reshape(-1, 3), [], []
     checks = {name: np.full(frequency.size, sound) for name, sound in _SOUND.items()}

@@ -81,3 +81,16 @@ def test_the_picture_shows_the_plane_and_the_lens():
     ax = sl.plot_field(sl.LensAntenna(cylinder(**SMALL)), method="fullwave", ax=Figure().subplots())
     picture, plates = ax.collections
     assert np.isfinite(picture.get_array()).all() and len(plates.get_segments()) == 6
+
+
+@pytest.mark.parametrize(
+    "lens",
+    [plate_lens(**SMALL), dielectric_lens(**SMALL), cylinder(**SMALL)],
+    ids=["plates", "solid", "cylinder"],
+)
+def test_mirror_images_are_those_of_an_antenna_that_only_just_lacks_its_planes(lens):
+    at = {"x": waves([-1.2, 0.3, -0.3]), "y": waves([-0.7, 0.4]), "z": waves([3, 7])}
+    whole = sl.LensAntenna(lens).field(**at, method="fullwave").e
+    aside = ("1e-9 m", "0 m" if lens.height else "1e-9 m", 0)
+    moved = sl.LensAntenna(lens, feed_offset=aside).field(**at, method="fullwave").e
+    assert_allclose(whole, moved, atol=5e-3 * abs(whole).max().item())
