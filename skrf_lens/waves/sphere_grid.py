@@ -86,7 +86,7 @@ class SphereGrid:
         for parity, spline in enumerate(splines):
             these = self.orders % 2 == parity
             terms[:, these] = np.tensordot(spline.c, coefficients[:, these], 1)
-        return Pattern(self.orders, BSpline(splines[0].t, terms, splines[0].k))
+        return Pattern(self.orders, BSpline(splines[0].t, terms, splines[0].k), self.steps)
 
 
 @lru_cache(maxsize=8)

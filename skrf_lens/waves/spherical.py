@@ -28,11 +28,11 @@ _NEGLIGIBLE_POWER = 1e-5
 class Pattern:
     """A far field about its phase centre, as the coefficients (order, 2) of exp(j order phi).
 
-    The `spline` gives those at any theta.
+    The `spline` gives those at any theta. Its spherical waves end at a `degree`.
     """
 
-    def __init__(self, orders: Integer, spline: BSpline) -> None:
-        self.orders, self._spline = orders, spline
+    def __init__(self, orders: Integer, spline: BSpline, degree: int = HIGHEST_DEGREE) -> None:
+        self.orders, self._spline, self._degree = orders, spline, min(degree, HIGHEST_DEGREE)
 
     @classmethod
     def through(cls, theta: Real, orders: Integer, coefficients: Complex) -> Self:
@@ -43,7 +43,7 @@ class Pattern:
         """Of patterns that have the same angles and orders."""
         first = patterns[0]
         terms = np.tensordot(weights, [pattern._spline.c for pattern in patterns], 1)
-        return cls(first.orders, BSpline(first._spline.t, terms, first._spline.k))
+        return cls(first.orders, BSpline(first._spline.t, terms, first._spline.k), first._degree)
 
     def __call__(self, directions: Real) -> Complex:
         flat = directions.reshape(-1, 3)
@@ -66,8 +66,8 @@ class Pattern:
     @cached_property
     def spherical_waves(self) -> Complex:
         """Coefficients (degree, order, 6) of the Cartesian components of E and H, in FFT order."""
-        reach = min(int(np.abs(self.orders).max()) + 1, HIGHEST_DEGREE)
-        (theta, projection), count = _projection(reach), 2 * reach + 1
+        reach = min(int(np.abs(self.orders).max()) + 1, self._degree)
+        (theta, projection), count = _projection(self._degree, reach), 2 * reach + 1
         directions = unit_vectors(theta, 2 * np.pi * np.arange(count)[:, None] / count)
         e = self(directions)
         rings = np.fft.fft(np.concatenate([e, np.cross(directions, e)], axis=-1), axis=0)
@@ -114,11 +114,11 @@ class PatternBeam:
         return total * (np.exp(-1j * self.k * (distance + self.center[2])) / distance)[:, None]
 
 
-@lru_cache(maxsize=1)
-def _projection(orders: int) -> tuple[Real, Real]:
+@lru_cache(maxsize=2)
+def _projection(degree: int, orders: int) -> tuple[Real, Real]:
     """Gauss's angles, and the weights (order, degree, angle) that take a ring to its waves."""
-    cosine, weights = roots_legendre(2 * HIGHEST_DEGREE)
-    legendre = sph_legendre_p_all(HIGHEST_DEGREE, orders, theta := np.arccos(cosine))[0]
+    cosine, weights = roots_legendre(2 * degree)
+    legendre = sph_legendre_p_all(degree, orders, theta := np.arccos(cosine))[0]
     return theta, np.ascontiguousarray((legendre * weights).swapaxes(0, 1))
 
 
