@@ -25,8 +25,8 @@ from .interpolation import Sample
 _DEEPEST_BORESIGHT = 0.1
 # The errors allowed: in S, and in the field on the beam, elsewhere ahead, and behind the lens.
 _IN_S, _ON_BEAM, _AHEAD, _BEHIND = 2.5e-3, 1.5e-3, 4e-3, 1e-2
-# That in the ratio of one round trip to the last, over 1 less that ratio.
-_IN_RATIO = 1e-2
+# The ratio of one round trip to the last is held as closely as if it were within these.
+_RATIOS = (0.12, 0.9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +105,9 @@ class Delays:
             added = np.tril(series.s) + np.tril(series.s, -1).T
             s, scattered = np.array([solution.s - added, added]), (series.fields,)
             ratio = complex(series.ratio * self.advance(frequency, self._trips[1]))
-            parts.append((np.array([ratio]), [1 - min(abs(ratio), 0.9)], [_IN_RATIO]))
+            # The beam goes as 1 + size / (1 - ratio), if the first bounce is like the rest.
+            size = np.clip(abs(ratio), *_RATIOS)
+            parts.append((np.array([ratio]), [(1 - size) ** 2 / size], [_ON_BEAM]))
         sides = len(solution.beams) + ports - 1
         of_s = (s * self.smoothing_of_s(frequency, ratio))[:, *np.triu_indices(sides)].ravel()
         parts.append((of_s, np.ones(of_s.size), np.full(of_s.size, _IN_S)))
