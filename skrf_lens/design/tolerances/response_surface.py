@@ -92,10 +92,10 @@ def _of_common(cause: Cause, radians: Real, drawn: Real, at: Solve) -> Complex:
     added, rippling = np.sum(each, axis=0), int(reach.argmax())
     if reach[rippling] <= _SMOOTH:
         return added
-    # The other errors change each trial's ripple by at most about so many dB.
+    # The other errors change each trial's ripple by about so many dB.
     swing = np.ptp(each[rippling].reshape(len(drawn), -1)[:, 0].real)
     aside = np.sum(np.delete(phases, rippling, axis=1) ** 2, axis=1) / 2
-    if swing * np.abs(np.sin(phases[:, rippling] / 2) * aside).max() < FORETOLD:
+    if swing / 2 * np.abs(np.sin(phases[:, rippling] / 2) * aside).max() < FORETOLD:
         return added
     paired = _in_pairs(cause, at, curves, reach / WORST_CASE, drawn)
     added = added + paired
