@@ -45,6 +45,14 @@ class _OneThread:
             finally:
                 self._held.on = False
 
+    def in_helper(self, task: Callable[[], _Result]) -> _Result:
+        """A helper keeps its own limit for good, since setting one takes as long as a product."""
+        with self._in_process():
+            if not getattr(self._held, "on", False):
+                _blas().limit(limits=1)
+                self._held.on = True
+            return task()
+
     @contextmanager
     def _in_process(self) -> Iterator[None]:
         try:
@@ -128,7 +136,7 @@ def thread_map(
     futures = []
     with suppress(RuntimeError):  # No thread can be started: the caller does it all.
         for _ in range(helpers):
-            futures.append(_helpers(os.getpid(), cores() - 1).submit(copy_context().run, work))
+            futures.append(_submitted(work))
     work()
     for future in futures:
         if not future.cancel():
@@ -152,8 +160,13 @@ def meanwhile(
 
     if worthwhile and cores() > 1:
         with suppress(RuntimeError):  # No thread can be started.
-            return results(_helpers(os.getpid(), cores() - 1).submit(work))
+            return results(_submitted(work))
     return iter(work())
+
+
+def _submitted(task: Callable[[], _Result]) -> Future[_Result]:
+    pool = _helpers(os.getpid(), cores() - 1)
+    return pool.submit(copy_context().run, one_thread.in_helper, task)
 
 
 def _next(waiting: deque[_Item]) -> _Item | None:
