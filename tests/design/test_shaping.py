@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import WAVELENGTH, cylinder, dielectric_lens, flat_lens, hz, plate_lens
+from support import WAVELENGTH, cylinder, dielectric_lens, flat_lens, hz, plate_lens, quiet
 
 import skrf_lens as sl
 from skrf_lens.design.shaping import multistart
@@ -102,6 +102,19 @@ def test_a_round_lens_gains_within_its_limits_and_bears_cutting_errors(hurried):
         cut.z_back.values -= kerf
         lens = sl.ShapedPlateLens(frequency="10 GHz", **cut)
         assert gain(sl.LensAntenna(lens, after.feed)) > reached - 0.1
+
+
+@pytest.mark.parametrize("limits", [{}, {"max_echo": "-15 dB"}], ids=["free", "limited"])
+def test_only_the_first_round_of_plates_without_limits_is_coarse(limits, monkeypatch):
+    monkeypatch.setattr(multistart, "BUDGET", 12)
+    seen, linearize = [], Objective.linearize
+    monkeypatch.setattr(
+        Objective, "linearize", lambda *a, **k: seen.append(a[0].coarse) or linearize(*a, **k)
+    )
+    with quiet():
+        lens = plate_lens(diameter="3.5 lambda", focal_length="4.5 lambda")
+        sl.optimize(sl.LensAntenna(lens), "10 GHz", **limits)
+    assert seen == sorted(seen, reverse=True) and seen[0] == (not limits) and not seen[-1]
 
 
 def test_a_dielectric_lens_beats_both_closed_forms(hurried):

@@ -70,7 +70,7 @@ class Multistart:
         self.searches: list[LocalSearch] = []
         self._budget, self._spent = BUDGET * objective.counted.size, 0.0
         self._refusal, self._added = "", False
-        self._roomy = False
+        self._roomy, self._coarse = False, False
 
     @property
     def leader(self) -> LocalSearch:
@@ -80,6 +80,9 @@ class Multistart:
         """A start's merit says little of its local optimum, but that after a few steps does."""
         self._given = [self.problem, *searches[0].variables.problems[1:]]
         self._check(self._given)
+        # A limit may turn on a hundredth of the field, which a coarse grid does not hold.
+        ripples = kind_of(self.problem.shape).ripples
+        self._coarse = ripples and len(searches) > 1 and not self.objective.limits
         for search, evaluation in self._evaluate({s: s.first for s in searches}).items():
             search.restart(evaluation)
             self.searches.append(search)
@@ -90,11 +93,22 @@ class Multistart:
         for share, kept in ROUNDS if self.objective.limits else kind_of(self.problem.shape).rounds:
             self._step_until(share, least=2)
             self.searches = sorted(self.searches, key=lambda search: search.sqp.current.cost)[:kept]
+            self._leave_coarse_grid()
         if self.objective.limits:
             self._meet_limits()
         else:
             self._finish()
             self._check_leader()
+
+    def _leave_coarse_grid(self) -> None:
+        """It serves only the first round, which has the most starts and the longest steps."""
+        if self._coarse:
+            self._coarse = False
+            for search in self.searches:
+                search.warm_starts.clear()
+            best = {search: search.best.coefficients for search in self.searches}
+            for search, evaluation in self._evaluate(best).items():
+                search.restart(evaluation)
 
     def _finish(self) -> None:
         """Step until the budget is spent, or the gains are small beside the grid's own error."""
@@ -201,7 +215,7 @@ class Multistart:
     def _evaluate(self, trials: dict[LocalSearch, Real]) -> dict[LocalSearch, Evaluation]:
         """Solves each search's trial coefficients, all in one batch, if the mount holds them."""
         tasks, built = [], {}
-        linearize = replace(self.objective, rough=len(trials) > 1).linearize
+        linearize = replace(self.objective, rough=len(trials) > 1, coarse=self._coarse).linearize
         for search, coefficients in trials.items():
             problems = search.shaped(coefficients)
             self._spent += search.solved.size * self._work(problems[0])[0]

@@ -41,7 +41,7 @@ from .kinds import kind_of
 from .sidelobes import cross_field, sidelobe_field
 from .sqp import Constraint
 
-SHAPING, CHECKING = FullWave(8.0), FullWave(16.0)
+_COARSE, SHAPING, CHECKING = FullWave(6.0), FullWave(8.0), FullWave(16.0)
 # Gain on boresight and echo err by the square of the residual, and a gradient can bear a few
 # percent. Other goals and sidelobes err by the residual itself.
 _RESIDUAL, _RESIDUAL_OFF_AXIS, _RESIDUAL_FOR_LOBES = 8e-3, 1e-3, 5e-4
@@ -93,7 +93,7 @@ class Objective:
     by kind of column, and `gain` is the wanted one in dBi. There is one of the `goals` for each
     feed. The limits should hold at the frequencies `between` too. `mounted` says that the lens is
     solved with its mount, `moving` that its feeds move, and `rough` that solves need only tell
-    good starts from bad ones.
+    good starts from bad ones. Those may be on a `coarse` grid.
     """
 
     hertz: Real
@@ -106,6 +106,7 @@ class Objective:
     mounted: bool = False
     moving: bool = False
     rough: bool = False
+    coarse: bool = False
 
     @classmethod
     def parse(
@@ -153,6 +154,10 @@ class Objective:
         return self.goals[0]
 
     @property
+    def _method(self) -> FullWave:
+        return _COARSE if self.coarse else SHAPING
+
+    @property
     def on_boresight(self) -> bool:
         return all(goal.aim is None and not isinstance(goal, Focus) for goal in self.goals)
 
@@ -194,9 +199,11 @@ class Objective:
     def linearize(
         self, problem: Problem, frequency: float, warm_start: Any = None, tick: Tick | None = None
     ) -> Linearization:
-        """The mean over the `shifts` of the normal grid. Sidelobes that have no limit read 0."""
+        """The mean over the `shifts` of the grid. Sidelobes that have no limit read 0."""
         shifts = (
-            problem.grid_wavelength(frequency) / SHAPING.density * self.shifts(problem, frequency)
+            problem.grid_wavelength(frequency)
+            / self._method.density
+            * self.shifts(problem, frequency)
         )
         if self.moving and problem.shape.kind == "plates":  # A warm start holds the feeds' fields.
             shifts = shifts - problem.ports[0].position[2]
@@ -235,7 +242,7 @@ class Objective:
             _RESIDUAL_FOR_LOBES if self.limits.keys() & {SIDELOBE, CROSS} else usual,
             loosest,
         )
-        solved = SHAPING.model(problem, frequency).linearize(residuals, warm_start, tick)
+        solved = self._method.model(problem, frequency).linearize(residuals, warm_start, tick)
         guides = AtGuides(problem, frequency, solved.s, solved.far_fields)
         found = self._figures(problem, frequency, guides, self._smooth_lobes)
 
