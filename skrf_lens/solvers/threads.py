@@ -48,9 +48,9 @@ class _OneThread:
     def in_helper(self, task: Callable[[], _Result]) -> _Result:
         """A helper keeps its own limit for good, since setting one takes as long as a product."""
         with self._in_process():
-            if not getattr(self._held, "on", False):
-                _blas().limit(limits=1)
-                self._held.on = True
+            if getattr(self._held, "blas", None) is not _blas():
+                self._held.on, self._held.blas, self._held.limit = True, _blas(), ExitStack()
+                self._held.limit.enter_context(_blas().limit(limits=1))
             return task()
 
     @contextmanager
