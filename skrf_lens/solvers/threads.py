@@ -45,14 +45,6 @@ class _OneThread:
             finally:
                 self._held.on = False
 
-    def in_helper(self, task: Callable[[], _Result]) -> _Result:
-        """A helper keeps its own limit for good, since setting one takes as long as a product."""
-        with self._in_process():
-            if getattr(self._held, "blas", None) is not _blas():
-                self._held.on, self._held.blas, self._held.limit = True, _blas(), ExitStack()
-                self._held.limit.enter_context(_blas().limit(limits=1))
-            return task()
-
     @contextmanager
     def _in_process(self) -> Iterator[None]:
         try:
@@ -152,6 +144,7 @@ def meanwhile(
     Without a core to spare, or if that is not `worthwhile`, the caller does it all first.
     """
 
+    @one_thread()
     def work() -> list[_Result]:
         return [function(item) for item in items]
 
@@ -165,8 +158,7 @@ def meanwhile(
 
 
 def _submitted(task: Callable[[], _Result]) -> Future[_Result]:
-    pool = _helpers(os.getpid(), cores() - 1)
-    return pool.submit(copy_context().run, one_thread.in_helper, task)
+    return _helpers(os.getpid(), cores() - 1).submit(copy_context().run, task)
 
 
 def _next(waiting: deque[_Item]) -> _Item | None:

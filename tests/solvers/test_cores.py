@@ -84,14 +84,27 @@ def overlapping_solves(limit):
         return [future.result() for future in list(map(pool.submit, (first, second)))]
 
 
-def test_the_limit_on_blas_holds_while_solves_overlap_and_is_then_lifted():
+@pytest.fixture
+def two_for_blas():
     with ThreadPoolExecutor(1) as pool:
         usual = pool.submit(threadpool_limits, 2, "blas").result()
-    try:
-        assert overlapping_solves(blas_threads) == [({1}, {2})] * 2
-    finally:
-        with usual:
-            pass
+    yield
+    with usual:
+        pass
+
+
+def test_the_limit_on_blas_holds_while_solves_overlap_and_is_then_lifted(two_for_blas):
+    assert overlapping_solves(blas_threads) == [({1}, {2})] * 2
+
+
+def test_a_helper_that_sets_the_limit_first_lifts_it_too(two_for_blas, monkeypatch):
+    """From threadpoolctl 3.8, no other thread can while the one that set it lives."""
+    monkeypatch.setattr(threads, "cores", lambda: 2)
+    threads._helpers.cache_clear()
+    begun = threading.Event()
+    inside = threads.meanwhile(lambda _: (begun.set(), blas_threads())[1], [0])
+    assert begun.wait(30)
+    assert (list(inside), blas_threads()) == ([{1}], {2})
 
 
 def test_a_blas_on_openmp_is_limited_in_each_thread(monkeypatch):
