@@ -5,6 +5,7 @@ may free what is still in use when that thread ends. So sparse factors are made 
 threads that last as long as the process: as many as have ever been factorising at once.
 """
 
+import atexit
 import os
 import threading
 import weakref
@@ -65,6 +66,8 @@ class _Owner:
         self._tasks = SimpleQueue[tuple[Callable[[], object], Future[object]]]()
         self._thread = threading.Thread(target=self._work, name="skrf_lens factors", daemon=True)
         self._thread.start()
+        # The interpreter must wait for factors that were dropped just before its end, too.
+        atexit.register(self.free, [])
 
     def submit(self, task: Callable[[], object]) -> Future[object]:
         done = Future[object]()

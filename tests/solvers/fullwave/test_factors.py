@@ -73,10 +73,12 @@ def test_no_other_module_factorises_by_itself():
     assert callers == ["factors.py"]
 
 
-def test_factors_that_are_kept_to_the_end_leave_the_exit_status_alone():
-    script = """
+@pytest.mark.parametrize("last", ["pass", "del kept"])
+def test_factors_that_last_to_the_end_leave_the_exit_status_alone(last):
+    script = f"""
 from test_factors import MATRIX, factors, here, in_a_pool
 kept = [maker(factors.SparseInverse, MATRIX, "NATURAL") for maker in (here, in_a_pool)]
+{last}
 """
     folder = Path(__file__).parent
     done = subprocess.run(
