@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import copy_context
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import TypeVar
 
 import numpy as np
@@ -114,14 +114,15 @@ def thread_map(
     helpers = min(cores(), len(items), most or len(items)) - 1 if worthwhile else 0
     if helpers < 1:
         return [function(item) for item in items]
-    waiting, results = deque(enumerate(items)), {}
+    # A busy helper's queue holds on to `work`, so both of these end empty.
+    waiting, results = deque(enumerate(partial(function, item) for item in items)), {}
 
     @one_thread()
     @sharing_cores()
     def work() -> None:
         try:
             while task := _next(waiting):
-                results[task[0]] = function(task[1])
+                results[task[0]] = task[1]()
         finally:  # After an error or Ctrl-C, nothing more is begun.
             waiting.clear()
 
@@ -133,7 +134,7 @@ def thread_map(
     for future in futures:
         if not future.cancel():
             future.result()
-    return [results[index] for index in range(len(items))]
+    return [results.pop(index) for index in range(len(items))]
 
 
 def meanwhile(

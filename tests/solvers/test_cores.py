@@ -1,8 +1,10 @@
 import math
 import threading
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
+import numpy as np
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
@@ -131,3 +133,17 @@ def test_work_done_meanwhile_gives_its_results_and_its_errors(count, monkeypatch
     assert list(threads.meanwhile(math.sqrt, [4, 9])) == [2, 3]
     with pytest.raises(ValueError):
         list(threads.meanwhile(math.sqrt, [4, -1]))
+
+
+def test_a_busy_helper_holds_on_to_nothing_of_the_work_that_it_missed(monkeypatch):
+    monkeypatch.setattr(threads, "cores", lambda: 2)
+    begun, done = threading.Event(), threading.Event()
+    busy = threads.meanwhile(lambda _: (begun.set(), done.wait(30))[1], [0])
+    assert begun.wait(30)
+    used = np.ones(2)
+    found = threads.thread_map(used.__mul__, [2, 3])
+    alive = [weakref.ref(array) for array in (used, *found)]
+    del used, found
+    held = [reference() is not None for reference in alive]
+    done.set()
+    assert (held, list(busy)) == ([False] * 3, [True])
