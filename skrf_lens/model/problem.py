@@ -189,6 +189,11 @@ class Problem:
         """Whether a gap of a wavelength along z lies between the feeds and all else."""
         return self.z_entry - self.feed_ring[2] >= C0 / self.design_frequency
 
+    @property
+    def has_series(self) -> bool:
+        """Whether one feed's body and the lens light each other by plane waves."""
+        return bool(self.linear.coupled(Coupling.BOUNCES)) and not self.needs_currents
+
     @cached_property
     def needs_currents(self) -> bool:
         """Whether bodies that are solved apart must light each other by their currents.

@@ -37,7 +37,7 @@ class Job:
 
     def one_by_one(self, frequencies: Real, tick: Tick | None = None) -> Iterator[Figures]:
         """The figures from a solve at each frequency. Full wave starts from the last few."""
-        recent: list[Snapshot] = []
+        recent: list[tuple[float, Complex]] = []
         grid = None
         lowest = LOWEST_FREQUENCY * self.problem.design_frequency
         solved = {"solved": True, "interpolation_error": 0.0} if self.method.interpolates else {}
@@ -47,14 +47,14 @@ class Job:
             guess = _extrapolated(recent, hertz) if frequencies.size > 3 else None
             solution = self._solve(hertz, guess, tick)
             if solution.state is not None and frequencies.size > 3:
-                recent = [*recent[-2:], self._snapshot(hertz, solution)]
+                recent = [*recent[-2:], (hertz, self._delays.smooth_state(hertz, solution.state))]
             yield self.figures(hertz, solution) | solved
 
     def snapshot(
         self, frequency: float, guess: Complex | None, tick: Tick | None = None
     ) -> Snapshot:
         """A full-wave solve for interpolation, from a guess at its `state`."""
-        return self._snapshot(frequency, self._solve(frequency, guess, tick))
+        return self._delays.snapshot(frequency, self._solve(frequency, guess, tick), self.ports)
 
     def figures(
         self, frequency: float, solution: Solution, band: tuple[float, float] | None = None
@@ -83,11 +83,12 @@ class Job:
             figures["field"] = [in_blocks(part, directions, 16) for part in parts]
         return figures
 
-    def _snapshot(self, frequency: float, solution: Solution) -> Snapshot:
-        return Delays(self.problem.linear).snapshot(frequency, solution, self.ports)
+    @property
+    def _delays(self) -> Delays:
+        return Delays(self.problem.linear)
 
     def _solve(self, frequency: float, guess: Complex | None, tick: Tick | None) -> Solution:
-        start = None if guess is None else Delays(self.problem.linear).guess(frequency, guess)
+        start = None if guess is None else self._delays.guess(frequency, guess)
         return self.method.solve(self.problem, frequency, tick, start, self.ports)
 
 
@@ -95,13 +96,14 @@ def _ludwig(far_field: FarField, directions: Real) -> Complex:
     return np.column_stack(ludwig3(far_field(directions), directions))
 
 
-def _extrapolated(recent: Sequence[Snapshot], frequency: float) -> Complex | None:
-    """The state at `frequency` by Lagrange's polynomial through the recent solves near it."""
-    near = [x for x in recent if abs(x.frequency / frequency - 1) < _WIDEST_STEP * len(recent)]
-    states = [x.state for x in near if x.state is not None]
-    if not states:
+def _extrapolated(recent: Sequence[tuple[float, Complex]], frequency: float) -> Complex | None:
+    """The state at `frequency` by Lagrange's polynomial through the recent states near it."""
+    near = [x for x in recent if abs(x[0] / frequency - 1) < _WIDEST_STEP * len(recent)]
+    if not near:
         return None
-    nodes = np.array([x.frequency for x in near])
+    # A kept solution may have the last port's row too.
+    rows = min(len(state) for _, state in near)
+    nodes, states = np.array([at for at, _ in near]), [state[:rows] for _, state in near]
     weights = [
         np.prod((frequency - nodes[nodes != at]) / (at - nodes[nodes != at])) for at in nodes
     ]

@@ -124,7 +124,7 @@ def test_edges_whose_slopes_fail_their_check_are_solved_instead():
         solved.extend(sets)
         return [[0.0]]
 
-    assert along_slopes(cause, drawn, flat, iter([slopes])) is None
-    assert not along_slopes(cause, drawn, flat, iter([0 * slopes])).any()
+    assert along_slopes(cause, drawn, flat, slopes) is None
+    assert not along_slopes(cause, drawn, flat, 0 * slopes).any()
     assert not np.any(np.array(solved)[:, cause.common :])
     assert is_linear(cause, 1e-4) and not is_linear(cause, 1e-3)

@@ -43,22 +43,24 @@ class TrialFigures:
 
     def solved(self, built: Problem) -> tuple[Complex, Figures]:
         """The vector, and the figures that it came from."""
-        vector, found, state = self._solved(built)
-        self._starts.setdefault(built.symmetries(), state)
-        return vector, found
+        return self.each(lambda problem: problem, [built], in_threads=False)[0]
 
-    def vectors(self, build: Callable[[Any], Problem], given: list[Any], in_threads: bool) -> Any:
-        """Of several antennas. None starts from another, so that their order changes nothing."""
+    def each(
+        self, build: Callable[[Any], Problem], given: list[Any], in_threads: bool
+    ) -> list[tuple[Complex, Figures]]:
+        """`solved` for several. None starts from another, so that their order changes nothing."""
+        states: dict[int, tuple[tuple[bool, bool], Complex | None]] = {}
 
-        def one(errors: Any) -> tuple[Complex, tuple[bool, bool], Complex | None]:
-            vector, _, state = self._solved(built := build(errors))
-            planes = built.symmetries()
-            return vector, planes, None if planes in self._starts else state
+        def one(number: int) -> tuple[Complex, Figures]:
+            vector, found, state = self._solved(built := build(given[number]))
+            if built.symmetries() not in self._starts:
+                states[number] = built.symmetries(), state
+            return vector, found
 
-        found = thread_map(one, given, in_threads)
-        for _, planes, state in found:
-            self._starts.setdefault(planes, state)
-        return [vector for vector, _, _ in found]
+        results = thread_map(one, range(len(given)), in_threads)
+        for number in sorted(states):
+            self._starts.setdefault(*states[number])
+        return results
 
     def _solved(self, built: Problem) -> tuple[Complex, Figures, Complex | None]:
         solution = self.method.unchecked(built, self.hertz, self._starts.get(built.symmetries()))

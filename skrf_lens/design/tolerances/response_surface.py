@@ -10,7 +10,7 @@ random sets are solved in antithetic pairs, which the trials take in turn.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
@@ -43,7 +43,7 @@ def is_linear(cause: Cause, std: float) -> bool:
     return WORST_CASE * std <= _LINEAR * min(cause.radian)
 
 
-def along_slopes(cause: Cause, drawn: Real, at: Solve, slopes: Iterator[Complex]) -> Complex | None:
+def along_slopes(cause: Cause, drawn: Real, at: Solve, slopes: Complex) -> Complex | None:
     """As `changes_of`, if a solve of the farthest trial bears out the `slopes`.
 
     That solve has the common errors alone. Edges that were in line and no longer are would lie
@@ -52,8 +52,8 @@ def along_slopes(cause: Cause, drawn: Real, at: Solve, slopes: Iterator[Complex]
     errors = np.array([cause.mirrored(x) for x in drawn])
     common = errors * (np.arange(errors.shape[1]) < cause.common)
     farthest = common[np.abs(common).sum(axis=1).argmax()]
-    solved, found = at([farthest])[0][0], next(slopes)
-    return errors @ found if abs(solved - farthest @ found[:, 0]) < FORETOLD else None
+    miss = at([farthest])[0][0] - farthest @ slopes[:, 0]
+    return errors @ slopes if abs(miss) < FORETOLD else None
 
 
 def changes_of(cause: Cause, std: float, drawn: Real, at: Solve) -> Complex:
@@ -97,19 +97,21 @@ def _of_common(cause: Cause, radians: Real, drawn: Real, at: Solve) -> Complex:
     aside = np.sum(np.delete(phases, rippling, axis=1) ** 2, axis=1) / 2
     if swing / 2 * np.abs(np.sin(phases[:, rippling] / 2) * aside).max() < FORETOLD:
         return added
-    paired = _in_pairs(cause, at, curves, reach / WORST_CASE, drawn)
+    paired = _in_pairs(cause, at, curves, rippling, reach / WORST_CASE, drawn)
     added = added + paired
     if _MISS_OF_PAIRS * np.abs(paired.reshape(len(drawn), -1)[:, 0]).max() < FORETOLD:
         return added
     return added + interpolated(points, cause.even, lambda some: at([*drawn[some]]) - added[some])
 
 
-def _in_pairs(cause: Cause, at: Solve, curves: list[_Curve], radians: Real, drawn: Real) -> Complex:
-    """What the error that ripples and each other one do together, beyond their own `curves`.
+def _in_pairs(
+    cause: Cause, at: Solve, curves: list[_Curve], rippling: int, radians: Real, drawn: Real
+) -> Complex:
+    """What the `rippling` error and each other one do together, beyond their own `curves`.
 
     That is a sinusoid in the first, and a parabola in the second.
     """
-    rippling, units, far = int(radians.argmax()), np.eye(drawn.shape[1]), _SIZES[_WAVY][1]
+    units, far = np.eye(drawn.shape[1]), _SIZES[_WAVY][1]
     sides = [
         (other, size)
         for other in range(cause.common)

@@ -243,21 +243,21 @@ class Trials:
             in_threads = self.full_wave and FullWave(8).fits_on_each_core(self.problem, hertz)
 
             def at(name: str, sets: list[Real]) -> list[Complex]:
-                found = figures.vectors(lambda errors: built({name: errors}), sets, in_threads)
-                return [vector - nominal for vector in found]
+                found = figures.each(lambda errors: built({name: errors}), sets, in_threads)
+                return [vector - nominal for vector, _ in found]
+
+            def by_slopes(name: str) -> Complex | None:
+                slopes = slopes_of(figures, as_designed, active[name], stds[name])
+                return along_slopes(active[name], drawn[name], partial(at, name), slopes)
 
             def of_cause(name: str) -> Complex:
-                cause, solve = active[name], partial(at, name)
-                found = along_slopes(cause, drawn[name], solve, slopes) if name in linear else None
-                return changes_of(cause, stds[name], drawn[name], solve) if found is None else found
+                if name in linear and (found := next(sloped)) is not None:
+                    return found
+                return changes_of(active[name], stds[name], drawn[name], partial(at, name))
 
             linear = [name for name, x in active.items() if x.own and is_linear(x, stds[name])]
             linear *= self.full_wave and has_slopes(self.problem)
-            slopes = meanwhile(
-                lambda name: slopes_of(figures, as_designed, active[name], stds[name]),
-                linear,
-                in_threads,
-            )
+            sloped = meanwhile(by_slopes, linear, in_threads)
             return {name: of_cause(name) for name in sorted(active, key=linear.__contains__)}
 
         vectors = np.tile(nominal, (1 + self.count, 1))

@@ -47,11 +47,15 @@ class LinearLens(Protocol[_State]):
 
 @dataclass(frozen=True, eq=False)
 class Bounced(Generic[_State]):
-    """The lens's `solution` with every bounce in it, and what the feed's body scatters."""
+    """The lens's `solution` with every bounce in it, and what the feed's body scatters.
+
+    With a `series` comes the lens's solution for the `first_bounce` that it had to be solved for.
+    """
 
     solution: _State
     from_feed: Beam | None = None
     series: Series | None = None
+    first_bounce: _State | None = None
 
     def far_field(self, lens: LinearLens[_State]) -> FarField:
         """All that the lens and the feed's body scatter."""
@@ -118,20 +122,25 @@ class _Sum(NamedTuple):
     from_feed: Beam
     trips: list[_Trip]
     ratio: complex
+    first_bounce: Any
 
 
 class Bounces(Generic[_State]):
     """For a problem with one port.
 
     They end when the wave that no trip has answered is `tolerance` times as strong as the first.
-    `first_step` is the lens's solution for the first bounce of the feed's beam. It is a guess until
-    `of_ports` has found it.
+    `guess` is at the `first_bounce` of the feed's beam.
     """
 
     def __init__(
-        self, problem: Problem, frequency: float, lens: LinearLens[_State], tolerance: float
+        self,
+        problem: Problem,
+        frequency: float,
+        lens: LinearLens[_State],
+        tolerance: float,
+        guess: _State | None = None,
     ) -> None:
-        self._problem, self._frequency = problem, frequency
+        self._problem, self._frequency, self._guess = problem, frequency, guess
         self._lens, self._tolerance = lens, tolerance
         self._k, self._beam = problem.wavenumber(frequency), problem.beam(frequency)
         self._symmetries, self._gap = problem.symmetries(), PlaneGap(problem, frequency)
@@ -140,7 +149,6 @@ class Bounces(Generic[_State]):
         self._points = points * [*shape.sides, 0] / 2 + [0, 0, (shape.z_entry + shape.z_exit) / 2]
         # Those of the feed's own beam, from which every later wave starts.
         self._trips: list[_Trip] = []
-        self.first_step: _State | None = None
 
     def __call__(self, solution: Any, incident: IncidentWaves | None = None) -> Bounced[_State]:
         """From the lens's `solution` for the feed's beam, or for waves that fall on both."""
@@ -174,7 +182,8 @@ class Bounces(Generic[_State]):
                 back = self._summed(solutions[1], other, port, for_s=True).from_feed.far_field
                 added[:, 1] = [self._received(waves, back) for waves in (cast, other)]
             series = Series(added, (alone, of_steps, of_feed), found.ratio)
-        return s + added, [Bounced(solutions[0] + found.steps, found.from_feed, series)]
+        whole = solutions[0] + found.steps
+        return s + added, [Bounced(whole, found.from_feed, series, found.first_bounce)]
 
     def _summed(
         self,
@@ -205,9 +214,8 @@ class Bounces(Generic[_State]):
                 break
             if made == MOST_TRIPS:
                 raise undamped(self._frequency, size / first)
-            error, is_first = min(allowed, size / 2), own and not made
-            step = self._lens.response(new, error / size, self.first_step if is_first else None)
-            self.first_step = step if is_first else self.first_step
+            error = min(allowed, size / 2)
+            step = self._lens.response(new, error / size, self._guess if own and not made else None)
             beam, answer = self._answer(self._on_feed(step))
             trips.append(self._trip(step, beam, new, answer, error))
         ratio = 0j
@@ -215,10 +223,11 @@ class Bounces(Generic[_State]):
             whole = new.weights + sum(map(mul, shares, (x.wave for x in trips)))
             along = np.vdot(wanted, self._probed(sent._replace(weights=whole)))
             ratio = complex(1 - np.vdot(wanted, wanted) / along) if along else 0j
-        steps = sum(map(mul, (x.step for x in trips), shares), solution * 0)
+        nothing = solution * 0
+        steps = sum(map(mul, (x.step for x in trips), shares), nothing)
         beams = [from_feed, *(trip.from_feed for trip in trips)]
         scattered = self._problem.port.all_scattered(beams, np.append(1, shares))
-        return _Sum(steps, scattered, trips, ratio)
+        return _Sum(steps, scattered, trips, ratio, trips[-made].step if made else nothing)
 
     def _on_feed(self, solution: _State, incident: IncidentWaves | None = None) -> IncidentWaves:
         return self._gap.backward(self._lens.far_field(solution)).joined(incident)

@@ -31,7 +31,8 @@ def checked(problem: Problem, frequency: float, found: Solution) -> Solution:
             return _balance(problem, frequency, number, found, toward, weights, float(lost))
 
         balances = thread_map(balance, range(count))
-    symmetric = np.tril(s) + np.tril(s, -1).T
+    symmetric = _symmetric(s)
+    series = found.series and found.series._replace(s=_symmetric(found.series.s))
     # Beams with no body overlap, so that only each by itself is bound to be passive.
     pairs = [symmetric[np.ix_([n, -1], [n, -1])] for n in range(count)]
     checks = {
@@ -39,7 +40,11 @@ def checked(problem: Problem, frequency: float, found: Solution) -> Solution:
         "returned": float(returned(np.array([symmetric] if takes_in.all() else pairs)).max()),
         "reciprocity_error": float(np.abs(np.tril(s - s.T, -1)).max()),
     }
-    return replace(found, s=symmetric, diagnostics=found.diagnostics | checks)
+    return replace(found, s=symmetric, series=series, diagnostics=found.diagnostics | checks)
+
+
+def _symmetric(s: Complex) -> Complex:
+    return np.tril(s) + np.tril(s, -1).T
 
 
 def returned(s: Complex) -> Real:

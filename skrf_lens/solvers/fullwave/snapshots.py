@@ -14,7 +14,6 @@ from typing import Any
 
 import numpy as np
 
-from ...model.ports import Coupling
 from ...model.problem import Problem
 from ...numerics.arrays import Complex, Real, single
 from ...numerics.polarization import from_sines, unit_vectors
@@ -63,8 +62,7 @@ class Delays:
     @cached_property
     def _trips(self) -> Real:
         """What each term of S adds to its path: nothing, and for any `Series` a round trip."""
-        has_series = self.problem.coupled(Coupling.BOUNCES) and not self.problem.needs_currents
-        return np.array([0, 2 * self._ports[0]] if has_series else [0])
+        return np.array([0, 2 * self._ports[0]] if self.problem.has_series else [0])
 
     def of_s(self) -> Real:
         return np.add.outer(self._trips, np.add.outer(self._ports, self._ports))
@@ -88,8 +86,12 @@ class Delays:
     def smoothing_of_s(self, frequency: float, ratio: complex) -> Complex:
         return np.array([self.smoothing(frequency, ratio, *x) for x in enumerate(self.of_s())])
 
+    def smooth_state(self, frequency: float, state: Complex) -> Complex:
+        """A solver's state with its delays taken out."""
+        return state * self._of_state(frequency, state)
+
     def guess(self, frequency: float, state: Complex) -> Complex:
-        """A snapshot's kind of state, as the solver wants it at `frequency`."""
+        """A `smooth_state`, as the solver wants it at `frequency`."""
         return state * self._of_state(frequency, state).conj()
 
     def _of_state(self, frequency: float, state: Complex) -> Complex:
@@ -102,8 +104,7 @@ class Delays:
         scattered: tuple[tuple[Any, ...], ...] = tuple((x.scattered,) for x in solution.beams)
         parts: list[tuple[Any, Any, Any]] = []
         if series := solution.series:
-            added = np.tril(series.s) + np.tril(series.s, -1).T
-            s, scattered = np.array([solution.s - added, added]), (series.fields,)
+            s, scattered = np.array([solution.s - series.s, series.s]), (series.fields,)
             ratio = complex(series.ratio * self.advance(frequency, self._trips[1]))
             # The beam goes as 1 + size / (1 - ratio), if the first bounce is like the rest.
             size = np.clip(abs(ratio), *_RATIOS)
@@ -114,7 +115,7 @@ class Delays:
         parts += [self._probed(frequency, ratio, *numbered) for numbered in enumerate(scattered)]
         probe, levels, tolerances = map(np.concatenate, zip(*parts, strict=True))
         if state is not None:
-            state = (state * self._of_state(frequency, state))[: bool(series) + sides]
+            state = self.smooth_state(frequency, state[: bool(series) + sides])
         return Snapshot(
             frequency, probe, levels, tolerances, state, s, scattered, ratio, solution.diagnostics
         )

@@ -133,14 +133,14 @@ class KeptFullWave(FullWave):
     ) -> Solution:
         if not math.isclose(frequency, problem.design_frequency, rel_tol=1e-12):
             return super().solve(problem, frequency, tick, guess, ports)
-        kept = self._found(problem, frequency)
+        kept = self._kept.get(key := _key(problem, frequency))
         if kept is None or (ports == 2 and np.isnan(kept.s).any()):
             kept = super().solve(problem, frequency, tick, kept.state if kept else guess, ports)
-            self._kept[digest(problem, round(float(frequency), 2))] = kept
+            self._kept[key] = kept
         return kept
 
     def solve_near(self, problem: Problem, frequency: float, tick: Tick | None) -> Solution:
-        kept = self._found(problem, frequency)
+        kept = self._kept.get(_key(problem, frequency))
         if kept and kept.beams[0].near_field:
             return kept
         return super().solve_near(problem, frequency, tick)
@@ -148,10 +148,12 @@ class KeptFullWave(FullWave):
     def unchecked(
         self, problem: Problem, frequency: float, guess: Complex | None = None
     ) -> Solution:
-        return self._found(problem, frequency) or super().unchecked(problem, frequency, guess)
+        kept = self._kept.get(_key(problem, frequency))
+        return kept or super().unchecked(problem, frequency, guess)
 
-    def _found(self, problem: Problem, frequency: float) -> Solution | None:
-        return self._kept.get(digest(problem, round(float(frequency), 2)))
+
+def _key(problem: Problem, frequency: float) -> Hashable:
+    return digest(problem, round(float(frequency), 2))
 
 
 def _or_rays(problem: Problem, before: str, after: str = "") -> str:

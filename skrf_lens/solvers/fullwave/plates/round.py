@@ -9,7 +9,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from ....model.ports import Coupling
 from ....model.problem import Problem
 from ....model.shapes import PlateStack
 from ....numerics.arrays import Complex, Real
@@ -92,15 +91,16 @@ class RoundModel:
         near: bool = False,
     ) -> Solution:
         problem, system = self.problem, self._system()
-        beams, bounces = self._feeds(system, self.tolerance)
+        first_bounce = None
+        if problem.has_series and guess is not None:
+            first_bounce, guess = guess[0], guess[1:]
+        beams, bounces = self._feeds(system, self.tolerance, first_bounce)
         port = (RectangularPort if problem.shape.ends else RoundPort)(problem, self.k)
         lit = thread_map(system.beam_voltages, on_the_lens(problem, self.frequency, beams))
         voltages = np.array([*lit, system.voltages(port.incoming)])
         count, waves = len(beams), port.waves
         sides = count + ports - 1
         tolerances = self.tolerance * np.append(np.ones(count), _SECOND_PORT_SLACK)
-        if isinstance(bounces, Bounces) and guess is not None:
-            bounces.first_step, guess = guess[0], guess[1:]
         result = system.solve(voltages[:sides], tolerances[:sides], guess, tick)
         s = np.full((count + 1, count + 1), np.nan, dtype=complex)
         s[-1, :-1] = s[:-1, -1] = system.coupling * result.solution[:count] @ voltages[-1]
@@ -110,11 +110,8 @@ class RoundModel:
         if bounces:
             s, found = bounces.of_ports(s, result.solution, waves)
         state = result.solution
-        if isinstance(bounces, Bounces):
-            step = bounces.first_step
-            if step is None or step.shape != state[0].shape:
-                step = np.zeros_like(state[0])
-            state = np.vstack([step, state])
+        if found[0].first_bounce is not None:
+            state = np.vstack([found[0].first_bounce, state])
         diagnostics = {
             "cells_per_wavelength": C0 / self.frequency / self.grid.step,
             "unknowns": voltages.shape[1],
@@ -171,23 +168,23 @@ class RoundModel:
         return _small_system(_small_mesh(self.grid), self.k, self.padding)
 
     def _feeds(
-        self, system: RoundSystem, tolerance: float
+        self, system: RoundSystem, tolerance: float, first_bounce: Complex | None = None
     ) -> tuple[list[Beam], Bounces[Complex] | Cluster | None]:
         """The ports' beams, and what sums their bodies' bounces."""
         problem, frequency = self.problem, self.frequency
         if not problem.needs_currents:
-            return [x.beam(frequency) for x in problem.ports], self._bounces(system, tolerance)
+            bounces = self._bounces(system, tolerance, first_bounce)
+            return [x.beam(frequency) for x in problem.ports], bounces
         cluster = Cluster(problem, frequency, _lit_edges(problem))
         gap = PlaneWaveGap(problem, frequency, system, system.sides_in_threads)
         return cluster.beams, cluster.facing(system, gap, tolerance)
 
-    def _bounces(self, system: RoundSystem, tolerance: float) -> Bounces[Complex] | None:
-        problem = self.problem
-        return (
-            Bounces(problem, self.frequency, system, tolerance)
-            if problem.coupled(Coupling.BOUNCES)
-            else None
-        )
+    def _bounces(
+        self, system: RoundSystem, tolerance: float, guess: Complex | None = None
+    ) -> Bounces[Complex] | None:
+        if not self.problem.has_series:
+            return None
+        return Bounces(self.problem, self.frequency, system, tolerance, guess)
 
 
 def _near_field(system: RoundSystem, bounced: Bounced[Complex]) -> Callable[[Real], Complex]:
