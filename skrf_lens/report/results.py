@@ -1,8 +1,8 @@
 """What a report shows. All of it is of one antenna by one method, so that its figures agree."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,7 +33,7 @@ from ..solvers.method import Method
 from ..solvers.methods import METHODS, choose_method
 from ..solvers.narration import Say, rough
 from ..solvers.rays.solver import Rays
-from ..solvers.threads import thread_map
+from ..solvers.threads import meanwhile
 from .feeds import Crossover, crossovers
 from .stages import Stage, solved_stages
 
@@ -244,39 +244,52 @@ class _Solving:
         return solving(antenna, method or self.kept)
 
     def study(self, results: Results) -> xr.Dataset | None:
-        """The spread about the gain that leads the page.
+        """The spread about the gain that leads the page."""
+        if (method := self._study_method(results.at_design.method)) is None:
+            if self.has_study:
+                self.notes.append(
+                    f"Tolerances would take about {rough(self._study_seconds())}, and are left "
+                    'out. For them, put method = "fullwave" in [tolerances].'
+                )
+            return None
+        # The share that passes is given only for the antenna that was judged, by the same method.
+        judged = self.fine if method == self.fine.method else None
+        if method != FullWave.name:
+            self.say(f"Solving the tolerances by {METHOD_NAMES[method]}")
+        elif (study := self._study_by_full_wave(judged)) is not None:
+            return _about(results, _marked(study, AS_BUILT) if self.mounted else study)
+        else:
+            method, judged = self.tolerances.get("method", "auto"), None
+        study = self.design.model.study(self.bare, judged, **self.tolerances | {"method": method})
+        return _about(results, _marked(study, BARE) if self.mounted else study)
 
-        It is found as that gain was, unless the design names a method, or full wave is slow and
-        rays leave out nothing that bounces.
+    def _study_method(self, of_gain: str) -> str | None:
+        """That `of_gain`, unless the design names one, or full wave is slow and rays leave out
+        nothing that bounces.
         """
         if not self.has_study:
             return None
-        given = dict(self.tolerances)
-        method = asked = given.pop("method", "auto")
-        band = self.design.model
-        if method == "auto":
-            method = results.at_design.method
-            if method == FullWave.name:
-                seconds = _STUDY_SOLVES * self.seconds(self.antenna)
-                plain = self.has_rays and not (self.bare.model.feed_bodies or band.requirements)
-                method = Rays.name if plain and seconds > _PATIENCE["study"] else method
-                if len(self.bare.model.feed_bodies) > 1 and seconds > _PATIENCE["sweep"]:
-                    self.notes.append(
-                        f"Tolerances would take about {rough(seconds)}, and are left out. "
-                        'For them, put method = "fullwave" in [tolerances].'
-                    )
-                    return None
-        self.say(f"Solving the tolerances by {METHOD_NAMES[method]}")
-        # The share that passes is given only for the antenna that was judged, by the same method.
-        judged = self.fine if method == self.fine.method else None
-        if method == FullWave.name:
-            # Full wave takes smaller errors than rays, and may not take the mount out of size.
-            with suppress(LensError):
-                study = band.study(self.antenna, judged, **given, method=self.kept)
-                return _about(results, _marked(study, AS_BUILT) if self.mounted else study)
-            method, judged = asked, None
-        study = band.study(self.bare, judged, **given, method=method)
-        return _about(results, _marked(study, BARE) if self.mounted else study)
+        if (asked := self.tolerances.get("method", "auto")) != "auto":
+            return asked
+        if of_gain != FullWave.name:
+            return of_gain
+        seconds, bodies = self._study_seconds(), self.bare.model.feed_bodies
+        if len(bodies) > 1 and seconds > _PATIENCE["sweep"]:
+            return None
+        plain = self.has_rays and not (bodies or self.design.model.requirements)
+        return Rays.name if plain and seconds > _PATIENCE["study"] else of_gain
+
+    def _study_seconds(self) -> float:
+        return _STUDY_SOLVES * self.seconds(self.antenna)
+
+    def _study_by_full_wave(self, judged: xr.Dataset | None) -> xr.Dataset | None:
+        """Full wave takes smaller errors than rays, and may not take the mount out of size."""
+        self.say(f"Solving the tolerances by {FullWave.title}")
+        given = self.tolerances | {"method": self.kept}
+        try:
+            return self.design.model.study(self.antenna, judged, **given)
+        except LensError:
+            return None
 
     def start(self, results: Results) -> Results | None:
         """The lens that this one was shaped from, before the same feed and in its own mount."""
@@ -290,7 +303,7 @@ class _Solving:
                 start = as_built(start, self.design.mount, self.design.lattice)
             return Results(
                 antenna=start,
-                sweep=self._beside(start, self.kept),
+                sweep=self._beside(start, self.kept, beam_shape=True),
                 at_design=self.at_design(start),
                 pattern=self._like(results.pattern, start),
             )
@@ -332,30 +345,26 @@ class _Solving:
         solve, sweep_work, rest = self.work()
         bare_work, self.say.closing = self.mounted * sweep_work / 2, _DRAWING
         self.say.expect(solve * (1 + self.mounted * _STAGE_SOLVES), sweep_work + bare_work + rest)
-        stages, antenna, band = self.stages(), self.antenna, self.design.model.hertz
+        stages, antenna, band = self.stages(), self.antenna, self.design.model
         quick = self.mounted and self._is_quick(antenna)
         self.say.expect(sweep_work + bare_work * quick, rest + bare_work * (not quick))
         how = "by full wave" + f", {AS_BUILT}" * self.mounted
-
-        def shown() -> Any:
-            self.say(f"Sweeping {band.size} frequencies {how}")
-            return self._shown_sweep(self.kept)
-
-        def beside() -> Any:
-            """The bare lens's sweeps."""
-            of_bare = by_rays = None
-            if self.mounted:
-                self.say("Sweeping the bare lens by full wave")
-                if not quick:
-                    self.say.expect(bare_work, rest)
-                of_bare = self._beside(self.bare, self.kept)
-            if self.has_rays:
-                self.say("Finding the loss budget by rays")
-                by_rays = self._beside(self.bare, Rays())
-            return of_bare, by_rays
-
-        sweep, (of_bare, by_rays) = thread_map(lambda task: task(), [shown, beside], quick)
+        self.say(f"Sweeping {band.hertz.size} frequencies {how}")
+        if quick:  # Both sweeps would wait for the feed's own.
+            antenna.model.over(band.hertz)
+        shown = meanwhile(partial(self._sweep, antenna, self.kept), [band.finely], quick)
+        if self.mounted:
+            self.say("Sweeping the bare lens by full wave")
+            if not quick:
+                self.say.expect(bare_work, rest)
+            of_bare = self._beside(self.bare, self.kept, beam_shape=True)
+        if self.has_rays:
+            self.say("Finding the loss budget by rays")
+            by_rays = self._beside(self.bare, Rays(), beam_shape=False)
         self.say.expect(rest)
+        if quick and self._study_method(FullWave.name) == FullWave.name:
+            self._study_by_full_wave(None)  # Its solves are remembered.
+        sweep = self._shown(next(shown))
         point, pattern = self._point(antenna, self.kept)
         results = Results(
             antenna=antenna,
@@ -405,7 +414,7 @@ class _Solving:
         pattern = pattern.drop_sel(phi=_DIAGONAL, errors="ignore") if points else pattern
         return Results(
             antenna=antenna,
-            sweep=self._shown_sweep(Rays.name),
+            sweep=self._shown(self._sweep(antenna, Rays.name, self.design.model.finely)),
             at_design=point,
             pattern=pattern,
             checks=checks,
@@ -413,10 +422,9 @@ class _Solving:
             budget=point,
         )
 
-    def _shown_sweep(self, method: str | Method) -> xr.Dataset:
-        band = self.design.model
-        self.fine = self._sweep(self.antenna, method, band.finely)
-        return self.fine.isel(frequency=np.isin(band.finely, band.hertz))
+    def _shown(self, fine: xr.Dataset) -> xr.Dataset:
+        band, self.fine = self.design.model, fine
+        return fine.isel(frequency=np.isin(band.finely, band.hertz))
 
     def _sweep(
         self, antenna: LensAntenna, method: str | Method, hertz: Real, **options: Any
@@ -424,10 +432,9 @@ class _Solving:
         band, frequency = self.design.model, units.quantity(hertz, "hertz")
         return solving(antenna, method).sweep(frequency, **band.keywords(band.network), **options)
 
-    def _beside(self, antenna: LensAntenna, method: Method) -> xr.Dataset:
-        """A sweep that is only drawn beside the one that is shown. Rays give it only their loss."""
-        hertz, is_drawn = self.design.model.hertz, method.name != Rays.name
-        return self._sweep(antenna, method, hertz, ports=1, beam_shape=is_drawn)
+    def _beside(self, antenna: LensAntenna, method: Method, beam_shape: bool) -> xr.Dataset:
+        """A sweep that only goes beside the one that is shown, and so needs no S22."""
+        return self._sweep(antenna, method, self.design.model.hertz, ports=1, beam_shape=beam_shape)
 
     def _checks(self, antenna: LensAntenna, points: int | None) -> xr.Dataset | None:
         if not points:
