@@ -11,7 +11,7 @@ import threading
 import weakref
 from collections.abc import Callable
 from concurrent.futures import Future
-from functools import lru_cache, partial
+from functools import lru_cache
 from queue import SimpleQueue
 from typing import Any
 
@@ -31,12 +31,12 @@ def solved_by_lu(factors: tuple, sides: Complex, transposed: bool = False) -> Co
 class SparseInverse:
     """The solver of a complex symmetric matrix, without pivoting.
 
-    A fork leaves the threads behind, so the new process factorises the matrix again.
+    A fork leaves the threads behind, so the new process makes the `matrix` and its factors again.
     """
 
-    def __init__(self, matrix: Any, ordering: str, **options: Any) -> None:
+    def __init__(self, matrix: Callable[[], Any], ordering: str, **options: Any) -> None:
         symmetric = {"SymmetricMode": True}
-        self._splu = partial(splu, matrix, ordering, 0.0, options=symmetric, **options)
+        self._splu = lambda: splu(matrix(), ordering, 0.0, options=symmetric, **options)
         self._factorise()
 
     def __call__(self, side: Complex) -> Complex:

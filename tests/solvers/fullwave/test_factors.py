@@ -41,7 +41,7 @@ def test_factors_are_freed_by_the_living_thread_that_made_them(monkeypatch, make
             freed.set()
 
     monkeypatch.setattr(factors, "splu", Watched)
-    cache = [maker(factors.SparseInverse, MATRIX, "NATURAL")]
+    cache = [maker(factors.SparseInverse, MATRIX.copy, "NATURAL")]
     assert cache[0](np.array([3, 0j])) == pytest.approx([1, -1j]) and not freed.is_set()
     assert threads[0].is_alive()
     dropper(cache.clear)
@@ -49,14 +49,14 @@ def test_factors_are_freed_by_the_living_thread_that_made_them(monkeypatch, make
 
 
 def test_new_pools_add_no_threads():
-    kept = [in_a_pool(factors.SparseInverse, MATRIX, "NATURAL")]
+    kept = [in_a_pool(factors.SparseInverse, MATRIX.copy, "NATURAL")]
     before = threading.active_count()
-    kept += [in_a_pool(factors.SparseInverse, MATRIX, "NATURAL") for _ in range(20)]
+    kept += [in_a_pool(factors.SparseInverse, MATRIX.copy, "NATURAL") for _ in range(20)]
     assert threading.active_count() <= before
 
 
 def test_a_forked_process_makes_its_own_factors(monkeypatch):
-    inverse = factors.SparseInverse(MATRIX, "NATURAL")
+    inverse = factors.SparseInverse(MATRIX.copy, "NATURAL")
     inverse._held = None
     monkeypatch.setattr(factors, "os", SimpleNamespace(getpid=lambda: -1))
     assert inverse(np.array([3, 0j])) == pytest.approx([1, -1j])
@@ -64,7 +64,7 @@ def test_a_forked_process_makes_its_own_factors(monkeypatch):
 
 def test_a_failure_reaches_the_caller():
     with pytest.raises(RuntimeError, match="singular"):
-        factors.SparseInverse(sparse.csc_array([[1, 1j], [1j, -1]]), "NATURAL")
+        factors.SparseInverse(sparse.csc_array([[1, 1j], [1j, -1]]).copy, "NATURAL")
 
 
 def test_no_other_module_factorises_by_itself():
@@ -77,7 +77,7 @@ def test_no_other_module_factorises_by_itself():
 def test_factors_that_last_to_the_end_leave_the_exit_status_alone(last):
     script = f"""
 from test_factors import MATRIX, factors, here, in_a_pool
-kept = [maker(factors.SparseInverse, MATRIX, "NATURAL") for maker in (here, in_a_pool)]
+kept = [maker(factors.SparseInverse, MATRIX.copy, "NATURAL") for maker in (here, in_a_pool)]
 {last}
 """
     folder = Path(__file__).parent

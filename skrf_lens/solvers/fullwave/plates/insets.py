@@ -51,7 +51,7 @@ class Insets:
         distance = np.abs(away)
         least = np.full(math.prod(size), reach)
         np.minimum.at(least, sites, distance)
-        self._sign = np.array([np.where(_inside(o, y, z), 1.0, -1.0) for o in rim.outlines])
+        self._sign = np.array([np.where(_inside(o, y, z), 1, -1) for o in rim.outlines], np.int8)
         self.values = self._sign * least.reshape(size)
         nearest = np.flatnonzero(distance == least[sites])
         self._nearest = sites[nearest], side[nearest], share[nearest], away[nearest]

@@ -6,10 +6,12 @@ plates and carries the guided waves. The second solves the local operator on eac
 outline, which is what keeps the count of iterations the same on every grid.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 
-from ....numerics.arrays import Complex, Integer, Real
+from ....numerics.arrays import Complex, Integer, Real, single
 from ...threads import thread_map
 from ..factors import SparseInverse
 from ..krylov import Map
@@ -22,6 +24,8 @@ from .stack_inverse import PLATE_LOSS, LayerInverse, StackInverse
 _LOCAL_GREEN = 0.6
 # The field that fringes around an edge makes a plate act wider, by this share of the pitch.
 _FRINGE = 0.2
+# In radians a cell. On finer grids, factors in single precision cost iterations.
+_LEAST_FOR_SINGLE = 0.3
 
 
 class Preconditioner:
@@ -42,15 +46,16 @@ class Preconditioner:
         self._to_currents = (sparse.diags_array(self._admittance) @ self._divergence.T).tocsr()
         # By the Woodbury identity only a five-point problem for the charges needs factoring. It
         # falls apart by plates, which are dealt out to the threads, and by sum and difference.
-        laplacian = self._divergence @ self._to_currents
-        matrix = sparse.diags_array(inverse_diagonal(mesh.charges)) + laplacian
+        of_charges = inverse_diagonal(mesh.charges)
+        of_charges = single(of_charges) if operator.kh > _LEAST_FOR_SINGLE else of_charges
         plates = np.concatenate([np.nonzero(layer.where)[0] for layer in mesh.charges])
         groups = plates % (2 if self._in_threads else 1)
         self._cells = [np.flatnonzero(groups == group) for group in np.unique(groups)]
 
         def factored(cells: Integer) -> Map:
-            block = (matrix.tocsr()[cells][:, cells] if self._in_threads else matrix).tocsc()
-            return SparseInverse(block, "MMD_AT_PLUS_A", relax=1, panel_size=4)
+            parts = self._divergence, self._admittance, of_charges
+            matrix = partial(_five_point, *parts, cells)
+            return SparseInverse(matrix, "MMD_AT_PLUS_A", relax=1, panel_size=4)
 
         self._solvers = thread_map(factored, self._cells, self._in_threads)
 
@@ -74,6 +79,14 @@ class Preconditioner:
         potential = self._divergence @ currents
         thread_map(along, range(len(self._cells)), self._in_threads)
         return np.append(currents - self._to_currents @ potential, -fields[self._metal.stop :])
+
+
+def _five_point(
+    divergence: sparse.csr_array, admittance: Complex, diagonal: Complex, cells: Integer
+) -> sparse.csc_array:
+    rows = divergence[cells]
+    laplacian = rows @ sparse.diags_array(admittance) @ rows.T
+    return (sparse.diags_array(diagonal[cells]) + laplacian).tocsc()
 
 
 def _diagonal(operator: Operator, layer: Layer, loss: float) -> Complex:

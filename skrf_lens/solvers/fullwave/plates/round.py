@@ -96,8 +96,10 @@ class RoundModel:
             first_bounce, guess = guess[0], guess[1:]
         beams, bounces = self._feeds(system, self.tolerance, first_bounce)
         port = (RectangularPort if problem.shape.ends else RoundPort)(problem, self.k)
-        lit = thread_map(system.beam_voltages, on_the_lens(problem, self.frequency, beams))
-        voltages = np.array([*lit, system.voltages(port.incoming)])
+        lit = on_the_lens(problem, self.frequency, beams)
+        voltages = np.array(
+            [*thread_map(system.beam_voltages, lit), system.voltages(port.incoming)]
+        )
         count, waves = len(beams), port.waves
         sides = count + ports - 1
         tolerances = self.tolerance * np.append(np.ones(count), _SECOND_PORT_SLACK)

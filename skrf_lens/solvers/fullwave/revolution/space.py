@@ -102,7 +102,7 @@ class Space:
         self.on_surface, columns = np.unique(columns[kept], return_inverse=True)
         self.sample = sparse.csr_array((values[kept], (rows[kept], columns)))
         self.integrate = (self.sample * np.tile(self.surface.area, 2)[:, None]).T.tocsr()
-        self._gram = SparseInverse((self.integrate @ self.sample).astype(complex).tocsc(), "COLAMD")
+        self._gram = SparseInverse((self.integrate @ self.sample).astype(complex).tocsc, "COLAMD")
         touching = (mesh.region == AIR) & np.isin(self.unknowns, self.on_surface).any(axis=1)
         self.touching = np.flatnonzero(touching)
 
