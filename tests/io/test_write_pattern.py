@@ -116,3 +116,24 @@ def test_a_flagged_pattern_is_written_with_a_warning(tmp_path):
         by_rays = sl.LensAntenna(LENS, FEED).pattern(BAND[0], **SPHERE, method="rays")
     with pytest.warns(sl.ValidityWarning, match="(?s)flagged.*past theta = 90"):
         write_pattern(by_rays, tmp_path / "a.ffd")
+
+
+def read_from_cuts(offset, planes, folder):
+    """A steered beam as it was, and as it is read back from a file of a few `planes`."""
+    antenna, everywhere = sl.LensAntenna(LENS, FEED, feed_offset=offset), np.arange(0, 360, 15)
+    near = {"theta": degrees(np.arange(0, 20, 4)), "phi": degrees(everywhere)}
+    cuts = {"theta": degrees(np.arange(-180, 181, 2)), "phi": degrees(planes)}
+    path = write_pattern(antenna.pattern(BAND[0], **cuts, method="fullwave"), folder / "a.csv")
+    found = sl.read_pattern(path, roll="0 deg").pattern(BAND[0], **near)
+    return antenna.pattern(BAND[0], **near, method="fullwave").gain, found.gain
+
+
+@pytest.mark.parametrize("offset", [("15 mm", 0, 0), (0, "15 mm", 0)])
+def test_three_cuts_are_mirrored_in_the_plane_that_a_beam_is_steered_in(offset, tmp_path):
+    assert_allclose(*read_from_cuts(offset, [0, 45, 90], tmp_path), atol=0.1)
+
+
+@pytest.mark.parametrize("planes", [[0, 90], [0, 45, 90]])
+def test_a_beam_steered_between_too_few_cuts_draws_a_warning(planes, tmp_path):
+    with pytest.warns(sl.ValidityWarning, match="too few cuts"):
+        read_from_cuts(("15 mm", "15 mm", 0), planes, tmp_path)

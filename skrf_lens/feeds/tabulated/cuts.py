@@ -7,6 +7,7 @@ are enough to rebuild a symmetric feed, since such a feed has only the harmonics
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -19,6 +20,8 @@ from ...waves.phase_center import fit_phase_center
 _MOST_HARMONICS = 45
 # Past the last angle of a file, the pattern dies away over this one.
 _FADE = math.radians(10)
+# As an RMS share of the field. Past it, a pattern that is taken to be symmetric errs by a decibel.
+_LEAST_ASYMMETRY = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,33 +69,74 @@ def check_axis(cuts: Cuts) -> None:
         )
 
 
+class _Symmetry(NamedTuple):
+    """It takes the half plane at phi to `turn` + `sense` phi, and its field times `signs`."""
+
+    turn: float
+    sense: int
+    signs: tuple[int, int]
+
+    def image(self, cuts: Cuts) -> Cuts:
+        return Cuts(cuts.theta, self.turn + self.sense * cuts.phi, cuts.field * self.signs)
+
+    def misfit(self, cuts: Cuts) -> float:
+        """The RMS by which the image differs from the half planes that it falls on, as a share."""
+        image = self.image(cuts)
+        moved, fixed = np.nonzero(_apart(image.phi, cuts.phi) < 1e-4)
+        both = image.field[moved] - cuts.field[fixed], cuts.field[fixed]
+        stray, whole = (np.sum(power(field) * np.sin(cuts.theta)) for field in both)
+        return math.sqrt(stray / whole) if whole > 0 else 0.0
+
+
+_HALF_TURN = _Symmetry(np.pi, 1, (-1, -1))
+
+
+def _symmetries(cuts: Cuts) -> list[_Symmetry]:
+    """Those that a feed of this polarisation may have. The one that the cuts bear out is first."""
+    levels = np.abs(cuts.on_axis) ** 2
+    if not levels.min() < 1e-3 * levels.max():
+        return [_HALF_TURN]
+    # Linear along x or y: mirrors in the plane of E, and in the plane across it.
+    turn = np.pi * np.argmax(levels)
+    mirrors = [_Symmetry(turn, -1, (1, -1)), _Symmetry(turn + np.pi, -1, (-1, 1))]
+    return [*sorted(mirrors, key=lambda x: x.misfit(cuts) > _LEAST_ASYMMETRY), _HALF_TURN]
+
+
+def lacks_planes(cuts: Cuts, k: float) -> bool:
+    """Whether the cuts show an asymmetry that they are too few to follow."""
+    first = _symmetries(cuts)[0]
+    if _add(cuts, first.image(cuts)).phi.size > cuts.phi.size:
+        return first.misfit(cuts) > _LEAST_ASYMMETRY
+    few = highest_harmonic(cuts) == 1
+    return few and _HALF_TURN.misfit(centered(cuts, k, 0)[0]) > _LEAST_ASYMMETRY
+
+
 def rebuild(cuts: Cuts) -> Cuts:
     """Fill in the half planes that a file leaves to the symmetry of its feed."""
-    levels = np.abs(cuts.on_axis) ** 2
-    if levels.min() < 1e-3 * levels.max():
-        # Linear along x or y: mirror in the plane of E, and in the plane across it.
-        along = np.pi / 2 * np.argmax(levels)
-        cuts = _add(cuts, 2 * along - cuts.phi, cuts.field * [1, -1])
-        cuts = _add(cuts, 2 * along + np.pi - cuts.phi, cuts.field * [-1, 1])
-    cuts = _add(cuts, cuts.phi + np.pi, -cuts.field)
+    for symmetry in _symmetries(cuts):
+        cuts = _add(cuts, symmetry.image(cuts))
     if cuts.phi.size == 2:  # One plane only: the same pattern in the other.
         pattern = to_ludwig3(cuts.field, cuts.phi[:, None]).mean(axis=0)
         phi = cuts.phi + np.pi / 2
-        cuts = _add(cuts, phi, to_ludwig3(pattern, -phi[:, None]))
+        cuts = _add(cuts, Cuts(cuts.theta, phi, to_ludwig3(pattern, -phi[:, None])))
     return cuts
 
 
-def _add(cuts: Cuts, phi: Real, field: Complex) -> Cuts:
-    """More half planes, where they fall well clear of those that are there."""
+def _apart(phi: Real, others: Real) -> Real:
+    return np.abs(np.angle(np.exp(1j * np.subtract.outer(phi, others))))
+
+
+def _add(cuts: Cuts, more: Cuts) -> Cuts:
+    """With `more` half planes, where they fall well clear of those that are there."""
     if cuts.widest_gap < 1.5 * 2 * np.pi / cuts.phi.size and cuts.phi.size > 2:
         return cuts
-    apart = np.abs(np.angle(np.exp(1j * np.subtract.outer(phi, cuts.phi)))).min(axis=1)
+    apart = _apart(more.phi, cuts.phi).min(axis=1)
     new = apart > 0.4 * np.diff(cuts.phi, append=cuts.phi[0] + 2 * np.pi).min() / 2
     if cuts.phi.size == 1:
         new = apart > 1e-6
-    phi = np.append(cuts.phi, phi[new] % (2 * np.pi))
+    phi = np.append(cuts.phi, more.phi[new] % (2 * np.pi))
     order = np.argsort(phi)
-    return Cuts(cuts.theta, phi[order], np.concatenate([cuts.field, field[new]])[order])
+    return Cuts(cuts.theta, phi[order], np.concatenate([cuts.field, more.field[new]])[order])
 
 
 def continued_as(cuts: Cuts, long: Mask, ends: Real) -> Cuts:

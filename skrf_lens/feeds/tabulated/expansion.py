@@ -23,6 +23,10 @@ _ONE_PLANE = Caveat(
     "The pattern has one plane only, and is taken to be the same in all others. "
     "Pass the files of both principal planes together."
 )
+_TOO_FEW = Caveat(
+    "The pattern is not symmetric about its axis, and has too few cuts to show how, so it may be "
+    "a decibel or more off between them. Export whole cuts every 15 degrees of phi, or a sphere."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +61,11 @@ def expand(
     for number, (table, (cuts, coverage)) in enumerate(zip(tables, arranged, strict=True)):
         sphere.check_axis(cuts)
         k = 2 * np.pi * hertz[number] / C0 if table.has_phase else None
+        few = [_TOO_FEW] if k and sphere.lacks_planes(cuts, k) else []
         cuts, centers[number] = sphere.centered(sphere.rebuild(cuts), k, roll)
         cuts, doubtful = leveled(cuts, coverage, table.calibrated)
         whole.append(cuts)
-        caveats.append([*table.caveats, *[_ONE_PLANE] * (coverage.planes == 1), *doubtful])
+        caveats.append([*table.caveats, *[_ONE_PLANE] * (coverage.planes == 1), *few, *doubtful])
     theta, highest = sphere.polar_grid(whole), max(map(sphere.highest_harmonic, whole))
     orders = np.arange(-highest, highest + 1)
     coefficients = np.array([sphere.harmonics(cuts, theta, highest) for cuts in whole])
