@@ -47,11 +47,15 @@ class Say:
         return max(pace, spent / (_NEARLY * step)) * left - spent + self.closing
 
     def left_in_step(self) -> float | None:
-        """By the slowest bar, once the first has moved. Those within it do not see its end."""
+        """By the slowest bar, once the first has moved. Those within it do not see its end.
+
+        What a bar is waiting for is taken to be half done.
+        """
         bars = list(self.bars.values())
         if not (bars and bars[0].n):
             return None
-        return max(x.format_dict["elapsed"] * max(x.total - x.n, 0.5) / x.n for x in bars if x.n)
+        done = [(x.format_dict["elapsed"], x.n + 0.5, x.total) for x in bars if x.n]
+        return max(elapsed * max(total - n, 0.5) / n for elapsed, n, total in done)
 
     def left(self) -> str:
         """A sentence on the time that is left, if anything is known of it."""

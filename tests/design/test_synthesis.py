@@ -4,7 +4,9 @@ import pytest
 from support import ROOT, WAVELENGTH, quiet
 
 import skrf_lens as sl
+from skrf_lens.design.synthesis import trial
 from skrf_lens.feeds.horns.guides import standard_guide
+from skrf_lens.solvers import narration, threads
 
 
 def designed(diameter=None, **wishes):
@@ -135,3 +137,24 @@ def test_a_poor_idea_is_named(wishes, remark):
 def test_a_mistake_is_named(wishes, message):
     with pytest.raises(sl.LensError, match=message):
         designed(10, **wishes)
+
+
+def test_a_search_tells_how_long_it_has_to_go(monkeypatch):
+    told = {}
+
+    def watched(owner, name):
+        inner = getattr(owner, name)
+
+        def outer(*given):
+            say = narration.current.get()
+            told[say.steps[-1]] = say.left()
+            return inner(*given)
+
+        monkeypatch.setattr(owner, name, outer)
+
+    watched(trial.Trial, "of")
+    watched(trial, "gain_and_echo")
+    monkeypatch.setattr(threads, "cores", lambda: 1)
+    with quiet():
+        designed(3.5, feed=sl.GaussianFeed(waist="16 mm"))
+    assert len(told) == 3 and all(text.endswith("left in this step.") for text in told.values())

@@ -174,8 +174,8 @@ def test_a_bar_that_is_not_shown_still_tells_how_far_a_step_has_come(monkeypatch
         with progress_bar(10, False) as bar:
             bar.update(2)
             bar.start_t -= 100
-            assert say.left() == " About 7 minutes left in this step."
+            assert say.left() == " About 5 minutes left in this step."
             say.expect(1, 2)
-            assert say.seconds_left() == pytest.approx(3 * 400, rel=0.01)
+            assert say.seconds_left() == pytest.approx(3 * 300, rel=0.01)
         assert say.left_in_step() is None
     assert narration.current.get() is None and not capsys.readouterr().err

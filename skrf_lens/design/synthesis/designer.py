@@ -123,16 +123,17 @@ class Designer:
         size, gain = self.diameter, self.gain or 0
         if self.horns and size is None and lower:
             size = rounded_up(Sizing(request, gain).guess(_SHAPED_EFFICIENCY))
-        self.say("Choosing the horn" if self.feeds.best else "Searching for the lens")
         if self.feeds.best:
+            self.say("Choosing the horn")
             guess = size or rounded_up(Sizing(request, gain).guess())
             request = self.request = with_best_horn(request, guess, self.shaping)
         if size is not None:
             return self._of_size(size)
         if self.horns:
-            return Sizing(request, gain).least(self.horns.best)
+            return Sizing(request, gain, self.say).least(self.horns.best)
         least = request.feed.model.dbi(request.frequency) + LEAST_ADDED if request.feed else 0
-        return self._placed(Sizing(request, max(gain - _SHAPING_ADDS * lower, least)).run())
+        sizing = Sizing(request, max(gain - _SHAPING_ADDS * lower, least), self.say)
+        return self._placed(sizing.run())
 
     def _of_size(self, size: float) -> Trial:
         self.say(f"Comparing lenses of {units.mm(size)}")
@@ -141,6 +142,7 @@ class Designer:
         trials = shortlist(self.request, size)
         if self.shaping and self.request.of_plates:
             trials = [x for x in trials if x.params.index >= _SHAPED_INDEX] or trials
+        self.say("Checking the best of them")
         return self._placed(confirmed(self.request, trials))
 
     @property

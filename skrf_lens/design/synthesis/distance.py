@@ -12,6 +12,7 @@ import numpy as np
 from ...quantities import units
 from ...quantities.units import C0, LENGTH
 from ...solvers.rays.solver import Rays
+from ...solvers.workers import progress_bar
 from .request import Request
 from .trial import Trial, seconds, solved
 
@@ -21,6 +22,8 @@ _LONGEST_SOLVE = 30
 _WORTH_MOVING = 0.03
 # In periods: the steps of the search without a ripple and with one, and the farthest move.
 _STEPS, _FARTHEST = {False: (2, 1), True: (1, 0.1)}, 12
+# For the time that is left: about how many places are tried, without a ripple and with one.
+_USUAL_PLACES = {False: 6, True: 12}
 NOT_SEARCHED = (
     "Full wave is too slow at this size to find the horn's best distance among its bounces. "
     "Moving it by up to a quarter of a wavelength either way may add gain."
@@ -46,24 +49,27 @@ def at_best_distance(request: Request, trial: Trial) -> Trial:
         new = [x for x in places if x not in found and -_FARTHEST <= x <= nearest / period]
         shifts = [np.array([0, 0, x * period]) for x in new]
         if new and by_full_wave:
-            gains, echoes = solved(list(map(built.feeds_moved, shifts)), request.hertz)
+            gains, echoes = solved(list(map(built.feeds_moved, shifts)), request.hertz, bar.update)
             found.update(zip(new, zip(gains.min(0), echoes.max(0), strict=True), strict=True))
         elif new:
             for x, problem in zip(new, map(antenna.model.feeds_moved, shifts), strict=True):
                 found[x] = min(Rays().gain(problem, f) for f in request.hertz), -math.inf
+                bar.update(request.hertz.size)
         return max(found, key=lambda x: found[x][0])
 
-    ripples, crest = by_full_wave and bool(built.feed.body), best_of(0.0)
-    if ripples:
-        places = np.array([0, -1, -2]) / 3
-        best_of(*places)
-        phase = np.angle(np.exp(2j * np.pi * places) @ [found[x][0] for x in places])
-        crest = round(float(phase) / (2 * np.pi), 3)
-    best = best_of(crest, crest + 1) if ripples else crest
-    for step in _STEPS[ripples]:
-        before = None
-        while best != before:
-            before, best = best, best_of(round(best - step, 3), round(best + step, 3))
+    ripples = by_full_wave and bool(built.feed.body)
+    with progress_bar(_USUAL_PLACES[ripples] * request.hertz.size, False) as bar:
+        best = best_of(0.0)
+        if ripples:
+            places = np.array([0, -1, -2]) / 3
+            best_of(*places)
+            phase = np.angle(np.exp(2j * np.pi * places) @ [found[x][0] for x in places])
+            crest = round(float(phase) / (2 * np.pi), 3)
+            best = best_of(crest, crest + 1)
+        for step in _STEPS[ripples]:
+            before = None
+            while best != before:
+                before, best = best, best_of(round(best - step, 3), round(best + step, 3))
     if found[best][0] < found[0][0] + _WORTH_MOVING:
         best = 0.0
     if best:

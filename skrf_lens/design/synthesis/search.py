@@ -7,13 +7,14 @@ neighbours of every lens that is close to the best are tried.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ...checks.errors import LensError
 from ...lenses.base import Lens
+from ...solvers.workers import progress_bar
 from .parameters import LensParameters
 from .request import Request
 from .trial import Trial, antenna_of
@@ -30,19 +31,23 @@ _PROMISING, _CLOSE = 0.8, 0.4
 # Rays miss a ripple of some tenths of a dB, so full wave gets many lenses, and unlike ones: of one
 # form and index, their distances are about this factor apart, or else their depths differ.
 _SHORTLIST, _APART = 16, 1.1
+# For the time that is left: how many lenses a search tries, if it may.
+_USUAL_TRIALS = 130
 
 
 def shortlist(request: Request, diameter: float) -> list[Trial]:
     """The best lens first, and then the best of each other form, index or length that is close."""
-    search = _CompassSearch(request, diameter)
-    starts = _ranked(start for kind in _kinds(request) if (start := search.start(*kind)))
-    if not starts:
-        raise search.refusals[0]
-    for number, start in enumerate(starts):
-        repeated = any(start.antenna is other.antenna for other in starts[:number])
-        if not repeated and start.merit > starts[0].merit - _PROMISING:
-            search.improve(start)
-    search.explore()
+    with progress_bar(_USUAL_TRIALS, False) as bar:
+        search = _CompassSearch(request, diameter, bar.update)
+        bar.total = min(_USUAL_TRIALS, search.allowed)
+        starts = _ranked(start for kind in _kinds(request) if (start := search.start(*kind)))
+        if not starts:
+            raise search.refusals[0]
+        for number, start in enumerate(starts):
+            repeated = any(start.antenna is other.antenna for other in starts[:number])
+            if not repeated and start.merit > starts[0].merit - _PROMISING:
+                search.improve(start)
+        search.explore()
     return search.distinct()
 
 
@@ -68,14 +73,18 @@ def _ranked(trials: Iterable[Trial]) -> list[Trial]:
 
 
 class _CompassSearch:
-    def __init__(self, request: Request, diameter: float) -> None:
-        self.request, self.diameter = request, diameter
+    """It calls `tried` after each new lens."""
+
+    def __init__(
+        self, request: Request, diameter: float, tried: Callable[[], object] = int
+    ) -> None:
+        self.request, self.diameter, self._tried = request, diameter, tried
         self.trials: dict[Lens, Trial] = {}
         self.refusals: list[LensError] = []
         # The default feed is made to suit the lens, so with it no distance is the best.
         self._moves = request.focal_length is None and request.feed is not None
         # A trace of a large lens is slow, and the finer choices mean little to it.
-        self._allowed = max(1000 * request.wavelength / diameter, 10)
+        self.allowed = max(1000 * request.wavelength / diameter, 10)
 
     def attempt(self, params: LensParameters) -> Trial | None:
         """None for a lens that cannot be built, or that the feed does not fit behind."""
@@ -83,6 +92,7 @@ class _CompassSearch:
             antenna = antenna_of(self.request, params, self.diameter)
             if antenna.lens not in self.trials:
                 self.trials[antenna.lens] = Trial.of(params, antenna, self.request.hertz)
+                self._tried()
         except LensError as error:
             self.refusals.append(error)
             return None
@@ -111,7 +121,7 @@ class _CompassSearch:
         Index, distance and depth all set the phase at the rim, so `improve` may stop short.
         """
         explored: set[Lens] = set()
-        while len(self.trials) < self._allowed:
+        while len(self.trials) < self.allowed:
             ranked = _ranked(self.trials.values())
             trial = next((trial for trial in ranked if trial.antenna.lens not in explored), None)
             if trial is None or trial.merit < ranked[0].merit - _CLOSE:
@@ -163,7 +173,7 @@ class _CompassSearch:
 
     def _best_of(self, best: Trial, variants: list[LensParameters]) -> Trial:
         for params in variants:
-            trial = self.attempt(params) if len(self.trials) < self._allowed else None
+            trial = self.attempt(params) if len(self.trials) < self.allowed else None
             best = trial if trial and trial.merit > best.merit else best
         return best
 

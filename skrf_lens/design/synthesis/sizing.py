@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from ...checks.errors import LensError
 from ...quantities.units import mm
+from ...solvers.narration import Say
 from .parameters import rounded_up
 from .request import Request
 from .search import resized, shortlist
@@ -23,8 +24,8 @@ _NEARBY = 1.12
 class Sizing:
     """The search for the least lens of a `request` that has `gain`, in dBi."""
 
-    def __init__(self, request: Request, gain: float) -> None:
-        self.request, self.gain = request, gain
+    def __init__(self, request: Request, gain: float, say: Say | None = None) -> None:
+        self.request, self.gain, self.say = request, gain, say or Say()
         self.smallest = rounded_up(_SMALLEST_WAVELENGTHS * request.wavelength)
         self.largest = _LARGEST_WAVELENGTHS * request.wavelength
         self.trials: list[Trial] = []
@@ -59,6 +60,7 @@ class Sizing:
         low, high, enough, reached = 0.0, math.inf, None, -math.inf
         while True:
             size = max(rounded_up(size), self.smallest)
+            self.say(f"Trying lenses of {mm(size)}")
             trial = design(size)
             excess = trial.assured_gain - self.gain
             if excess >= 0:

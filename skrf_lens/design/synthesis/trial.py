@@ -1,7 +1,7 @@
 """One antenna that is tried: its gain by rays, by full wave where that is quick, and its merit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -18,6 +18,7 @@ from ...solvers.method import Method
 from ...solvers.placement import feed_flags
 from ...solvers.rays.solver import Rays
 from ...solvers.threads import thread_map
+from ...solvers.workers import progress_bar
 from ..requirements import ECHO
 from .parameters import LensParameters
 from .request import Request
@@ -95,9 +96,17 @@ def gain_and_echo(problem: Problem, frequency: float) -> tuple[float, float]:
     return gain(guides.far_field(0), problem.shape.beam_axis).value, float(echo)
 
 
-def solved(problems: Sequence[Problem], hertz: Real) -> Real:
-    """The gain and the echo, as (2, frequency, problem)."""
-    rows = [thread_map(partial(gain_and_echo, frequency=f), problems) for f in hertz.tolist()]
+def solved(problems: Sequence[Problem], hertz: Real, tick: Callable[[], object] = int) -> Real:
+    """The gain and the echo, as (2, frequency, problem). It calls `tick` after each solve."""
+
+    def counted(frequency: float, problem: Problem) -> tuple[float, float]:
+        found = gain_and_echo(problem, frequency)
+        bar.update()
+        tick()
+        return found
+
+    with progress_bar(hertz.size * len(problems), False) as bar:
+        rows = [thread_map(partial(counted, f), problems) for f in hertz.tolist()]
     return np.moveaxis(np.array(rows), -1, 0)
 
 
