@@ -45,7 +45,7 @@ _STAGE_SOLVES, _STUDY_SOLVES, _FIELD_SOLVES = 3, 30, 2
 # In estimated seconds. Quicker sweeps leave a core idle, and so run side by side.
 _QUICK_SWEEP = 25.0
 # For the time that is left: the true seconds of drawing, and the sweeps of a fit.
-_DRAWING, _FIT_SWEEPS = 2.5, 8
+_DRAWING, _FIT_SWEEPS = 3.0, 8
 _DIAGONAL = 45
 
 

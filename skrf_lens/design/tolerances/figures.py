@@ -26,20 +26,27 @@ LEVELS = ("peak_gain", "sidelobe_h", "sidelobe_e", "cross_polarization", "axial_
 
 @dataclass(frozen=True, eq=False)
 class TrialFigures:
-    """For antennas like that of the `problem`. The gain is the mean toward `aims` (feed, 3)."""
+    """For antennas like that of the `problem`. The gain is the mean toward `aims` (feed, 3).
+
+    `done` is told of each antenna that has been solved.
+    """
 
     problem: Problem
     method: Method
     hertz: float
     aims: Real
+    done: Callable[[Problem], object] = field(default=id, compare=False)
     # By mirror planes, the state that later solves start from.
     _starts: dict[tuple[bool, bool], Complex | None] = field(default_factory=dict, compare=False)
 
     def gain(self, built: Problem) -> float:
         """The first of `solved`, for less work."""
         if len(self.aims) > 1:
-            return self._gain(self.method.unchecked(built, self.hertz))
-        return gain(self.method.far_field(built, self.hertz), self.aims[0]).value
+            found = self._gain(self.method.unchecked(built, self.hertz))
+        else:
+            found = gain(self.method.far_field(built, self.hertz), self.aims[0]).value
+        self.done(built)
+        return found
 
     def solved(self, built: Problem) -> tuple[Complex, Figures]:
         """The vector, and the figures that it came from."""
@@ -69,6 +76,7 @@ class TrialFigures:
         shift = built.ports[0].position[2] - self.problem.ports[0].position[2]
         s = solution.s[:-1, :-1] / self._turn(shift)
         vector = np.hstack([self._gain(solution), 10 ** (levels.ravel() / 20), s.ravel()])
+        self.done(built)
         return vector, found, solution.state
 
     def variables(

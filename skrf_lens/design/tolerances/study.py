@@ -6,6 +6,7 @@ distributions using a Monte Carlo method").
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -45,6 +46,8 @@ from .slopes import has_slopes, slopes_of
 _USUAL_PERMITTIVITY_STD = 0.03
 # In wavelengths.
 _LARGE_SOLID = 30
+# For the time that is left: the solves that take as long as the slopes.
+_SLOPE_SOLVES = 4
 BORESIGHT = "boresight"
 _SEATED = (
     f"The lens is within {SEATED} wavelengths of its feed's metal, so it is taken to sit on that, "
@@ -221,7 +224,13 @@ class Trials:
         return TrialFigures(self.problem, self.solver, hertz, self.aims)
 
     def _solve(self, hertz: float, bar: Any, doubts: list[str]) -> _Outcome:
-        figures, stds = self._figures(hertz), self.stds
+        def done(built: Problem) -> None:
+            """By full wave, each mirror plane that is lost doubles the work."""
+            lost = sum(self.problem.symmetries()) - sum(built.symmetries())
+            bar.total = max(bar.total, bar.n + (work := 2 ** (lost * self.full_wave)) + 1)
+            bar.update(work)
+
+        figures, stds = replace(self._figures(hertz), done=done), self.stds
         causes = causes_of(self.problem, self.full_wave, hertz)
         active = {name: cause for name, cause in causes.items() if cause and stds[name]}
         drawn = {name: self._draw(name, cause) for name, cause in active.items()}
@@ -234,8 +243,6 @@ class Trials:
             problem = self.problem
             for name, sizes in errors.items():
                 problem = active[name].change(problem, stds[name] * sizes)
-            bar.total = max(bar.total, bar.n + 2)
-            bar.update()
             return problem
 
         def by_surface() -> dict[str, Complex]:
@@ -248,6 +255,7 @@ class Trials:
 
             def by_slopes(name: str) -> Complex | None:
                 slopes = slopes_of(figures, as_designed, active[name], stds[name])
+                bar.update(_SLOPE_SOLVES)
                 return along_slopes(active[name], drawn[name], partial(at, name), slopes)
 
             def of_cause(name: str) -> Complex:
@@ -257,6 +265,7 @@ class Trials:
 
             linear = [name for name, x in active.items() if x.own and is_linear(x, stds[name])]
             linear *= self.full_wave and has_slopes(self.problem)
+            bar.total += _SLOPE_SOLVES * len(linear)
             sloped = meanwhile(by_slopes, linear, in_threads)
             return {name: of_cause(name) for name in sorted(active, key=linear.__contains__)}
 
