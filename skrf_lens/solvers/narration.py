@@ -28,7 +28,8 @@ class Say:
         self._marks: list[tuple[float, float, float]] = []
 
     def __call__(self, step: str) -> None:
-        self.steps.append(step)
+        if step not in self.steps[-1:]:
+            self.steps.append(step)
 
     def expect(self, next_up: float, later: float = 0.0) -> None:
         """The work of what begins now, and of all that follows it."""
