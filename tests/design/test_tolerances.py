@@ -124,7 +124,23 @@ def test_edges_whose_slopes_fail_their_check_are_solved_instead():
         solved.extend(sets)
         return [[0.0]]
 
-    assert along_slopes(cause, drawn, flat, slopes) is None
-    assert not along_slopes(cause, drawn, flat, 0 * slopes).any()
+    assert along_slopes(cause, 1e-4, drawn, flat, slopes) is None
+    assert not along_slopes(cause, 1e-4, drawn, flat, 0 * slopes).any()
     assert not np.any(np.array(solved)[:, cause.common :])
     assert is_linear(cause, 1e-4) and not is_linear(cause, 1e-3)
+
+
+def test_after_a_near_miss_only_the_common_errors_are_solved():
+    cause = causes_of(sl.LensAntenna(plate_lens()).model, True)["depth"]
+    drawn = np.random.default_rng(0).normal(size=(5, cause.common + cause.own))
+    drawn = np.array([cause.mirrored(errors) for errors in drawn])
+    true, solved = np.random.default_rng(1).normal(size=(drawn.shape[1], 1)), []
+    spoilt = true.copy()
+    spoilt[0] += 0.08 / np.abs(drawn[:, 0]).max()
+
+    def linear(sets):
+        solved.extend(sets)
+        return [errors @ true for errors in sets]
+
+    assert along_slopes(cause, 1e-4, drawn, linear, spoilt) == pytest.approx(drawn @ true)
+    assert len(solved) == 3

@@ -28,6 +28,8 @@ _LINEAR, _SMOOTH, _WAVY = 0.5, np.pi / 2, 2.5
 # By the radians that it follows, the sizes to either side of each curve, in deviations.
 _SIZES = {0.75: [2.0], _SMOOTH: [1.5, WORST_CASE], _WAVY: [1.5, 2.8, WORST_CASE]}
 _OWN_DRAWS = 4
+# In dB: what the grid alone may put between a slope and a solve.
+_NEAR_MISS = 0.12
 # About what `_in_pairs` leaves out, as a share of what it finds.
 _MISS_OF_PAIRS = 0.2
 # The width of the kernel, in radians.
@@ -43,17 +45,26 @@ def is_linear(cause: Cause, std: float) -> bool:
     return WORST_CASE * std <= _LINEAR * min(cause.radian)
 
 
-def along_slopes(cause: Cause, drawn: Real, at: Solve, slopes: Complex) -> Complex | None:
+def along_slopes(
+    cause: Cause, std: float, drawn: Real, at: Solve, slopes: Complex
+) -> Complex | None:
     """As `changes_of`, if a solve of the farthest trial bears out the `slopes`.
 
     That solve has the common errors alone. Edges that were in line and no longer are would lie
-    between the grid's lines, which by itself adds a few hundredths of a decibel.
+    between the grid's lines, which by itself adds a few hundredths of a decibel. The grid also
+    spoils the slope of a whole flat face, so after a near miss the common errors are solved.
     """
     errors = np.array([cause.mirrored(x) for x in drawn])
     common = errors * (np.arange(errors.shape[1]) < cause.common)
     farthest = common[np.abs(common).sum(axis=1).argmax()]
-    miss = at([farthest])[0][0] - farthest @ slopes[:, 0]
-    return errors @ slopes if abs(miss) < FORETOLD else None
+    miss = abs(at([farthest])[0][0] - farthest @ slopes[:, 0])
+    if miss < FORETOLD:
+        return errors @ slopes
+    if miss < _NEAR_MISS:
+        return (errors - common) @ slopes + _of_common(
+            cause, std / np.array(cause.radian), common, at
+        )
+    return None
 
 
 def changes_of(cause: Cause, std: float, drawn: Real, at: Solve) -> Complex:

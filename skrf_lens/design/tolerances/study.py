@@ -256,7 +256,9 @@ class Trials:
             def by_slopes(name: str) -> Complex | None:
                 slopes = slopes_of(figures, as_designed, active[name], stds[name])
                 bar.update(_SLOPE_SOLVES)
-                return along_slopes(active[name], drawn[name], partial(at, name), slopes)
+                return along_slopes(
+                    active[name], stds[name], drawn[name], partial(at, name), slopes
+                )
 
             def of_cause(name: str) -> Complex:
                 if name in linear and (found := next(sloped)) is not None:
