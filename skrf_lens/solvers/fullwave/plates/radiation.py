@@ -6,7 +6,7 @@ free space, the far field is the part across n of
     F(n) = -jk / (4 pi) integral of J exp(jk n . r) dS.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -17,7 +17,7 @@ from ....numerics.polarization import dot, transverse
 from ....waves.beams import Beam
 from ....waves.mirrors import mirrored_phases
 from . import green
-from .mesh import Grid, Layer, Y
+from .mesh import Grid, Layer, Y, Z
 from .profiles import ChannelLayer, profile
 
 # Maps the axes x, y and z and a component to that component of E on their grid.
@@ -110,15 +110,15 @@ def plane_wave_voltages(
     order = np.argsort(ring, kind="stable")
     rings = consecutive(np.bincount(ring))
 
-    def voltage(layer: Layer) -> Complex:
-        sites = _Sites(layer, grid, grid.axes(layer.kind))
-        form, along_x, along_y = sites.phases(single(k * directions[order]))
+    def voltage(layer: Layer, form: Complex, along_x: Complex, along_y: Complex) -> Complex:
         across = single(amplitudes[order, layer.kind] * form)[:, None] * along_x
         planes = np.array([across[part].T @ along_y[part] for part in rings])
-        along_z = np.exp(1j * k * np.outer(heights, sites.axes[2]))
+        along_z = np.exp(1j * k * np.outer(heights, grid.axes(layer.kind)[2]))
         return np.tensordot(planes, along_z, (0, 0))[layer.where]
 
-    return np.concatenate([voltage(layer) for layer in layers])
+    sites = [_Sites(layer, grid, grid.axes(layer.kind)) for layer in layers]
+    phases = zip(layers, _phases(sites, single(k * directions[order])), strict=True)
+    return np.concatenate([voltage(layer, *found) for layer, found in phases])
 
 
 class NearToFar:
@@ -149,11 +149,14 @@ class NearToFar:
             moment = in_blocks(self._moment, directions, plane.size // 2)
         return -1j * self._k * self._copies / (4 * np.pi) * transverse(moment, directions)
 
+    def _toward(self, directions: Real) -> Iterator[tuple[tuple["_Sites", Complex], tuple]]:
+        phases = _phases([sites for sites, _ in self._layers], single(self._k * directions))
+        return zip(self._layers, phases, strict=True)
+
     def _on_rings(self, rings: Real) -> Complex:
         """`_moment` for directions (ring, azimuth, 3). Those of a ring share the sum along z."""
         moment, shape = np.zeros(rings.shape, dtype=complex), (*rings.shape[:2], -1)
-        for sites, box in self._layers:
-            form, along_x, along_y = sites.phases(single(self._k * rings.reshape(-1, 3)))
+        for (sites, box), (form, along_x, along_y) in self._toward(rings.reshape(-1, 3)):
             along_z = unit_phasors(self._k * np.outer(rings[:, 0, 2], sites.axes[2]))
             lines = along_y.reshape(shape) @ np.tensordot(along_z, box, (1, 2))
             moment[..., sites.kind] += form.reshape(shape[:2]) * dot(lines, along_x.reshape(shape))
@@ -161,16 +164,19 @@ class NearToFar:
 
     def _moment(self, directions: Real) -> Complex:
         moment = np.zeros(directions.shape, dtype=complex)
-        for sites, box in self._layers:
-            form, along_x, along_y = sites.phases(single(self._k * directions))
-            along_z = np.exp(1j * self._k * np.outer(directions[:, 2], sites.axes[2]))
+        # Sites along z are staggered only for a current along it.
+        along_z: dict[bool, Complex] = {}
+        for (sites, box), (form, along_x, along_y) in self._toward(directions):
+            if (staggered := sites.kind == Z) not in along_z:
+                phase = self._k * np.outer(directions[:, 2], sites.axes[2])
+                along_z[staggered] = single(np.exp(1j * phase))[..., None]
             # A mirror leaves one of these parts zero, and each is a real product.
             rows = box.view(np.float32).reshape(len(box), -1)
             for unit, part in ((1, along_y.real), (1j, along_y.imag)):
                 if part.any():
                     planes = (part.astype(np.float32) @ rows).view(np.complex64)
                     planes = planes.reshape(len(directions), *box.shape[1:])
-                    lines = (planes @ along_z.astype(np.complex64)[..., None])[..., 0]
+                    lines = (planes @ along_z[staggered])[..., 0]
                     moment[:, sites.kind] += unit * form * (lines * along_x).sum(axis=1)
         return moment
 
@@ -195,15 +201,25 @@ class _Sites:
         self.kind, self.odd, self.across = layer.kind, layer.odd, profile(layer, grid)
         self.axes, self.step, self.symmetries = axes, grid.step, grid.symmetries
 
-    def phases(self, wavevectors: Real) -> tuple[Complex, Complex, Complex]:
-        """exp(j k.r) over one basis function (wave,), and along x and y (wave, site)."""
-        kx, ky, kz = wavevectors.T
-        x, y = (a.astype(kx.dtype) for a in (self.axes[0] + self.across.centre, self.axes[1]))
-        form = self.step * unit_phasors(np.outer(kx, self.across.offsets)) @ self.across.weights
-        for wavenumber, order in zip((ky, kz), green.spline_orders(self.kind), strict=True):
-            form *= np.sinc(wavenumber * self.step / (2 * np.pi)) ** order
-        return (
-            form,
-            mirrored_phases(kx, x, self.symmetries[0], self.odd),
-            mirrored_phases(ky, y, self.symmetries[1], self.kind != Y),
-        )
+
+def _phases(layers: Sequence[_Sites], wavevectors: Real) -> Iterator[tuple[Complex, ...]]:
+    """For each layer, exp(j k.r) over one basis function (wave,), and along x and y (wave, site).
+
+    Layers on one grid have most of these in common.
+    """
+    step, (in_x, in_y) = layers[0].step, layers[0].symmetries
+    kx, ky, kz = wavevectors.T
+    pulses = [np.sinc(wavenumber * step / (2 * np.pi)) for wavenumber in (ky, kz)]
+    along_x: dict[tuple[float, bool], Complex] = {}
+    along_y: dict[bool, Complex] = {}
+    for sites in layers:
+        across, odd_in_y = sites.across, sites.kind != Y
+        form = step * unit_phasors(np.outer(kx, across.offsets)) @ across.weights
+        for pulse, order in zip(pulses, green.spline_orders(sites.kind), strict=True):
+            form *= pulse**order
+        if (place := (across.centre, sites.odd)) not in along_x:
+            x = single(sites.axes[0] + across.centre)
+            along_x[place] = mirrored_phases(kx, x, in_x, sites.odd)
+        if odd_in_y not in along_y:
+            along_y[odd_in_y] = mirrored_phases(ky, single(sites.axes[1]), in_y, odd_in_y)
+        yield form, along_x[place], along_y[odd_in_y]
