@@ -47,6 +47,8 @@ _QUICK_SWEEP = 25.0
 # For the time that is left: the true seconds of drawing, and the sweeps of a fit.
 _DRAWING, _FIT_SWEEPS = 3.0, 8
 _DIAGONAL = 45
+# In dB: how far a beam's peak may be above its gain on the axis, and count as that.
+_ON_AXIS = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -303,7 +305,7 @@ class _Solving:
                 start = as_built(start, self.design.mount, self.design.lattice)
             return Results(
                 antenna=start,
-                sweep=self._beside(start, self.kept, beam_shape=True),
+                sweep=self._beside(start),
                 at_design=self.at_design(start),
                 pattern=self._like(results.pattern, start),
             )
@@ -357,10 +359,10 @@ class _Solving:
             self.say("Sweeping the bare lens by full wave")
             if not quick:
                 self.say.expect(bare_work, rest)
-            of_bare = self._beside(self.bare, self.kept, beam_shape=True)
+            of_bare = self._beside(self.bare)
         if self.has_rays:
             self.say("Finding the loss budget by rays")
-            by_rays = self._beside(self.bare, Rays(), beam_shape=False)
+            by_rays = self._sweep(self.bare, Rays(), band.hertz, ports=1, beam_shape=False)
         self.say.expect(rest)
         if quick and self._study_method(FullWave.name) == FullWave.name:
             self._study_by_full_wave(None)  # Its solves are remembered.
@@ -432,9 +434,14 @@ class _Solving:
         band, frequency = self.design.model, units.quantity(hertz, "hertz")
         return solving(antenna, method).sweep(frequency, **band.keywords(band.network), **options)
 
-    def _beside(self, antenna: LensAntenna, method: Method, beam_shape: bool) -> xr.Dataset:
-        """A sweep that only goes beside the one that is shown, and so needs no S22."""
-        return self._sweep(antenna, method, self.design.model.hertz, ports=1, beam_shape=beam_shape)
+    def _beside(self, antenna: LensAntenna) -> xr.Dataset:
+        """A sweep that only goes beside the one that is shown, and so needs no S22.
+
+        Nor does it seek the peak of a beam that lies on the axis.
+        """
+        point, hertz = self.at_design(antenna), self.design.model.hertz
+        aside = antenna.model.is_steered or bool((point.peak_gain - point.gain > _ON_AXIS).any())
+        return self._sweep(antenna, self.kept, hertz, ports=1, beam_shape=aside)
 
     def _checks(self, antenna: LensAntenna, points: int | None) -> xr.Dataset | None:
         if not points:
