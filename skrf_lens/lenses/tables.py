@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +23,12 @@ def column_text(metres: Real) -> str:
     >>> column_text(np.array([0, 0.0187]))
     '[0, 18.7] mm'
     """
+    return _text_of(tuple(metres.tolist()))
+
+
+@lru_cache(maxsize=64)
+def _text_of(metres: tuple[float, ...]) -> str:
+    """Plates that mirror each other have the same columns."""
     return f"[{', '.join(units.text(v + 0.0, LENGTH).removesuffix(' mm') for v in metres)}] mm"
 
 

@@ -347,13 +347,13 @@ class _Solving:
         solve, sweep_work, rest = self.work()
         bare_work, self.say.closing = self.mounted * sweep_work / 2, _DRAWING
         self.say.expect(solve * (1 + self.mounted * _STAGE_SOLVES), sweep_work + bare_work + rest)
-        stages, antenna, band = self.stages(), self.antenna, self.design.model
-        quick = self.mounted and self._is_quick(antenna)
+        band, quick = self.design.model, self.mounted and self._is_quick(self.antenna)
+        # Both sweeps would wait for the feed's own, which is remembered.
+        of_feed = meanwhile(self.bare.model.over, [band.hertz] if quick else [])
+        stages, antenna, _ = self.stages(), self.antenna, list(of_feed)
         self.say.expect(sweep_work + bare_work * quick, rest + bare_work * (not quick))
         how = "by full wave" + f", {AS_BUILT}" * self.mounted
         self.say(f"Sweeping {band.hertz.size} frequencies {how}")
-        if quick:  # Both sweeps would wait for the feed's own.
-            antenna.model.over(band.hertz)
         shown = meanwhile(partial(self._sweep, antenna, self.kept), [band.finely], quick)
         if self.mounted:
             self.say("Sweeping the bare lens by full wave")
