@@ -35,17 +35,20 @@ def stored(path):
     return sl.load_design(f"{sys.argv[2]}/{path}.toml")
 def lens_horn():
     return stored("examples/textbook_lens_horn")
-def mounted(frequency, sizes, horn, **band):
+def mounted(frequency, sizes, horn, zoned=False, **band):
     sizes, horn = ([f"{size} mm" for size in each] for each in (sizes, horn))
     lens = dict(zip(("diameter", "focal_length", "thickness"), sizes))
     feed = sl.PyramidalHorn(**dict(zip(("a", "b", "width", "height", "length", "wall"), horn)))
-    antenna = sl.LensAntenna(sl.PlateLens(frequency=frequency, index=0.6, **lens), feed)
+    antenna = sl.LensAntenna(sl.PlateLens(frequency=frequency, index=0.6, zoned=zoned, **lens), feed)
     return sl.Design(antenna, mount=True, **band)
 def small():
     return mounted("10 GHz", (190, 230, 1), (22.86, 10.16, 58, 44, 50, 1.5))
 def k_band():
     band = {"start": "23 GHz", "stop": "25 GHz", "points": 41}
     return mounted("24 GHz", (130, 170, 0.3), (10.668, 4.318, 26, 19, 25, 0.8), **band)
+def zoned():
+    band = {"start": "9.7 GHz", "stop": "10.3 GHz", "points": 31}
+    return mounted("10 GHz", (400, 420, 0.8), (22.86, 10.16, 58, 44, 50, 1.5), True, **band)
 def report(design):
     with tempfile.TemporaryDirectory() as folder:
         sl.write_report(design, folder)
@@ -81,8 +84,10 @@ JOBS = {
     "optimize": 'sl.optimize(readme(), "10 GHz")',
     "horn and plates, 21": 'stored("examples/shaped_10ghz").as_built().sweep(rf.Frequency(9.6, 10.4, 21, "GHz"))',
     "report": 'report(stored("examples/textbook_10ghz"))',
+    "report, shaped": 'report(stored("examples/shaped_10ghz"))',
     "report, 190 mm": "report(small())",
     "report, 24 GHz": "report(k_band())",
+    "report, zoned": "report(zoned())",
     "field": "plates(12).field(**FULL)",
     "lens horn": "lens_horn().as_built().sweep()",
     "lens horn, shaping": 'sl.optimize(lens_horn().antenna, mount=True, max_echo="-28 dB")',
