@@ -99,7 +99,7 @@ def test_the_best_horn_is_chosen_and_has_a_wall(monkeypatch):
         index=0.6,
         focal_length="300 mm",
     )
-    horn = horns.with_best_horn(request, 0.18).feed
+    horn = horns.with_best_horn(request, 0.18, False, Say()).feed
     assert horn.directivity("10 GHz") == pytest.approx(13, abs=0.7)
     assert horn.wall.m_as("mm") == 1 and horn.a.m_as("mm") == pytest.approx(22.86)
 

@@ -9,6 +9,7 @@ from support import RESULTS_KEPT, dielectric_lens, hz, plate_lens, quiet
 
 import skrf_lens as sl
 from skrf_lens.report import results
+from skrf_lens.report.summary import gain_band
 from skrf_lens.solvers import recent
 from skrf_lens.solvers.fullwave.plates.round import RoundModel
 from skrf_lens.solvers.fullwave.revolution.system import OrderSystem
@@ -125,3 +126,6 @@ def test_a_report_solves_each_antenna_once_at_each_frequency(monkeypatch):
     assert len(set(made)) == len(made) and found.sweep.solved.values[4]
     for one in (found, found.bare):
         assert one.sweep.gain.values[4] == pytest.approx(one.at_design.gain.item(), abs=1e-3)
+    assert "peak_gain" not in found.bare.sweep
+    whole = antenna.sweep(found.sweep.frequency, method="fullwave")
+    assert gain_band(found.bare.at_design, found.bare.sweep) == gain_band(one.at_design, whole)

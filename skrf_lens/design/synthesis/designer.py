@@ -126,7 +126,7 @@ class Designer:
         if self.feeds.best:
             self.say("Choosing the horn")
             guess = size or rounded_up(Sizing(request, gain).guess())
-            request = self.request = with_best_horn(request, guess, self.shaping)
+            request = self.request = with_best_horn(request, guess, self.shaping, self.say)
         if size is not None:
             return self._of_size(size)
         if self.horns:
