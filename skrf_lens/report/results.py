@@ -350,7 +350,8 @@ class _Solving:
         band, quick = self.design.model, self.mounted and self._is_quick(self.antenna)
         # Both sweeps would wait for the feed's own, which is remembered.
         of_feed = meanwhile(self.bare.model.over, [band.hertz] if quick else [])
-        stages, antenna, _ = self.stages(), self.antenna, list(of_feed)
+        stages, antenna = self.stages(), self.antenna
+        next(of_feed, None)
         self.say.expect(sweep_work + bare_work * quick, rest + bare_work * (not quick))
         how = "by full wave" + f", {AS_BUILT}" * self.mounted
         self.say(f"Sweeping {band.hertz.size} frequencies {how}")

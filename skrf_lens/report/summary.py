@@ -239,11 +239,8 @@ def gain_band(at_design: xr.Dataset, sweep: xr.Dataset) -> str:
     if hertz.size == 1 or not hertz[0] <= design <= hertz[-1]:
         return "outside the sweep"
     # A sweep beside the one that is shown has no peak, if that is on the axis.
-    margin = (
-        sweep["peak_gain" if "peak_gain" in sweep else "gain"].values
-        - at_design.peak_gain.item()
-        + 1
-    )
+    peak = sweep.peak_gain if "peak_gain" in sweep else sweep.gain
+    margin = peak.values - at_design.peak_gain.item() + 1
 
     def edge(outward: np.ndarray, past: str) -> str:
         points, margins = np.append(design, hertz[outward]), np.append(1, margin[outward])

@@ -46,8 +46,9 @@ class Job:
             recent = recent if grid == before else []
             guess = _extrapolated(recent, hertz) if frequencies.size > 3 else None
             solution = self._solve(hertz, guess, tick)
-            if solution.state is not None and frequencies.size > 3:
-                recent = [*recent[-2:], (hertz, self._delays.smooth_state(hertz, solution.state))]
+            if frequencies.size > 3:
+                state = self._delays.smooth_state(hertz, solution, self.ports)
+                recent = [] if state is None else [*recent[-2:], (hertz, state)]
             yield self.figures(hertz, solution) | solved
 
     def snapshot(
@@ -101,9 +102,7 @@ def _extrapolated(recent: Sequence[tuple[float, Complex]], frequency: float) -> 
     near = [x for x in recent if abs(x[0] / frequency - 1) < _WIDEST_STEP * len(recent)]
     if not near:
         return None
-    # A kept solution may have the last port's row too.
-    rows = min(len(state) for _, state in near)
-    nodes, states = np.array([at for at, _ in near]), [state[:rows] for _, state in near]
+    nodes, states = np.array([at for at, _ in near]), [state for _, state in near]
     weights = [
         np.prod((frequency - nodes[nodes != at]) / (at - nodes[nodes != at])) for at in nodes
     ]

@@ -122,10 +122,10 @@ class Designer:
         request, lower = self.request, self.shaping and self.request.wanted.band is not None
         size, gain = self.diameter, self.gain or 0
         if self.horns and size is None and lower:
-            size = rounded_up(Sizing(request, gain).guess(_SHAPED_EFFICIENCY))
+            size = rounded_up(Sizing(request, gain, self.say).guess(_SHAPED_EFFICIENCY))
         if self.feeds.best:
             self.say("Choosing the horn")
-            guess = size or rounded_up(Sizing(request, gain).guess())
+            guess = size or rounded_up(Sizing(request, gain, self.say).guess())
             request = self.request = with_best_horn(request, guess, self.shaping, self.say)
         if size is not None:
             return self._of_size(size)

@@ -24,8 +24,8 @@ _NEARBY = 1.12
 class Sizing:
     """The search for the least lens of a `request` that has `gain`, in dBi."""
 
-    def __init__(self, request: Request, gain: float, say: Say | None = None) -> None:
-        self.request, self.gain, self.say = request, gain, say or Say()
+    def __init__(self, request: Request, gain: float, say: Say) -> None:
+        self.request, self.gain, self.say = request, gain, say
         self.smallest = rounded_up(_SMALLEST_WAVELENGTHS * request.wavelength)
         self.largest = _LARGEST_WAVELENGTHS * request.wavelength
         self.trials: list[Trial] = []

@@ -61,16 +61,14 @@ def along_slopes(
     if miss < FORETOLD:
         return errors @ slopes
     if miss < _NEAR_MISS:
-        return (errors - common) @ slopes + _of_common(
-            cause, std / np.array(cause.radian), common, at
-        )
+        return (errors - common) @ slopes + _of_common(cause, std, common, at)
     return None
 
 
 def changes_of(cause: Cause, std: float, drawn: Real, at: Solve) -> Complex:
     """The change in each trial, for the errors `drawn` (trial, error) of one cause."""
     is_common = np.arange(drawn.shape[1]) < cause.common
-    common = _of_common(cause, std / np.array(cause.radian), drawn * is_common, at)
+    common = _of_common(cause, std, drawn * is_common, at)
     random = np.random.default_rng(0)
     own = [~is_common * cause.draw(random) for _ in range(_OWN_DRAWS if cause.own else 0)]
     # Each with its opposite, so that the linear part cancels in the mean.
@@ -90,8 +88,9 @@ def usual_solves(cause: Cause, std: float, trials: int) -> int:
     )
 
 
-def _of_common(cause: Cause, radians: Real, drawn: Real, at: Solve) -> Complex:
-    """`radians` are what a deviation of each error turns a ripple by."""
+def _of_common(cause: Cause, std: float, drawn: Real, at: Solve) -> Complex:
+    # What a deviation of each error turns a ripple by.
+    radians = std / np.array(cause.radian)
     reach = WORST_CASE * np.broadcast_to(radians, cause.common)
     phases = drawn[:, : cause.common] * radians
     points = phases / _KERNEL

@@ -41,6 +41,11 @@ class Cuts:
         return float(np.diff(self.phi, append=self.phi[0] + 2 * np.pi).max())
 
     @property
+    def go_all_round(self) -> bool:
+        """Whether no gap between them is left for a symmetry to fill."""
+        return self.phi.size > 2 and self.widest_gap < 1.5 * 2 * np.pi / self.phi.size
+
+    @property
     def whole_sphere(self) -> bool:
         """Whether there are cuts enough to integrate the power."""
         reaches_back = self.theta[-1] + np.diff(self.theta).max() > np.pi - 1e-6
@@ -104,15 +109,18 @@ def _symmetries(cuts: Cuts) -> list[_Symmetry]:
 
 def lacks_planes(cuts: Cuts, k: float) -> bool:
     """Whether the cuts show an asymmetry that they are too few to follow."""
-    first = _symmetries(cuts)[0]
-    if _add(cuts, first.image(cuts)).phi.size > cuts.phi.size:
-        return first.misfit(cuts) > _LEAST_ASYMMETRY
+    if not cuts.go_all_round:
+        first = _symmetries(cuts)[0]
+        if _add(cuts, first.image(cuts)).phi.size > cuts.phi.size:
+            return first.misfit(cuts) > _LEAST_ASYMMETRY
     few = highest_harmonic(cuts) == 1
     return few and _HALF_TURN.misfit(centered(cuts, k, 0)[0]) > _LEAST_ASYMMETRY
 
 
 def rebuild(cuts: Cuts) -> Cuts:
     """Fill in the half planes that a file leaves to the symmetry of its feed."""
+    if cuts.go_all_round:
+        return cuts
     for symmetry in _symmetries(cuts):
         cuts = _add(cuts, symmetry.image(cuts))
     if cuts.phi.size == 2:  # One plane only: the same pattern in the other.
@@ -128,7 +136,7 @@ def _apart(phi: Real, others: Real) -> Real:
 
 def _add(cuts: Cuts, more: Cuts) -> Cuts:
     """With `more` half planes, where they fall well clear of those that are there."""
-    if cuts.widest_gap < 1.5 * 2 * np.pi / cuts.phi.size and cuts.phi.size > 2:
+    if cuts.go_all_round:
         return cuts
     apart = _apart(more.phi, cuts.phi).min(axis=1)
     new = apart > 0.4 * np.diff(cuts.phi, append=cuts.phi[0] + 2 * np.pi).min() / 2

@@ -86,8 +86,11 @@ class Delays:
     def smoothing_of_s(self, frequency: float, ratio: complex) -> Complex:
         return np.array([self.smoothing(frequency, ratio, *x) for x in enumerate(self.of_s())])
 
-    def smooth_state(self, frequency: float, state: Complex) -> Complex:
-        """A solver's state with its delays taken out."""
+    def smooth_state(self, frequency: float, solution: Solution, ports: int) -> Complex | None:
+        """Its state with the delays taken out, and with the last port's row only for `ports=2`."""
+        if solution.state is None:
+            return None
+        state = solution.state[: bool(solution.series) + len(solution.beams) + ports - 1]
         return state * self._of_state(frequency, state)
 
     def guess(self, frequency: float, state: Complex) -> Complex:
@@ -100,7 +103,7 @@ class Delays:
 
     def snapshot(self, frequency: float, solution: Solution, ports: int) -> Snapshot:
         """With `ports=1` it leaves out the last port's own, even of a solution that has it."""
-        s, ratio, state = solution.s[None], 0j, solution.state
+        s, ratio, state = solution.s[None], 0j, self.smooth_state(frequency, solution, ports)
         scattered: tuple[tuple[Any, ...], ...] = tuple((x.scattered,) for x in solution.beams)
         parts: list[tuple[Any, Any, Any]] = []
         if series := solution.series:
@@ -114,8 +117,6 @@ class Delays:
         parts.append((of_s, np.ones(of_s.size), np.full(of_s.size, _IN_S)))
         parts += [self._probed(frequency, ratio, *numbered) for numbered in enumerate(scattered)]
         probe, levels, tolerances = map(np.concatenate, zip(*parts, strict=True))
-        if state is not None:
-            state = self.smooth_state(frequency, state[: bool(series) + sides])
         return Snapshot(
             frequency, probe, levels, tolerances, state, s, scattered, ratio, solution.diagnostics
         )
